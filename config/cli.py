@@ -1,0 +1,33 @@
+"""The `epro` command: Django's commands, with failures as one line."""
+
+import os
+import sys
+
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+from django.db import OperationalError
+
+from epro.errors import Refused
+
+# These work on files alone, so they must not create a data folder or keys.
+FILE_COMMANDS = {"score"}
+
+
+def main() -> None:
+    try:
+        if FILE_COMMANDS.intersection(sys.argv[1:2]):
+            settings.configure(INSTALLED_APPS=["epro"])
+        else:
+            os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+            settings.INSTALLED_APPS  # noqa: B018 - Django would hide a settings error behind "Unknown command"
+        execute_from_command_line(["epro", *sys.argv[1:]])
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (Refused, ImproperlyConfigured, OSError) as error:
+        sys.exit(f"epro: {error}")
+    except OperationalError as error:
+        sys.exit(f"epro: the database cannot be used: {str(error).splitlines()[0]}")
+    except KeyboardInterrupt:
+        sys.exit(130)

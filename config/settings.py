@@ -1,0 +1,145 @@
+"""Settings from the environment, safe unless told otherwise. docs/configuration.md lists them."""
+
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import django_stubs_ext
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+from config.keys import load_key
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+_ROOT = Path(__file__).resolve().parent.parent
+_INSTALLED = (_ROOT / "epro" / "installed").is_dir()
+_PAGES = _ROOT / "epro" / "installed" if _INSTALLED else _ROOT
+_USER_DATA = Path(env.str("XDG_DATA_HOME", "") or Path.home() / ".local" / "share")
+_LOOPBACK = ["127.0.0.1", "localhost", "[::1]"]
+
+EPRO_DATA_DIR = Path(
+    env.str("EPRO_DATA_DIR", "") or (_USER_DATA / "epro" if _INSTALLED else _ROOT / ".data")
+).resolve()
+EPRO_DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+EPRO_BASE_URL: str = (env.str("EPRO_BASE_URL", "") or "http://127.0.0.1:8000").rstrip("/")
+_base = urlsplit(EPRO_BASE_URL)
+if _base.scheme not in {"http", "https"} or not _base.hostname or _base.path:
+    raise ImproperlyConfigured("EPRO_BASE_URL must look like https://epro.example.org, with no path.")
+EPRO_PRODUCTION = _base.hostname not in {host.strip("[]") for host in _LOOPBACK}
+_HTTPS = _base.scheme == "https"
+if EPRO_PRODUCTION and not _HTTPS and not env.bool("EPRO_ALLOW_HTTP", False):
+    raise ImproperlyConfigured(
+        "EPRO_BASE_URL must start with https://. For a trial run with no real data, set EPRO_ALLOW_HTTP=1."
+    )
+
+SECRET_KEY = load_key("EPRO_SECRET_KEY", data_dir=EPRO_DATA_DIR, production=EPRO_PRODUCTION)
+EPRO_AUDIT_KEY = load_key("EPRO_AUDIT_KEY", data_dir=EPRO_DATA_DIR, production=EPRO_PRODUCTION)
+EPRO_LINK_KEY = load_key("EPRO_LINK_KEY", data_dir=EPRO_DATA_DIR, production=EPRO_PRODUCTION)
+
+DEBUG = env.bool("EPRO_DEBUG", False)
+ALLOWED_HOSTS = [_base.hostname, *_LOOPBACK]
+CSRF_TRUSTED_ORIGINS = [EPRO_BASE_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _HTTPS
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _HTTPS else 0
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _HTTPS else None
+SECURE_REFERRER_POLICY = "same-origin"
+CSRF_COOKIE_HTTPONLY = True
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "img-src": ["'self'", "data:"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+        "object-src": ["'none'"],
+    }
+}
+
+INSTALLED_APPS = [
+    "epro",
+    "epro.audit",
+    "epro.studies",
+    "epro.responses",
+    "epro.reminders",
+    "epro.portal",
+    "epro.patient",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django_htmx",
+    "allauth",
+    "allauth.account",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "config.middleware.no_store",
+    "csp.middleware.CSPMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+]
+
+ROOT_URLCONF = "config.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_PAGES / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_PAGES / "static"]
+WHITENOISE_USE_FINDERS = True  # No collectstatic step, so an installed wheel serves as it is.
+
+_database: dict[str, Any] = (
+    env.db_url("DATABASE_URL")
+    if env.str("DATABASE_URL", "")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": EPRO_DATA_DIR / "epro.sqlite3"}
+)
+if _database.get("ENGINE") == "django.db.backends.sqlite3":
+    # Writers queue at BEGIN, and a commit is on the disk before the patient is told "saved".
+    _database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
+    }
+elif _database.get("ENGINE") != "django.db.backends.postgresql":
+    raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://.")
+DATABASES = {"default": {**_database, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "studies.Staff"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+ACCOUNT_LOGIN_METHODS = {"email"}
+ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
+ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+ACCOUNT_EMAIL_VERIFICATION = "none"
+LOGIN_REDIRECT_URL = "/"
+
+LANGUAGE_CODE = "en"
+TIME_ZONE = "UTC"
+USE_TZ = True

@@ -1,0 +1,3 @@
+"""Patient-reported outcomes for heart trials and clinics."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""The tamper-evident trail under every change."""

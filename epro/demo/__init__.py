@@ -1,0 +1,1 @@
+"""Synthetic studies to try the product with."""

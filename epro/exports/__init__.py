@@ -1,0 +1,1 @@
+"""Coded data for sponsors."""

@@ -1,0 +1,1 @@
+"""Questionnaire definitions, wording and scoring. Plain Python."""

@@ -1,0 +1,1 @@
+"""Score reports for clinicians."""

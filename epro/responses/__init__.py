@@ -1,0 +1,1 @@
+"""Assessments, answers and scores."""

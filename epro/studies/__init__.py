@@ -1,0 +1,1 @@
+"""Studies, sites, staff and participants."""
