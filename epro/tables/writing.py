@@ -1,0 +1,49 @@
+"""The CSV that the product hands out."""
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import TextIO
+
+from epro.tables.formulas import guard
+
+
+def write_csv(stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
+    """Write the header and the rows, and return the number of rows. Open files with `newline=""`."""
+    writer = csv.writer(_LineFeedEndings(stream), lineterminator="\r\n")
+    writer.writerow([guard(name) for name in header])
+    count = 0
+    for row in rows:
+        writer.writerow([guard(value) if isinstance(value, str) else _field(value) for value in row])
+        count += 1
+    return count
+
+
+def as_text(value: object) -> str:
+    """Spell a value: nothing is empty, truth is 1 or 0, floats keep every digit, dates are ISO 8601."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        if value.is_integer():
+            return str(int(value))
+        return "" if math.isnan(value) else repr(float(value))
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, date):
+        return value.isoformat()
+    return str(value)
+
+
+def _field(value: object) -> str:
+    return as_text(value) if isinstance(value, int | float) else guard(as_text(value))
+
+
+class _LineFeedEndings:
+    """Ends rows with LF. Asked for that directly, Python 3.11's csv leaves a CR in a cell unquoted."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, line: str) -> int:
+        return self._stream.write(line[:-2] + "\n")
