@@ -52,7 +52,7 @@ class Item(Part):
     taught: Flag = False
 
     unscored_codes: tuple[Whole, ...] = ()
-    recode: tuple[Recode, ...] = ()
+    recode: tuple[Recode, ...] = Field(default=(), max_length=20)
     reverse: Flag = False
     urgent_codes: tuple[Whole, ...] = ()
     blank_means: Whole | None = None

@@ -38,7 +38,7 @@ class Rule(Part):
     weights: tuple[Weight, ...] = ()
     needs: Count | None = None
     prorate: Flag = False
-    mean_of_others: tuple[ItemCode, ...] = ()
+    mean_of_others: tuple[ItemCode, ...] = Field(default=(), max_length=10)
     rescale_from: tuple[Amount, Amount] | None = None
     cap: Flag = False
 
