@@ -25,6 +25,7 @@ _TIME = re.compile(
 )
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b(?: of\b)?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
+_DAY_NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?")
 _PART = re.compile(r"\d+|[^\d\s,./-]+")
 _LONGEST_SPELLING = 80
 _FIRST_YEAR, _LAST_YEAR = 1900, 2199
@@ -44,6 +45,9 @@ def read_dates(places: Mapping[str, str], order: DateOrder | None = None) -> dic
     for cell, dates in readings.items():
         if is_missing(cell):
             raise Refused(f"{places[cell]}: the date is missing.")
+        if _DAY_NUMBER.fullmatch(cell.strip()):
+            # Excel, SAS and R each count from another day.
+            raise Refused(f"{places[cell]}: {quoted(cell)} is a day number, not a date. Format it as a date.")
         if not dates:
             raise Refused(f"{places[cell]}: {quoted(cell)} is not a date. Write it like 2026-03-14.")
         fitting = [candidate for candidate in possible if candidate in dates]

@@ -23,7 +23,7 @@ _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 9
 _WORD = re.compile(rb"[@-{}~\x80-\xff]+")
 _SAMPLE_WORDS = 500
 # Other alphabets, read as Western, give runs of accents, or symbols inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|^[À-ÿ]{3}$|[^\W\d][¡-¬¯-³¶¸¹»-¿†‡ˆ‰˜][^\W\d]|[£¥³¹¯][À-ÿ]|[\x80-\x9f]")
+_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|^[À-ÿ]{3}$|[^\W\d][¡-¬¯-³¶¸¹»-¿][^\W\d]|[£¥³¹¯][À-ÿ]|[ƒ†‡ˆ‰˜]")
 _LEAST_COHERENCE_LEAD = 0.1
 
 

@@ -53,7 +53,12 @@ def test_orders_cannot_be_mixed():
         read("13/04/2026", order="mdy")
 
 
-@pytest.mark.parametrize("cell", ["2026-02-30", "46085", "March 2026", "soon", "4 Mar 226", "", "NA"])
+@pytest.mark.parametrize("cell", ["2026-02-30", "March 2026", "soon", "4 Mar 226", "", "NA"])
 def test_what_is_no_date_is_refused(cell):
     with pytest.raises(Refused, match=r"Row 2: .*(not a date|missing)"):
         read(cell)
+
+
+def test_a_spreadsheets_day_number_is_named_as_such():
+    with pytest.raises(Refused, match="'46085' is a day number"):
+        read("46085")

@@ -102,7 +102,9 @@ def test_absent_and_oversized_files_are_refused(tmp_path):
         pass
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Иванов", "cp1251"), ("Wałęsa", "cp1250")])
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Иванов", "cp1251"), ("Wałęsa", "cp1250"), ("カトウ", "cp932")]
+)
 def test_an_unclear_code_page_has_to_be_stated(name, encoding):
     content = f"id,q1,q2\n{name},1,2\n".encode(encoding)
     with pytest.raises(UnclearEncoding, match="code page is unclear"):
@@ -123,3 +125,9 @@ def test_uploads_in_memory_and_on_disk_are_read_and_left_open():
             with open_table(upload, COLUMNS) as table:
                 assert [row.cells for row in table] == CELLS
             assert not upload.closed
+
+
+def test_enough_text_in_another_alphabet_settles_its_code_page():
+    note = "Пациент сегодня чувствует себя лучше и может подниматься по лестнице без одышки и остановок"
+    table, cells = read(f"note,q1,q2\n{note},1,2\n".encode("cp1251"))
+    assert (table.encoding, cells) == (("cp1251", "Пациент"), [[note, "1", "2"]])
