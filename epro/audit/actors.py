@@ -1,0 +1,18 @@
+"""Who makes a change."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Actor:
+    """`id` is the staff member's or the participant's. A patient's name never enters the trail."""
+
+    kind: Literal["staff", "patient", "system"]
+    id: int | None
+    name: str
+
+
+SYSTEM = Actor("system", None, "System")
+# Whoever can run commands on the server holds the keys and the database already.
+COMMAND_LINE = Actor("system", None, "Command line")

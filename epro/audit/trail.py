@@ -1,0 +1,148 @@
+"""Writing a change and its audit entry together."""
+
+import json
+import secrets
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, TypeVar
+
+from django.db import transaction
+
+from epro.audit.actors import Actor
+from epro.audit.models import Audited, Chain, Entry, FreeText
+from epro.audit.seals import seal, text_digest
+from epro.errors import Refused
+
+Row = TypeVar("Row", bound=Audited)
+SYSTEM_CHAIN = "system"
+LONGEST_TEXT = 4000
+TEXT_STORED = "text.stored"
+TEXT_ERASED = "text.erased"
+
+
+def chain_name(study_id: int | None = None, participant_id: int | None = None) -> str:
+    if participant_id:
+        return f"participant:{participant_id}"
+    return f"study:{study_id}" if study_id else SYSTEM_CHAIN
+
+
+def required_reason(reason: str) -> str:
+    if not reason.strip():
+        raise Refused("Give a reason.")
+    return reason
+
+
+@dataclass
+class Trail:
+    """Saves rows and collects their entries. Get one from `recording`."""
+
+    actor: Actor
+    now: datetime
+    study_id: int | None = None
+    participant_id: int | None = None
+    entries: list[Entry] = field(default_factory=list)
+    _reasons: dict[str, FreeText] = field(default_factory=dict)
+
+    def add(self, action: str, row: Row, *, reason: str = "") -> Row:
+        row.save(force_insert=True)
+        self.added(action, row, reason=reason)
+        return row
+
+    def add_all(self, action: str, rows: Sequence[Row], *, reason: str = "") -> None:
+        if rows:
+            type(rows[0])._default_manager.bulk_create(rows)
+        for row in rows:
+            self.added(action, row, reason=reason)
+
+    def added(self, action: str, row: Audited, *, reason: str = "") -> None:
+        """Record a row that had to be saved first, because the chain is named after it."""
+        self._note(action, str(row._meta.model_name), row.pk, None, row.snapshot(), reason)
+
+    def change(self, action: str, row: Audited, /, *, reason: str = "", **values: object) -> bool:
+        """Set fields (a relation as `name_id`), and say whether any of them differed."""
+        if unknown := set(values) - set(row.AUDITED):
+            raise TypeError(f"{type(row).__name__} does not audit {sorted(unknown)}")
+        changed = {name: value for name, value in values.items() if getattr(row, name) != value}
+        if not changed:
+            return False
+        old = row.snapshot(changed)
+        for name, value in changed.items():
+            setattr(row, name, value)
+        type(row)._default_manager.filter(pk=row.pk).update(**changed)
+        self._note(action, str(row._meta.model_name), row.pk, old, row.snapshot(changed), reason)
+        return True
+
+    def event(self, action: str, details: Mapping[str, Any] | None = None, *, reason: str = "") -> None:
+        """Record something that changes no row, such as a download. `details` must hold no identity."""
+        self._note(action, "", None, None, details, reason)
+
+    def free_text(self, text: str) -> FreeText:
+        text = text.strip()
+        if len(text) > LONGEST_TEXT or "\0" in text:
+            raise Refused(f"Text must be plain and at most {LONGEST_TEXT:,} characters long.")
+        salt = secrets.token_hex(16)
+        row = FreeText.objects.create(
+            study_id=self.study_id,
+            participant_id=self.participant_id,
+            text=text,
+            salt=salt,
+            digest=text_digest(salt, text),
+        )
+        self._note(TEXT_STORED, "freetext", row.pk, None, {"digest": row.digest}, "")
+        return row
+
+    def erase(self, row: FreeText) -> None:
+        FreeText.objects.filter(pk=row.pk).update(text="", salt="", erased_at=self.now)
+        self._note(TEXT_ERASED, "freetext", row.pk, None, None, "")
+
+    def _note(
+        self,
+        action: str,
+        subject: str,
+        subject_id: int | None,
+        old: Mapping[str, Any] | None,
+        new: Mapping[str, Any] | None,
+        reason: str,
+    ) -> None:
+        if reason.strip() and reason not in self._reasons:
+            self._reasons[reason] = self.free_text(reason)
+        self.entries.append(
+            Entry(
+                at=self.now,
+                study_id=self.study_id,
+                participant_id=self.participant_id,
+                actor_kind=self.actor.kind,
+                actor_id=self.actor.id,
+                actor_name=self.actor.name,
+                action=action,
+                subject=subject,
+                subject_id=subject_id,
+                old=json.dumps(old, ensure_ascii=False) if old else "",
+                new=json.dumps(new, ensure_ascii=False) if new else "",
+                reason_id=self._reasons[reason].pk if reason.strip() else None,
+            )
+        )
+
+
+@contextmanager
+def recording(
+    *, actor: Actor, now: datetime, study_id: int | None = None, participant_id: int | None = None
+) -> Iterator[Trail]:
+    """One transaction on the participant's chain, else the study's, else the system's."""
+    with transaction.atomic():
+        trail = Trail(actor, now, study_id, participant_id)
+        yield trail
+        if trail.entries:
+            _append(chain_name(study_id, participant_id), trail.entries)
+
+
+def _append(name: str, entries: list[Entry]) -> None:
+    chain, _ = Chain.objects.select_for_update().get_or_create(name=name)
+    for entry in entries:
+        chain.length += 1
+        entry.chain, entry.number = name, chain.length
+        entry.seal = chain.head = seal(entry, chain.head)
+    Entry.objects.bulk_create(entries)
+    chain.save(force_update=True)

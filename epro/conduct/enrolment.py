@@ -1,0 +1,80 @@
+"""Enrolling a participant, and keeping their details up to date."""
+
+from datetime import date, datetime
+
+from django.db import transaction
+
+from epro.audit.actors import Actor
+from epro.audit.trail import recording
+from epro.conduct.scheduling import check_date
+from epro.errors import Refused
+from epro.responses.planning import replan
+from epro.schedule.days import check_time_zone, local_date
+from epro.studies.access import Right, require
+from epro.studies.changes import changing_participant, check_fields
+from epro.studies.identity import Contact, store_contact
+from epro.studies.links import issue_link
+from epro.studies.models import Participant, Site, Study
+
+
+@transaction.atomic
+def enrol(
+    *,
+    actor: Actor,
+    now: datetime,
+    site: Site,
+    contact: Contact,
+    code: str = "",
+    time_zone: str = "",
+    day_one: date | None = None,
+) -> Participant:
+    """The code defaults to the site's next number, and the time zone to the site's."""
+    # The study's lock keeps two enrolments from taking one code.
+    study = Study.objects.select_for_update(no_key=True).get(pk=site.study_id)
+    require(actor, Right.MANAGE_PARTICIPANTS, study, site)
+    if study.status != Study.Status.LIVE:
+        raise Refused(f"Participants can be enrolled only in a live study, and this one is {study.status}.")
+    time_zone = time_zone or site.time_zone
+    check_time_zone(time_zone)
+    participant = Participant(
+        study=study,
+        site=site,
+        code=code.strip() or _next_code(site),
+        time_zone=time_zone,
+        enrolled_on=local_date(now, time_zone),
+        day_one=day_one,
+    )
+    check_fields(participant)
+    if day_one:
+        check_date(participant, "Day 1", day_one)
+    if study.participants.filter(code__iexact=participant.code).exists():
+        raise Refused(f"The code {participant.code} is already in use in this study.")
+    participant.save()
+    with recording(actor=actor, now=now, study_id=study.pk, participant_id=participant.pk) as trail:
+        trail.added("participant.enrolled", participant)
+        store_contact(trail, participant, contact)
+        issue_link(trail, participant)
+        replan(trail, participant)
+    return participant
+
+
+def _next_code(site: Site) -> str:
+    number = site.participants.count() + 1
+    while Participant.objects.filter(
+        study_id=site.study_id, code__iexact=f"{site.code}-{number:03}"
+    ).exists():
+        number += 1
+    return f"{site.code}-{number:03}"
+
+
+def change_contact(*, actor: Actor, now: datetime, participant: Participant, contact: Contact) -> None:
+    right = Right.MANAGE_PARTICIPANTS
+    with changing_participant(participant, actor=actor, now=now, right=right, despite_lock=True) as trail:
+        store_contact(trail, participant, contact)
+
+
+def change_time_zone(*, actor: Actor, now: datetime, participant: Participant, time_zone: str) -> None:
+    with changing_participant(participant, actor=actor, now=now, right=Right.MANAGE_PARTICIPANTS) as trail:
+        check_time_zone(time_zone)
+        if trail.change("participant.time_zone_changed", participant, time_zone=time_zone):
+            replan(trail, participant)

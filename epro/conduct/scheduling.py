@@ -1,0 +1,94 @@
+"""Setting Day 1, booking visits, and opening forms outside the plan."""
+
+import secrets
+from datetime import date, datetime, timedelta
+
+from epro.audit.actors import Actor
+from epro.audit.trail import required_reason
+from epro.errors import Refused
+from epro.responses.models import Assessment
+from epro.responses.planning import replan
+from epro.schedule.days import spell
+from epro.schedule.protocol import LONGEST_STUDY_DAYS
+from epro.schedule.windows import whole_days
+from epro.studies.access import Right
+from epro.studies.changes import changing_participant
+from epro.studies.models import Booking, Participant
+from epro.studies.questionnaires import definitions_of
+
+MANAGE = Right.MANAGE_PARTICIPANTS
+LONGEST_EXTRA_WINDOW_DAYS = 28
+
+
+def check_date(participant: Participant, what: str, on: date) -> None:
+    if on < participant.enrolled_on:
+        raise Refused(f"{what} cannot be before enrolment on {spell(participant.enrolled_on)}.")
+    if (on - participant.enrolled_on).days > LONGEST_STUDY_DAYS:
+        raise Refused(f"{what} cannot be more than 10 years after enrolment. Check the year.")
+
+
+def set_day_one(*, actor: Actor, now: datetime, participant: Participant, on: date, reason: str = "") -> None:
+    """Moving a Day 1 that is already set moves the baseline, so it needs a reason."""
+    with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
+        check_date(participant, "Day 1", on)
+        if participant.day_one not in (None, on):
+            required_reason(reason)
+        if trail.change("participant.day_one_set", participant, day_one=on, reason=reason):
+            replan(trail, participant)
+
+
+def book_visit(
+    *, actor: Actor, now: datetime, participant: Participant, visit: str, on: date, reason: str = ""
+) -> None:
+    with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
+        check_date(participant, participant.study.protocol.visit(visit).name, on)
+        if booking := participant.bookings.filter(visit=visit).first():
+            trail.change("visit.moved", booking, on=on, reason=reason)
+        else:
+            trail.add("visit.booked", Booking(participant=participant, visit=visit, on=on), reason=reason)
+        replan(trail, participant)
+
+
+def release_hold(*, actor: Actor, now: datetime, assessment: Assessment, reason: str) -> None:
+    """Open a visit's form as planned, although its recall period will overlap the last one's."""
+    participant = assessment.participant
+    with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
+        assessment.refresh_from_db()
+        if (
+            not assessment.held
+            or assessment.status not in Assessment.UNSTARTED
+            or now >= assessment.closes_at
+        ):
+            raise Refused("This form is not waiting for the spacing rule.")
+        trail.change("assessment.released", assessment, released=True, reason=required_reason(reason))
+        replan(trail, participant)
+
+
+def add_unscheduled(
+    *, actor: Actor, now: datetime, participant: Participant, instrument: str, reason: str, days_open: int = 7
+) -> Assessment:
+    with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
+        definition = definitions_of(participant.study).get(instrument)
+        if not definition or definition.diary:
+            raise Refused("Choose one of the study's questionnaires other than a diary.")
+        if not 1 <= days_open <= LONGEST_EXTRA_WINDOW_DAYS:
+            raise Refused(f"An extra form can be open for 1 to {LONGEST_EXTRA_WINDOW_DAYS} days.")
+        if participant.status != Participant.Status.ACTIVE:
+            raise Refused("An extra form can be added only for an active participant.")
+        today = participant.today(now)
+        if not definition.at_baseline and (not participant.day_one or today <= participant.day_one):
+            raise Refused(f"{definition.short_name} asks about change, so it can be given only after Day 1.")
+        window = whole_days(today, today + timedelta(days=days_open - 1), participant.time_zone)
+        assessment = Assessment(
+            participant=participant,
+            slot=f"unscheduled:{secrets.token_hex(8)}",
+            kind=Assessment.Kind.UNSCHEDULED,
+            instrument=instrument,
+            label="Unscheduled",
+            due_on=today,
+            time_zone=participant.time_zone,
+            opens_at=window.opens_at,
+            closes_at=window.closes_at,
+            status=Assessment.Status.OPEN,
+        )
+        return trail.add("assessment.added", assessment, reason=required_reason(reason))

@@ -1,0 +1,58 @@
+"""Saving answers one by one, and sending the form."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Trail
+from epro.errors import Refused
+from epro.responses.availability import Availability, NotOpen, require_open
+from epro.responses.models import Assessment, Response
+from epro.responses.progress import Progress, progress_of
+from epro.responses.storing import Given, complete, start_response, store_answers
+from epro.studies.changes import StudyLocked, changing_participant
+
+
+class Incomplete(Refused):
+    def __init__(self, items: list[str]) -> None:
+        super().__init__(f"These questions have no answer yet: {', '.join(items)}.")
+        self.items = items
+
+
+@contextmanager
+def _answering(actor: Actor, now: datetime, assessment: Assessment) -> Iterator[tuple[Trail, Progress]]:
+    participant = assessment.participant
+    try:
+        with changing_participant(participant, actor=actor, now=now, right=None, by_patient=True) as trail:
+            assessment.refresh_from_db()
+            assessment.participant = participant
+            require_open(assessment, now)
+            progress = progress_of(assessment, now)
+            if progress.definition.respondent != "patient":
+                raise NotOpen(Availability.NOT_NEEDED)
+            yield trail, progress
+    except StudyLocked:
+        raise NotOpen(Availability.CLOSED) from None
+
+
+def save_answers(
+    *, actor: Actor, now: datetime, assessment: Assessment, answers: Mapping[str, Given]
+) -> Progress:
+    """The first answer starts the response, so that merely opening a form records nothing."""
+    with _answering(actor, now, assessment) as (trail, progress):
+        if not answers:
+            raise Refused("There is no answer to save.")
+        if not progress.response:
+            progress.response = start_response(trail, assessment, progress.pack, replacing=progress.stale)
+        store_answers(trail, progress.response, progress.answers, answers)
+        return progress
+
+
+def send_response(*, actor: Actor, now: datetime, assessment: Assessment) -> Response:
+    with _answering(actor, now, assessment) as (trail, progress):
+        missing = [item.key for item in progress.unanswered if not item.optional]
+        if missing or not progress.response:
+            raise Incomplete(missing)
+        complete(trail, assessment, progress.response, progress.answers)
+        return progress.response

@@ -1,0 +1,68 @@
+"""Whether a form can be answered now. The clock decides, whether or not the tick has run."""
+
+from datetime import datetime
+from enum import StrEnum, auto
+
+from epro.errors import Refused
+from epro.responses.models import Assessment, Response
+from epro.schedule.windows import DRAFT_LIFE, GRACE
+from epro.studies.models import Participant, Study
+
+
+class Availability(StrEnum):
+    OPEN = auto()
+    NOT_YET = auto()
+    DONE = auto()
+    CLOSED = auto()
+    NOT_NEEDED = auto()
+    PAUSED = auto()
+
+
+_EXPLANATIONS = {
+    Availability.NOT_YET: "This form is not open yet.",
+    Availability.DONE: "This form is already done.",
+    Availability.CLOSED: "This form has closed.",
+    Availability.NOT_NEEDED: "This form is no longer needed.",
+    Availability.PAUSED: "Participation is paused.",
+}
+
+
+class NotOpen(Refused):
+    def __init__(self, why: Availability) -> None:
+        super().__init__(_EXPLANATIONS[why])
+        self.why = why
+
+
+def deadline(assessment: Assessment) -> datetime:
+    """A form that was started in time may be finished a little after closing."""
+    started = assessment.status == Assessment.Status.IN_PROGRESS
+    return assessment.closes_at + GRACE if started else assessment.closes_at
+
+
+def availability(assessment: Assessment, now: datetime) -> Availability:
+    participant = assessment.participant
+    if assessment.status == Assessment.Status.COMPLETED:
+        return Availability.DONE
+    if assessment.status == Assessment.Status.CANCELLED or participant.status in Participant.ENDED:
+        return Availability.NOT_NEEDED
+    locked = participant.study.status == Study.Status.LOCKED
+    if locked or assessment.status not in Assessment.PENDING or now >= deadline(assessment):
+        return Availability.CLOSED
+    if participant.status == Participant.Status.PAUSED:
+        return Availability.PAUSED
+    return Availability.NOT_YET if now < assessment.opens_at else Availability.OPEN
+
+
+def require_open(assessment: Assessment, now: datetime) -> None:
+    if (state := availability(assessment, now)) != Availability.OPEN:
+        raise NotOpen(state)
+
+
+def live_response(assessment: Assessment) -> Response | None:
+    return assessment.responses.filter(status__in=Response.LIVE).select_related("pack__questionnaire").first()
+
+
+def is_stale(response: Response, now: datetime) -> bool:
+    """Answers from different days would not share a recall period. A diary's window is one day anyway."""
+    draft = response.status == Response.Status.DRAFT
+    return draft and not response.diary_date and now - response.started_at > DRAFT_LIFE

@@ -1,0 +1,63 @@
+"""Where a patient stands in a form. Reading this changes nothing."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from epro.instruments.answers import asked_items
+from epro.instruments.definition import Definition, Item
+from epro.responses.availability import is_stale, live_response
+from epro.responses.models import Answer, Assessment, Response
+from epro.studies.models import WordingPack
+from epro.studies.questionnaires import current_pack
+
+
+def current_answers(response: Response) -> dict[str, Answer]:
+    return {each.item: each for each in response.answers.filter(replaced_at=None).select_related("text")}
+
+
+def values_of(answers: dict[str, Answer]) -> dict[str, int | None]:
+    return {key: answer.value for key, answer in answers.items()}
+
+
+@dataclass
+class Progress:
+    assessment: Assessment
+    pack: WordingPack
+    response: Response | None
+    answers: dict[str, Answer]
+    # A draft that was left too long. Its answers are kept but not resumed.
+    stale: Response | None = None
+
+    @property
+    def definition(self) -> Definition:
+        return self.pack.questionnaire.definition
+
+    @property
+    def asked(self) -> tuple[Item, ...]:
+        return asked_items(self.definition, values_of(self.answers))
+
+    def has_answer(self, item: Item) -> bool:
+        return item.key in self.answers and self.answers[item.key].status != Answer.Status.SKIPPED
+
+    @property
+    def unanswered(self) -> list[Item]:
+        return [item for item in self.asked if not self.has_answer(item)]
+
+    @property
+    def urgent(self) -> bool:
+        values = values_of(self.answers)
+        return any(values.get(item.key) in item.urgent_codes for item in self.definition.items)
+
+
+def progress_of(assessment: Assessment, now: datetime) -> Progress:
+    response = live_response(assessment)
+    if response and not is_stale(response, now):
+        return Progress(assessment, response.pack, response, current_answers(response))
+    participant = assessment.participant
+    pack = current_pack(participant.study, assessment.instrument, participant.language)
+    return Progress(assessment, pack, None, {}, stale=response)
+
+
+def recall_dates(days: int, today: date) -> tuple[date, date]:
+    """The first and last date of a recall period that ends now."""
+    return today - timedelta(days=days), today

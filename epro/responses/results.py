@@ -1,0 +1,211 @@
+"""A participant's scores over time: the one source for pages, reports and exports."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from typing import Literal
+
+from django.db.models import Prefetch
+
+from epro.instruments import definition as rules
+from epro.instruments.exact import difference
+from epro.instruments.weekly import weekly_scores
+from epro.responses.models import Assessment, Response, Score
+from epro.schedule.weeks import Week, diary_weeks
+from epro.studies.models import Participant
+from epro.studies.questionnaires import definitions_of
+
+
+@dataclass(frozen=True)
+class Point:
+    """One score at one form or diary week. A gap has no value, and says why."""
+
+    label: str
+    on: date
+    value: float | None
+    why_empty: str = ""
+    imputed: bool = False
+    is_baseline: bool = False
+    # From baseline; only for points after it.
+    change: float | None = None
+    response: Response | None = None
+    overlaps: bool = False
+    week: Week | None = None
+    days_used: int | None = None
+    # A diary week that is still running.
+    provisional: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    score: rules.Score
+    threshold: float | None
+    points: list[Point]
+
+    @property
+    def baseline(self) -> Point | None:
+        return next((point for point in self.points if point.is_baseline and point.value is not None), None)
+
+    @property
+    def latest(self) -> Point | None:
+        return next((point for point in reversed(self.points) if point.value is not None), None)
+
+    def direction(self, change: float) -> Literal["better", "worse", "same"]:
+        if change == 0:
+            return "same"
+        return "better" if (change > 0) == (self.score.higher_is == "better") else "worse"
+
+    def is_meaningful(self, change: float) -> bool | None:
+        return None if self.threshold is None else abs(change) >= self.threshold
+
+
+@dataclass(frozen=True)
+class Results:
+    """Every series of an instrument has the same occasions in the same order."""
+
+    definition: rules.Definition
+    series: dict[str, Series]
+    # Completed responses by date, each with `current_scores`.
+    responses: list[Response]
+    weeks: list[Week] = field(default_factory=list)
+
+    @property
+    def headline(self) -> Series | None:
+        return self.series.get(self.definition.headline or next(iter(self.series), ""))
+
+
+def scores_of(response: Response) -> dict[str, Score]:
+    rows = getattr(response, "current_scores", None)
+    return {row.name: row for row in (response.scores.filter(replaced_at=None) if rows is None else rows)}
+
+
+def overlapping(definition: rules.Definition, completed: Iterable[Response]) -> set[int]:
+    """The ids of responses given sooner after the one before than the manual allows."""
+    ids, last = set(), None
+    for response in sorted(completed, key=lambda each: (each.answered_on, each.pk)):
+        if last and (response.answered_on - last).days < (definition.spacing_days or 0):
+            ids.add(response.pk)
+        last = response.answered_on
+    return ids
+
+
+def results_of(participant: Participant, now: datetime) -> list[Results]:
+    completed: list[Response] = list(
+        participant.responses.filter(status=Response.Status.COMPLETED)
+        .select_related("assessment")
+        .prefetch_related(
+            "pack__questionnaire",
+            Prefetch("scores", Score.objects.filter(replaced_at=None), "current_scores"),
+        )
+        .order_by("answered_on", "pk")
+    )
+    assessments = list(participant.assessments.exclude(status=Assessment.Status.CANCELLED))
+    results = []
+    for instrument, definition in definitions_of(participant.study).items():
+        responses = [each for each in completed if each.instrument == instrument]
+        expected = [each for each in assessments if each.instrument == instrument]
+        if not expected:
+            continue
+        if definition.diary:
+            weeks = _weeks_begun(participant, instrument, expected, now)
+            points = _weekly_points(definition, weeks, responses, expected)
+        else:
+            weeks, points = [], _form_points(definition, responses, expected, participant.day_one)
+        thresholds = participant.study.protocol.thresholds.get(instrument, {})
+        series = {
+            each.name: Series(
+                each, thresholds.get(each.name, each.meaningful_change), _with_change(points[each.name])
+            )
+            for each in definition.scores
+            if each.name in points
+        }
+        results.append(Results(definition, series, responses, weeks))
+    return results
+
+
+def _weeks_begun(
+    participant: Participant, instrument: str, expected: list[Assessment], now: datetime
+) -> list[Week]:
+    today = participant.today(now)
+    asked = {each.due_on for each in expected}
+    weeks = diary_weeks(participant.study.protocol, instrument, participant.anchors, today)
+    return [
+        week for week in weeks if week.first <= today and (week.baseline or asked.intersection(week.dates))
+    ]
+
+
+def _weekly_points(
+    definition: rules.Definition, weeks: list[Week], responses: list[Response], expected: list[Assessment]
+) -> Mapping[str, list[Point]]:
+    daily = {
+        each.answered_on: {name: row.value for name, row in scores_of(each).items()} for each in responses
+    }
+    pending = {each.due_on for each in expected if each.status in Assessment.PENDING}
+    points: dict[str, list[Point]] = {each.name: [] for each in definition.scores if each.weekly}
+    for week in weeks:
+        for name, result in weekly_scores(
+            definition, [daily[on] for on in week.dates if on in daily]
+        ).items():
+            points[name].append(
+                Point(
+                    label=week.label,
+                    on=week.last,
+                    value=result.value,
+                    why_empty=result.reason,
+                    is_baseline=week.baseline,
+                    week=week,
+                    days_used=result.days_used,
+                    provisional=bool(pending.intersection(week.dates)),
+                )
+            )
+    return points
+
+
+def _form_points(
+    definition: rules.Definition, responses: list[Response], expected: list[Assessment], day_one: date | None
+) -> Mapping[str, list[Point]]:
+    too_soon = overlapping(definition, responses)
+    gaps = [
+        Point(each.label, each.due_on, None, _why_missing(each))
+        for each in expected
+        if each.status in (Assessment.Status.MISSED, Assessment.Status.PARTIAL)
+    ]
+    points = {}
+    for name in (each.name for each in definition.scores):
+        scored = []
+        for response in responses:
+            row = scores_of(response).get(name) or Score(why_empty="not in this version of the questionnaire")
+            scored.append(
+                Point(
+                    label=response.assessment.label,
+                    on=response.answered_on,
+                    value=row.value,
+                    why_empty=row.why_empty,
+                    imputed=row.imputed,
+                    response=response,
+                    overlaps=response.pk in too_soon,
+                )
+            )
+        before = [
+            i for i, point in enumerate(scored) if day_one and point.on <= day_one and point.value is not None
+        ]
+        if before:
+            scored[before[-1]] = replace(scored[before[-1]], is_baseline=True)
+        points[name] = sorted(scored + gaps, key=lambda point: point.on)
+    return points
+
+
+def _why_missing(assessment: Assessment) -> str:
+    what = "missed" if assessment.status == Assessment.Status.MISSED else "started but not sent"
+    return f"{what}: {assessment.get_cause_display().lower()}" if assessment.cause else what
+
+
+def _with_change(points: list[Point]) -> list[Point]:
+    baseline, result = None, []
+    for point in points:
+        if baseline is not None and point.value is not None:
+            point = replace(point, change=difference(point.value, baseline))
+        if point.is_baseline:
+            baseline = point.value
+        result.append(point)
+    return result

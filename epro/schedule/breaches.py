@@ -1,0 +1,76 @@
+"""Where a protocol breaks the rules of the instruments that it uses."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from itertools import pairwise
+
+from epro.instruments.definition import Definition
+from epro.schedule.anchors import Anchors, resolve
+from epro.schedule.protocol import DAY_ONE, ENROLMENT, Protocol
+
+_ANY_DATE = date(2000, 1, 1)
+_WAY_OUT = "Change that, or say why it is needed."
+
+
+def breaches(protocol: Protocol, definitions: Mapping[str, Definition]) -> list[str]:
+    """One sentence for each breach. `definitions` holds every instrument that the protocol names."""
+    return [
+        *_wrong_kind(protocol, definitions),
+        *_too_close(protocol, definitions),
+        *_at_baseline(protocol, definitions),
+        *_unknown_rules(protocol, definitions),
+    ]
+
+
+def _wrong_kind(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iterator[str]:
+    for period in protocol.diaries:
+        if not (definition := definitions[period.instrument]).diary:
+            yield f"{definition.short_name} is not a daily diary, so “{period.name}” cannot use it."
+    single = [(visit.name, form) for visit in protocol.visits for form in visit.forms]
+    for name, form in single + [(repeat.name, repeat.instrument) for repeat in protocol.repeats]:
+        if definitions[form].diary:
+            yield f"{definitions[form].short_name} is a daily diary: use a diary period, not “{name}”."
+
+
+def _too_close(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iterator[str]:
+    # Day 1 may come any time after enrolment, so only dates from the same root can be compared.
+    from_enrolment = Anchors(_ANY_DATE).dates(protocol)
+    dates = Anchors(_ANY_DATE, day_one=_ANY_DATE).dates(protocol)
+    for form in protocol.instruments:
+        definition = definitions[form]
+        if not (spacing := definition.spacing_days):
+            continue
+        rule = f"{definition.short_name} must be at least {spacing} days apart, or its recall periods overlap"
+        for repeat in protocol.repeats:
+            if repeat.instrument == form and repeat.every_days < spacing and not repeat.spacing_reason:
+                yield f"{rule}, but “{repeat.name}” comes every {repeat.every_days} days. {_WAY_OUT}"
+        visits = sorted((each for each in protocol.visits if form in each.forms), key=lambda v: dates[v.key])
+        for rooted in (True, False):
+            for earlier, later in pairwise(each for each in visits if (each.key in from_enrolment) == rooted):
+                gap = (dates[later.key] - dates[earlier.key]).days
+                if gap < spacing and not later.spacing_reason:
+                    yield f"{rule}, but “{later.name}” is {gap} days after “{earlier.name}”. {_WAY_OUT}"
+        least = definition.least_spacing_days or spacing
+        if protocol.least_gap_days.get(form, spacing) < least:
+            yield f"The least gap for {definition.short_name} cannot be under {least} days."
+
+
+def _at_baseline(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iterator[str]:
+    dates = Anchors(_ANY_DATE, day_one=_ANY_DATE).dates(protocol)
+    starts = [(visit.name, form, visit.due) for visit in protocol.visits for form in visit.forms]
+    for name, form, offset in starts + [
+        (each.name, each.instrument, each.first) for each in protocol.repeats
+    ]:
+        on = resolve(offset, dates)
+        if not definitions[form].at_baseline and on and on <= max(dates[DAY_ONE], dates[ENROLMENT]):
+            yield f"{definitions[form].short_name} asks about change, so it cannot be given at “{name}”."
+
+
+def _unknown_rules(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iterator[str]:
+    for form in sorted({*protocol.thresholds, *protocol.least_gap_days}):
+        if form not in protocol.instruments:
+            yield f"The protocol has a rule for “{form}” but does not schedule it."
+            continue
+        names = {score.name for score in definitions[form].scores}
+        for name in sorted(set(protocol.thresholds.get(form, {})) - names):
+            yield f"{definitions[form].short_name} has no score “{name}” to set a threshold for."

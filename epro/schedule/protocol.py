@@ -1,0 +1,160 @@
+"""A protocol: visits, diary periods and repeating forms as days from an anchor, and the study's rules."""
+
+from datetime import date, datetime, time, timedelta
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from epro.errors import Refused
+
+ENROLMENT = "enrolment"
+DAY_ONE = "day1"
+LONGEST_STUDY_DAYS = 3660
+# Clocks jump by up to two hours, and a window must outlast the jump.
+SHORTEST_DIARY_WINDOW = timedelta(hours=3)
+
+
+def _not_zero(day: int) -> int:
+    if day == 0:
+        raise ValueError("there is no day 0: day 1 is the anchor's date and day -1 the one before")
+    return day
+
+
+def _local(at: time) -> time:
+    if at.tzinfo:
+        raise ValueError("give a local clock time, with no offset")
+    return at
+
+
+Key = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_-]{0,39}$")]
+Name = Annotated[str, Field(min_length=1, max_length=60)]
+Day = Annotated[int, Field(ge=-LONGEST_STUDY_DAYS, le=LONGEST_STUDY_DAYS), AfterValidator(_not_zero)]
+Days = Annotated[int, Field(ge=0, le=366)]
+ClockTime = Annotated[time, AfterValidator(_local)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Offset(_Part):
+    """A day counted from enrolment, from Day 1 or from a visit's date."""
+
+    anchor: Key = DAY_ONE
+    day: Day = 1
+
+
+class Visit(_Part):
+    key: Key
+    name: Name
+    due: Offset
+    days_before: Days = 3
+    days_after: Days = 3
+    forms: tuple[str, ...] = ()
+    # Why a form here may follow the one before it sooner than its manual allows.
+    spacing_reason: str = ""
+
+
+class DiaryPeriod(_Part):
+    """Daily entries from `first` to `last`, and without end for as long as `last` has no date."""
+
+    key: Key
+    name: Name
+    instrument: str
+    first: Offset
+    last: Offset
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.first.anchor == self.last.anchor and self.first.day > self.last.day:
+            raise ValueError(f"the diary period “{self.name}” ends before it starts")
+        return self
+
+
+class Repeat(_Part):
+    """A form that opens again `every_days` after the last one was completed or, if missed, opened."""
+
+    key: Key
+    name: Name
+    instrument: str
+    first: Offset = Offset(anchor=ENROLMENT)
+    every_days: Annotated[int, Field(ge=1, le=366)] = 28
+    window_days: Annotated[int, Field(ge=1, le=366)] = 7
+    times: Annotated[int, Field(ge=1)] | None = None
+    spacing_reason: str = ""
+
+    @model_validator(mode="after")
+    def _closes_before_the_next(self) -> Self:
+        if self.window_days > self.every_days:
+            raise ValueError(f"“{self.name}” would still be open when the next one is due")
+        return self
+
+
+class Protocol(_Part):
+    format: Literal[1] = 1
+    visits: tuple[Visit, ...] = ()
+    diaries: tuple[DiaryPeriod, ...] = ()
+    repeats: tuple[Repeat, ...] = ()
+    diary_opens: ClockTime = time(17)
+    diary_closes: ClockTime = time(2)
+    remind_at: ClockTime = time(9)
+    diary_remind_at: ClockTime = time(18)
+    missing: Literal["strict", "prorate"] = "strict"
+    # By instrument: the least gap between forms that are tied to visits.
+    least_gap_days: dict[str, Days] = {}
+    # By instrument and score: the change that makes a responder.
+    thresholds: dict[str, dict[str, Annotated[float, Field(gt=0)]]] = {}
+
+    @property
+    def instruments(self) -> tuple[str, ...]:
+        named = [form for visit in self.visits for form in visit.forms]
+        named += [repeat.instrument for repeat in self.repeats]
+        named += [period.instrument for period in self.diaries]
+        return tuple(dict.fromkeys(named))
+
+    def visit(self, key: str) -> Visit:
+        for visit in self.visits:
+            if visit.key == key:
+                return visit
+        raise Refused(f"The protocol has no visit “{key}”.")
+
+    @model_validator(mode="after")
+    def _anchors_exist(self) -> Self:
+        anchors = {ENROLMENT, DAY_ONE}
+        for visit in self.visits:
+            if visit.due.anchor not in anchors:
+                raise ValueError(f"“{visit.name}” must count from enrolment, Day 1 or an earlier visit")
+            if visit.key in anchors:
+                raise ValueError(f"the visit key “{visit.key}” is already in use")
+            if len(set(visit.forms)) < len(visit.forms):
+                raise ValueError(f"“{visit.name}” lists a form twice")
+            anchors.add(visit.key)
+        offsets = [(each.name, end) for each in self.diaries for end in (each.first, each.last)]
+        for name, offset in offsets + [(each.name, each.first) for each in self.repeats]:
+            if offset.anchor not in anchors:
+                raise ValueError(f"“{name}” counts from “{offset.anchor}”, which is not a visit")
+        keys = [each.key for each in self.diaries] + [each.key for each in self.repeats]
+        if len(set(keys)) < len(keys):
+            raise ValueError("each diary period and repeating form needs a key of its own")
+        return self
+
+    @model_validator(mode="after")
+    def _diary_is_open_long_enough(self) -> Self:
+        opens, closes = (datetime.combine(date.min, at) for at in (self.diary_opens, self.diary_closes))
+        if timedelta(0) < (closes - opens) % timedelta(days=1) < SHORTEST_DIARY_WINDOW:
+            raise ValueError("the diary must be open for at least 3 hours a day")
+        return self
+
+
+def build_protocol(document: dict[str, Any]) -> Protocol:
+    """Like `Protocol(**document)`, with problems as one plain message."""
+    try:
+        return Protocol.model_validate(document)
+    except ValidationError as error:
+        problems = [
+            ": ".join(
+                filter(None, [".".join(map(str, each["loc"])), each["msg"].removeprefix("Value error, ")])
+            )
+            for each in error.errors()
+        ]
+        raise Refused("The protocol is not valid: " + "; ".join(problems) + ".") from None

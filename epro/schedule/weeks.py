@@ -1,0 +1,67 @@
+"""Diary weeks, derived from the current anchors. An entry has a date and never a week."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from epro.schedule.anchors import Anchors, resolve
+from epro.schedule.days import dates_between
+from epro.schedule.protocol import DAY_ONE, DiaryPeriod, Protocol
+
+WEEK = timedelta(days=7)
+SIX_DAYS = timedelta(days=6)
+
+
+@dataclass(frozen=True)
+class Week:
+    """Seven dates, or fewer at the ragged end of a period."""
+
+    key: str
+    label: str
+    first: date
+    last: date
+    baseline: bool = False
+
+    @property
+    def dates(self) -> list[date]:
+        return dates_between(self.first, self.last)
+
+
+def diary_weeks(protocol: Protocol, instrument: str, anchors: Anchors, today: date) -> list[Week]:
+    """Every week that has dates, past or future, in date order."""
+    dates = anchors.dates(protocol)
+    periods = [period for period in protocol.diaries if period.instrument == instrument]
+    weeks: list[Week] = []
+    for period in periods:
+        if first := resolve(period.first, dates):
+            last = resolve(period.last, dates)
+            if last and period.last.anchor == DAY_ONE and period.last.day < 0:
+                weeks += _counted_back(period, first, last)
+            else:
+                weeks += _counted_forward(period, first, last or _end_of_week(first, today), bool(last))
+    if periods and anchors.day_one:
+        first = anchors.day_one - WEEK
+        baseline = Week("baseline", "Baseline", first, first + SIX_DAYS, baseline=True)
+        weeks = [week for week in weeks if not first <= week.first <= week.last <= baseline.last]
+        weeks.append(baseline)
+    return sorted(weeks, key=lambda week: week.first)
+
+
+def _end_of_week(first: date, today: date) -> date:
+    return first + WEEK * max((today - first) // WEEK, 0) + SIX_DAYS
+
+
+def _counted_forward(period: DiaryPeriod, first: date, last: date, bounded: bool) -> Iterator[Week]:
+    total = (last - first) // WEEK + 1
+    for number in range(1, total + 1):
+        start = first + WEEK * (number - 1)
+        label = period.name if bounded and total == 1 else f"{period.name} {number}"
+        yield Week(f"{period.key}:{number}", label, start, min(start + SIX_DAYS, last))
+
+
+def _counted_back(period: DiaryPeriod, first: date, last: date) -> Iterator[Week]:
+    """Screening ends on a whole week, so that its last one is the baseline."""
+    total = (last - first) // WEEK + 1
+    for number in range(1, total + 1):
+        end = last - WEEK * (total - number)
+        yield Week(f"{period.key}:{number}", f"{period.name} {number}", max(end - SIX_DAYS, first), end)

@@ -1,0 +1,54 @@
+"""A participant's name and addresses."""
+
+from dataclasses import asdict, dataclass
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+
+from epro.audit.trail import Trail
+from epro.errors import Refused
+from epro.studies.models import Identity, Participant
+
+LONGEST_DETAIL = 254
+# For select_related() on participants, so that a list of names takes one query.
+WITH_IDENTITY = ("identity__name", "identity__email", "identity__phone")
+
+
+@dataclass(frozen=True)
+class Contact:
+    name: str = ""
+    email: str = ""
+    phone: str = ""
+
+
+def contact_of(participant: Participant) -> Contact:
+    """The caller must hold Right.SEE_IDENTITY before showing this. Erased details are empty."""
+    identity = participant.identity
+    return Contact(*(row.text if row else "" for row in (identity.name, identity.email, identity.phone)))
+
+
+def check_contact(contact: Contact) -> None:
+    for label, text in asdict(contact).items():
+        if len(text) > LONGEST_DETAIL or any(character in text for character in "\r\n\0"):
+            raise Refused(f"The {label} must be one line of at most {LONGEST_DETAIL} characters.")
+    if email := contact.email.strip():
+        try:
+            validate_email(email)
+        except ValidationError:
+            raise Refused(f"“{email}” is not an e-mail address.") from None
+
+
+def store_contact(trail: Trail, participant: Participant, contact: Contact) -> None:
+    check_contact(contact)
+    identity = Identity.objects.filter(participant=participant).first()
+    before = asdict(contact_of(participant) if identity else Contact())
+    changed = {
+        f"{label}_id": trail.free_text(text).pk if text.strip() else None
+        for label, text in asdict(contact).items()
+        if text.strip() != before[label]
+    }
+    if identity:
+        trail.change("identity.changed", identity, reason="", **changed)
+    else:
+        identity = trail.add("identity.recorded", Identity(participant=participant, **changed))
+    participant.identity = identity

@@ -1,0 +1,90 @@
+from datetime import date, datetime
+
+from django.db import models
+
+from epro.audit.actors import Actor
+from epro.audit.models import Audited, FreeText
+from epro.schedule.anchors import Anchors
+from epro.schedule.days import local_date
+from epro.studies.models.study import Site, Study, valid_code
+
+
+class Participant(Audited):
+    """The coded record. Who the person is lives in Identity."""
+
+    class Status(models.TextChoices):
+        ACTIVE = "active"
+        PAUSED = "paused"
+        WITHDRAWN = "withdrawn"
+        LOST = "lost", "Lost to follow-up"
+        DIED = "died"
+
+    ENDED = (Status.WITHDRAWN, Status.LOST, Status.DIED)
+    CHAIN = ("participant", "pk")
+    AUDITED = ("study_id", "site_id", "code", "status", "time_zone", "language", "enrolled_on", "day_one")
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="participants")
+    site = models.ForeignKey(Site, models.PROTECT, related_name="participants")
+    code = models.CharField(max_length=20, validators=[valid_code])
+    status = models.CharField(max_length=10, choices=Status, default=Status.ACTIVE)
+    time_zone = models.CharField(max_length=64)
+    language = models.CharField(max_length=15, default="en")
+    enrolled_on = models.DateField()
+    day_one = models.DateField(null=True, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "code"], name="one_participant_per_code")]
+
+    @property
+    def actor(self) -> Actor:
+        return Actor("patient", self.pk, f"Participant {self.code}")
+
+    @property
+    def anchors(self) -> Anchors:
+        return Anchors(self.enrolled_on, self.day_one, {each.visit: each.on for each in self.bookings.all()})
+
+    def today(self, now: datetime) -> date:
+        return local_date(now, self.time_zone)
+
+
+class Identity(Audited):
+    """Points to erasable text, so the trail shows each change without repeating a name or an address."""
+
+    CHAIN = ("participant", "participant")
+    AUDITED = ("participant_id", "name_id", "email_id", "phone_id")
+
+    participant = models.OneToOneField(Participant, models.PROTECT, related_name="identity")
+    name = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
+    email = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
+    phone = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
+
+
+class Booking(Audited):
+    CHAIN = ("participant", "participant")
+    AUDITED = ("participant_id", "visit", "on")
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="bookings")
+    visit = models.CharField(max_length=40)
+    on = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["participant", "visit"], name="one_booking_per_visit")]
+
+
+class Link(Audited):
+    """A personal link. Its secret is derived from `public_id` and a key, and is never stored."""
+
+    CHAIN = ("participant", "participant")
+    AUDITED = ("participant_id", "public_id", "created_at", "revoked_at")
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="links")
+    public_id = models.CharField(max_length=16, unique=True)
+    created_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["participant"], condition=models.Q(revoked_at=None), name="one_live_link"
+            )
+        ]

@@ -1,0 +1,81 @@
+import json
+from functools import lru_cache
+
+from django.db import models
+
+from epro.audit.models import Audited
+from epro.instruments.definition import Definition
+from epro.instruments.wording import Wording
+from epro.studies.models.study import Study
+
+
+@lru_cache(maxsize=256)
+def _definition(document: str) -> Definition:
+    return Definition.model_validate_json(document)
+
+
+@lru_cache(maxsize=256)
+def _wording(document: str, texts: str) -> Wording:
+    return Wording(_definition(document), json.loads(texts))
+
+
+class Questionnaire(Audited):
+    """A study's own copy of one version of a definition, so that no upgrade changes a running study."""
+
+    CHAIN = ("study", "study")
+    AUDITED = ("study_id", "instrument", "version", "document", "created_at")
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="questionnaires")
+    instrument = models.CharField(max_length=64)
+    version = models.PositiveIntegerField()
+    document = models.TextField()
+    created_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["study", "instrument", "version"], name="one_definition_per_version"
+            )
+        ]
+
+    @property
+    def definition(self) -> Definition:
+        return _definition(self.document)
+
+
+class WordingPack(Audited):
+    """Every text of one questionnaire in one language. The texts never change: a fix is a new version."""
+
+    CHAIN = ("study", "questionnaire__study")
+    AUDITED = (
+        "questionnaire_id",
+        "language",
+        "version",
+        "texts",
+        "stand_in",
+        "source",
+        "licence_note",
+        "created_at",
+        "approved_at",
+    )
+
+    questionnaire = models.ForeignKey(Questionnaire, models.PROTECT, related_name="packs")
+    language = models.CharField(max_length=15)
+    version = models.PositiveIntegerField()
+    texts = models.TextField()
+    stand_in = models.BooleanField()
+    source = models.CharField(max_length=300)
+    licence_note = models.CharField(max_length=1000, blank=True)
+    created_at = models.DateTimeField()
+    approved_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["questionnaire", "language", "version"], name="one_pack_per_version"
+            )
+        ]
+
+    @property
+    def wording(self) -> Wording:
+        return _wording(self.questionnaire.document, self.texts)

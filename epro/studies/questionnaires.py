@@ -1,0 +1,69 @@
+"""Which definition and which wording a study gives today."""
+
+import json
+from collections.abc import Iterable
+
+from epro.audit.trail import Trail
+from epro.errors import Refused
+from epro.instruments.catalogue import builtin_definition, stand_in_languages, stand_in_texts
+from epro.instruments.definition import Definition
+from epro.studies.models import Questionnaire, Study, WordingPack
+
+
+class NoWording(Refused):
+    """The questionnaire has no approved wording in the participant's language."""
+
+
+def adopt_builtins(trail: Trail, study: Study, instruments: Iterable[str]) -> None:
+    """Copy in, with their stand-in wording, those of `instruments` that the study does not have yet."""
+    present = set(study.questionnaires.values_list("instrument", flat=True))
+    for instrument in instruments:
+        if instrument in present:
+            continue
+        definition = builtin_definition(instrument)
+        questionnaire = Questionnaire(
+            study=study,
+            instrument=instrument,
+            version=definition.version,
+            document=definition.model_dump_json(),
+            created_at=trail.now,
+        )
+        trail.add("questionnaire.added", questionnaire)
+        for language in stand_in_languages(instrument):
+            pack = WordingPack(
+                questionnaire=questionnaire,
+                language=language,
+                version=1,
+                texts=json.dumps(stand_in_texts(instrument, language), ensure_ascii=False),
+                stand_in=True,
+                source="epro stand-in wording" + ("" if language == "en" else ", model-translated"),
+                created_at=trail.now,
+                approved_at=trail.now,
+            )
+            trail.add("wording.added", pack)
+
+
+def current_questionnaires(study: Study) -> dict[str, Questionnaire]:
+    return {each.instrument: each for each in study.questionnaires.order_by("version", "pk")}
+
+
+def definitions_of(study: Study) -> dict[str, Definition]:
+    return {instrument: each.definition for instrument, each in current_questionnaires(study).items()}
+
+
+def current_pack(study: Study, instrument: str, language: str) -> WordingPack:
+    pack = (
+        WordingPack.objects.filter(questionnaire__study=study, questionnaire__instrument=instrument)
+        .filter(language=language, approved_at__isnull=False)
+        .select_related("questionnaire")
+        .order_by("-questionnaire__version", "-version")
+        .first()
+    )
+    if not pack:
+        raise NoWording(f"{instrument} has no approved wording in the language “{language}”.")
+    return pack
+
+
+def stand_in_instruments(study: Study, language: str = "en") -> list[str]:
+    packs = [current_pack(study, instrument, language) for instrument in study.protocol.instruments]
+    return [pack.questionnaire.definition.short_name for pack in packs if pack.stand_in]

@@ -1,0 +1,99 @@
+"""Setting a study up: the study itself, its sites, its protocol and going live."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Trail, recording
+from epro.errors import Refused
+from epro.schedule.breaches import breaches
+from epro.schedule.days import check_time_zone
+from epro.schedule.protocol import Protocol
+from epro.studies.access import require_administrator
+from epro.studies.changes import changing_study, check_fields
+from epro.studies.models import ProtocolVersion, Site, Study
+from epro.studies.questionnaires import adopt_builtins, definitions_of, stand_in_instruments
+
+
+def find_study(code: str) -> Study:
+    if study := Study.objects.filter(code__iexact=code).first():
+        return study
+    known = ", ".join(Study.objects.order_by("code").values_list("code", flat=True)) or "none"
+    raise Refused(f"There is no study “{code}”. Studies here: {known}.")
+
+
+@transaction.atomic
+def create_study(
+    *, actor: Actor, now: datetime, code: str, name: str, protocol: Protocol, synthetic: bool = False
+) -> Study:
+    require_administrator(actor)
+    study = Study(code=code, name=name, synthetic=synthetic)
+    check_fields(study)
+    if Study.objects.filter(code__iexact=code).exists():
+        raise Refused(f"There is already a study with the code {code}.")
+    study.save()
+    with recording(actor=actor, now=now, study_id=study.pk) as trail:
+        trail.added("study.created", study)
+        store_protocol(trail, study, protocol)
+    return study
+
+
+def store_protocol(trail: Trail, study: Study, protocol: Protocol, *, reason: str = "") -> None:
+    """Make `protocol` the study's next version, unless it breaks an instrument's rules."""
+    adopt_builtins(trail, study, protocol.instruments)
+    if problems := breaches(protocol, definitions_of(study)):
+        raise Refused(" ".join(problems))
+    version = ProtocolVersion(
+        study=study,
+        number=study.protocol_versions.count() + 1,
+        document=protocol.model_dump_json(),
+        created_at=trail.now,
+    )
+    trail.add("protocol.saved", version, reason=reason)
+    trail.change("protocol.adopted", study, protocol_version_id=version.pk)
+
+
+def add_site(
+    *,
+    actor: Actor,
+    now: datetime,
+    study: Study,
+    code: str,
+    name: str,
+    time_zone: str,
+    phone: str,
+    emergency_number: str,
+    country: str = "",
+) -> Site:
+    with changing_study(study, actor=actor, now=now) as trail:
+        site = Site(
+            study=study,
+            code=code,
+            name=name,
+            time_zone=time_zone,
+            phone=phone,
+            emergency_number=emergency_number,
+            country=country,
+        )
+        check_fields(site)
+        check_time_zone(time_zone)
+        if study.sites.filter(code__iexact=code).exists():
+            raise Refused(f"The study already has a site with the code {code}.")
+        return trail.add("site.added", site)
+
+
+def go_live(*, actor: Actor, now: datetime, study: Study, accept_stand_in: bool = False) -> None:
+    with changing_study(study, actor=actor, now=now) as trail:
+        if not study.sites.exists():
+            raise Refused("Add a site first.")
+        if not study.protocol.instruments:
+            raise Refused("Schedule at least one questionnaire first.")
+        if stand_ins := stand_in_instruments(study):
+            if not accept_stand_in:
+                raise Refused(
+                    f"{', '.join(stand_ins)}: the wording is a stand-in, not the validated text. "
+                    "Load the owner's wording, or accept the stand-in."
+                )
+            trail.change("study.stand_in_accepted", study, stand_in_accepted=True)
+        trail.change("study.went_live", study, status=Study.Status.LIVE)

@@ -1,0 +1,77 @@
+"""Studies and people for tests, made through the real actions."""
+
+from datetime import UTC, datetime
+from itertools import count
+
+from django.utils import timezone
+
+from epro.audit.actors import SYSTEM
+from epro.conduct.enrolment import enrol
+from epro.responses.answering import save_answers, send_response
+from epro.responses.progress import progress_of
+from epro.schedule.templates import mlhfq_every_four_weeks
+from epro.studies.identity import Contact
+from epro.studies.models import Role
+from epro.studies.setup import add_site, create_study, go_live
+from epro.studies.staffing import create_staff, grant_role
+
+PASSWORD = "a long synthetic password"
+_numbers = count(1)
+
+
+def utc(text):
+    return datetime.fromisoformat(text).replace(tzinfo=UTC)
+
+
+def make_study(protocol=None, *, code="TEST", now=None, live=True):
+    """Sites 01 (Europe/London) and 02 (America/Chicago); by default the MLHFQ every 4 weeks."""
+    by = {"actor": SYSTEM, "now": now or timezone.now()}
+    study = create_study(
+        **by, code=code, name="Synthetic study", protocol=protocol or mlhfq_every_four_weeks()
+    )
+    for site, name, zone, phone, emergency, country in [
+        ("01", "North Clinic", "Europe/London", "020 7946 0001", "999", "GBR"),
+        ("02", "West Clinic", "America/Chicago", "312 555 0102", "911", "USA"),
+    ]:
+        details = {"time_zone": zone, "phone": phone, "emergency_number": emergency, "country": country}
+        add_site(**by, study=study, code=site, name=name, **details)
+    if live:
+        go_live(**by, study=study, accept_stand_in=True)
+    return study
+
+
+def make_staff(study, role=Role.COORDINATOR, *, site="01"):
+    """`site=None` gives the role at every site."""
+    by = {"actor": SYSTEM, "now": timezone.now()}
+    email = f"{role}{next(_numbers)}@example.org"
+    staff = create_staff(**by, email=email, name=f"Synthetic {role}", password=PASSWORD)
+    grant_role(**by, study=study, staff=staff, role=role, site=site and study.sites.get(code=site))
+    return staff
+
+
+def make_participant(study, *, site="01", now=None, name="Synthetic Patient", email=None, phone="", **more):
+    email = f"patient{next(_numbers)}@example.org" if email is None else email
+    return enrol(
+        actor=SYSTEM,
+        now=now or timezone.now(),
+        site=study.sites.get(code=site),
+        contact=Contact(name, email, phone),
+        **more,
+    )
+
+
+def open_form(participant, instrument, now=None):
+    now = now or timezone.now()
+    forms = participant.assessments.filter(instrument=instrument, opens_at__lte=now, closes_at__gt=now)
+    return forms.exclude(status="cancelled").latest("opens_at")
+
+
+def complete_form(participant, instrument, *, now=None, every=0, **answers):
+    """Send the open form with `every` as the answer to each item that `answers` leaves out."""
+    now = now or timezone.now()
+    assessment = open_form(participant, instrument, now)
+    items = progress_of(assessment, now).definition.items
+    given = {item.key: every if item.accepts(every) else item.codes[0] for item in items if item.codes}
+    by = {"actor": participant.actor, "now": now, "assessment": assessment}
+    save_answers(**by, answers=given | answers)
+    return send_response(**by)
