@@ -100,6 +100,7 @@ class Protocol(_Part):
     remind_at: ClockTime = time(9)
     diary_remind_at: ClockTime = time(18)
     missing: Literal["strict", "prorate"] = "strict"
+    export_free_text: bool = False
     # By instrument: the least gap between forms that are tied to visits.
     least_gap_days: dict[str, Days] = {}
     # By instrument and score: the change that makes a responder.
