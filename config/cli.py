@@ -1,12 +1,13 @@
 """The `epro` command: Django's commands, with failures as one line."""
 
 import os
+import re
 import sys
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
-from django.db import OperationalError
+from django.db import OperationalError, ProgrammingError
 
 from epro.errors import Refused
 
@@ -27,7 +28,10 @@ def main() -> None:
         sys.exit(1)
     except (Refused, ImproperlyConfigured, OSError) as error:
         sys.exit(f"epro: {error}")
-    except OperationalError as error:
-        sys.exit(f"epro: the database cannot be used: {str(error).splitlines()[0]}")
+    except (OperationalError, ProgrammingError) as error:
+        cause = str(error).splitlines()[0]
+        if re.match(r"no such (table|column)|(relation|column) .* does not exist", cause):
+            sys.exit("epro: the database is not set up for this version. Run `epro migrate` or `epro demo`.")
+        sys.exit(f"epro: the database cannot be used: {cause}")
     except KeyboardInterrupt:
         sys.exit(130)

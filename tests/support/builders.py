@@ -66,10 +66,10 @@ def open_form(participant, instrument, now=None):
     return forms.exclude(status="cancelled").latest("opens_at")
 
 
-def complete_form(participant, instrument, *, now=None, every=0, **answers):
+def complete_form(participant, instrument, *, now=None, assessment=None, every=0, **answers):
     """Send the open form with `every` as the answer to each item that `answers` leaves out."""
     now = now or timezone.now()
-    assessment = open_form(participant, instrument, now)
+    assessment = assessment or open_form(participant, instrument, now)
     items = progress_of(assessment, now).definition.items
     given = {item.key: every if item.accepts(every) else item.codes[0] for item in items if item.codes}
     by = {"actor": participant.actor, "now": now, "assessment": assessment}
