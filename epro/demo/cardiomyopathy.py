@@ -1,0 +1,45 @@
+"""DEMO-HCM: the EXPLORER-HCM diary schedule, with the diary open all day."""
+
+from datetime import time
+from functools import partial
+
+from epro.demo.answering import answer_forms
+from epro.demo.stories import DemoStudy, Story
+from epro.demo.visits import arrange_visits
+from epro.schedule.templates import explorer_hcm
+
+# So Day 1 is day 7 of a story, and week 1 is days 7 to 13.
+_story = partial(Story, screening_days=7, adherence=0.9)
+
+CARDIOMYOPATHY = DemoStudy(
+    code="DEMO-HCM",
+    name="Synthetic hypertrophic cardiomyopathy study",
+    protocol=explorer_hcm().model_copy(update={"diary_opens": time(0), "diary_closes": time(0)}),
+    # Diary entries are most of the demo's cost, so a few stories are long and most are short.
+    stories=(
+        _story("Avocet", "01", 140, 0.60, 0.20),
+        _story("Bittern", "02", 110, 0.28, 0.62, urgent_days=(40,)),
+        # Week 3 has 3 of its 7 days, and so no score.
+        _story("Curlew", "01", 84, 0.55, 0.30, adherence=1, silent_days=(22, 23, 25, 26)),
+        _story("Dunlin", "02", 62, 0.42, 0.40, adherence=0.55),
+        _story("Egret", "01", 36, 0.62, 0.15, unfinished_days=(17,)),
+        _story("Finch", "02", 29, 0.30, 0.90, urgent_days=(28,)),
+        _story("Grebe", "01", 23, 0.45, 0.40, silent_days=range(17, 24)),
+        _story("Heron", "02", 19, 0.52, 0.20),
+        _story("Ibis", "01", 16, 0.25, 0.25),
+        _story("Jay", "02", 14, 0.66, 0.35),
+        _story("Kestrel", "01", 12, 0.38, 0.55),
+        _story("Lapwing", "02", 10, 0.48, 0.30),
+        # Too few screening days for a baseline.
+        _story("Merlin", "01", 9, 0.57, 0.40, silent_days=(1, 2, 4, 5)),
+        _story("Nightjar", "02", 6, 0.33, 0.30),
+        _story("Osprey", "01", 5, 0.50, 0.25),
+        _story("Plover", "02", 4, 0.44, 0.44, silent_days=(2, 3)),
+        _story("Quail", "01", 3, 0.61, 0.30),
+        _story("Robin", "02", 2, 0.36, 0.20),
+        _story("Swift", "01", 1, 0.53, 0.35),
+    ),
+    # Today is the fifth day of week 3, and three of the four before it are done.
+    visitor=_story("Visitor", "02", 25, 0.55, 0.25, adherence=1, silent_days=(22,), visitor=True),
+    features=(arrange_visits, answer_forms),
+)

@@ -1,0 +1,52 @@
+"""The demo's staff accounts."""
+
+from base64 import b32encode
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.utils.crypto import salted_hmac
+
+from epro.audit.actors import COMMAND_LINE
+from epro.studies.models import Role, Staff, Study
+from epro.studies.staffing import create_staff, grant_role
+
+
+@dataclass(frozen=True)
+class Account:
+    title: str
+    email: str
+    role: Role
+    # A site's code, or None for every site.
+    site: str | None = None
+
+    @property
+    def password(self) -> str:
+        """Derived from the instance's secret key, so it can be printed again and is the same nowhere else."""
+        digest = salted_hmac("epro.demo.password", self.email, algorithm="sha256").digest()
+        return b32encode(digest).decode().lower()[:16]
+
+    @property
+    def staff(self) -> Staff:
+        return Staff.objects.get(email=self.email)
+
+
+COORDINATOR = Account("Coordinator", "coordinator@example.org", Role.COORDINATOR)
+ACCOUNTS = (
+    COORDINATOR,
+    Account("Clinician", "clinician@example.org", Role.CLINICIAN),
+    Account("Sponsor", "sponsor@example.org", Role.SPONSOR),
+    Account("Site 02 coordinator", "site02@example.org", Role.COORDINATOR, site="02"),
+)
+
+
+def appoint_staff(study: Study, now: datetime) -> None:
+    for account in ACCOUNTS:
+        staff = Staff.objects.filter(email=account.email).first() or create_staff(
+            actor=COMMAND_LINE,
+            now=now,
+            email=account.email,
+            name=f"Synthetic {account.title}",
+            password=account.password,
+        )
+        site = study.sites.get(code=account.site) if account.site else None
+        grant_role(actor=COMMAND_LINE, now=now, study=study, staff=staff, role=account.role, site=site)

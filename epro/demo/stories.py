@@ -1,0 +1,53 @@
+"""What a synthetic study and its participants are like, before anything is stored."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from epro.schedule.protocol import Protocol
+
+if TYPE_CHECKING:
+    from epro.demo.timeline import Timeline
+
+# Most of an improvement or a decline has happened this long after Day 1.
+DAYS_TO_CHANGE = 56
+
+
+@dataclass(frozen=True)
+class Story:
+    """One participant. Days are counted from enrolment, which is 0. Severity runs from 0 (well) to 1."""
+
+    name: str
+    site: str
+    days_enrolled: int
+    severity_before: float
+    severity_after: float
+    screening_days: int = 0
+    # The chance of answering a form. The forms that decide the baseline are never left to chance.
+    adherence: float = 1.0
+    # Forms due on these days are never started, or are started and never sent.
+    silent_days: Sequence[int] = ()
+    unfinished_days: Sequence[int] = ()
+    # On these days, and no others, the answers include the urgent ones.
+    urgent_days: Sequence[int] = ()
+    # Answers on the day a form is due, and leaves what is open now to whoever tries the demo.
+    visitor: bool = False
+
+    def severity(self, day: int) -> float:
+        progress = min(max(day - self.screening_days, 0) / DAYS_TO_CHANGE, 1)
+        return self.severity_before + (self.severity_after - self.severity_before) * progress
+
+
+# Puts one feature's events on a participant's timeline.
+Feature = Callable[["Timeline"], None]
+
+
+@dataclass(frozen=True)
+class DemoStudy:
+    code: str
+    name: str
+    protocol: Protocol
+    stories: Sequence[Story]
+    # The participant behind the printed link.
+    visitor: Story
+    features: Sequence[Feature]

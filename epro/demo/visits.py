@@ -1,0 +1,34 @@
+"""The coordinator's part: setting Day 1 when screening ends, and booking visits."""
+
+from datetime import date, datetime, time, timedelta
+from functools import partial
+
+from epro.conduct.scheduling import book_visit, set_day_one
+from epro.demo.timeline import Timeline
+from epro.schedule.days import date_of_day
+from epro.schedule.protocol import DAY_ONE
+
+BOOKED_AHEAD = timedelta(days=21)
+MORNING = time(9, 30)
+
+
+def arrange_visits(timeline: Timeline) -> None:
+    day_one = timeline.date_of(timeline.story.screening_days)
+    if not timeline.participant.day_one:
+        timeline.at(timeline.moment(day_one, MORNING), partial(_start_treatment, timeline, day_one))
+    for visit in timeline.participant.study.protocol.visits:
+        due = date_of_day(day_one, visit.due.day)
+        if visit.due.anchor == DAY_ONE and due - BOOKED_AHEAD > day_one:
+            shift = timeline.chance(f"booking:{visit.key}").randint(-visit.days_before, visit.days_after)
+            booking = partial(_book, timeline, visit.key, due + timedelta(days=shift))
+            timeline.at(timeline.moment(due - BOOKED_AHEAD, MORNING), booking)
+
+
+def _start_treatment(timeline: Timeline, on: date, now: datetime) -> None:
+    set_day_one(actor=timeline.coordinator, now=now, participant=timeline.participant, on=on)
+    timeline.schedule_changed()
+
+
+def _book(timeline: Timeline, visit: str, on: date, now: datetime) -> None:
+    book_visit(actor=timeline.coordinator, now=now, participant=timeline.participant, visit=visit, on=on)
+    timeline.schedule_changed()

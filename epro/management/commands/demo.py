@@ -1,0 +1,32 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandParser
+from django.utils import timezone
+
+from epro.demo.making import make_demo
+from epro.demo.staff import ACCOUNTS
+from epro.studies.links import link_url
+
+
+class Command(BaseCommand):
+    help = "Make two synthetic studies, once, and serve them on this computer."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--no-serve", action="store_true", required=True, help="make the studies and stop")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self._say("Preparing the demo. The first time, this takes a little while.")
+        call_command("migrate", verbosity=0)
+        visitors = make_demo(now=timezone.now())
+        self._say(f"\nAll demo data is synthetic. Staff sign in at {settings.EPRO_BASE_URL}/\n")
+        for account in ACCOUNTS:
+            self._say(f"{account.title + ':':21}{account.email:25}password {account.password}")
+        self._say("")
+        for code, participant in visitors.items():
+            self._say(f"Patient link {code + ':':9} {link_url(participant)}")
+
+    def _say(self, line: str) -> None:
+        self.stdout.write(line + "\n")
+        self.stdout.flush()
