@@ -140,6 +140,39 @@ ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 LOGIN_REDIRECT_URL = "/"
 
+_SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 587, "smtp+ssl": 465}
+EMAIL_URL: str = env.str("EMAIL_URL", "")
+if EMAIL_URL:
+    _mail = env.email_url("EMAIL_URL") if urlsplit(EMAIL_URL).scheme in _SMTP_PORTS else {}
+    if not _mail.get("EMAIL_HOST"):
+        raise ImproperlyConfigured("EMAIL_URL must look like smtp+tls://user:password@mail.example.org:587.")
+    EMAIL_HOST = _mail["EMAIL_HOST"]
+    EMAIL_PORT = _mail["EMAIL_PORT"] or _SMTP_PORTS[urlsplit(EMAIL_URL).scheme]
+    EMAIL_HOST_USER = _mail["EMAIL_HOST_USER"] or ""
+    EMAIL_HOST_PASSWORD = _mail["EMAIL_HOST_PASSWORD"] or ""
+    EMAIL_USE_TLS = bool(_mail.get("EMAIL_USE_TLS"))
+    EMAIL_USE_SSL = bool(_mail.get("EMAIL_USE_SSL"))
+else:
+    EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("EPRO_FROM_EMAIL", "") or (
+    f"no-reply@{_base.hostname if EPRO_PRODUCTION else 'localhost'}"
+)
+
+REDIS_URL: str = env.str("REDIS_URL", "")
+if REDIS_URL and urlsplit(REDIS_URL).scheme not in {"redis", "rediss"}:
+    raise ImproperlyConfigured("REDIS_URL must start with redis:// or rediss://.")
+_tick = env.str("EPRO_TICK_SECONDS", "") or ("60" if REDIS_URL else "15")
+if not (_tick.isdecimal() and 1 <= int(_tick) <= 3600):
+    raise ImproperlyConfigured("EPRO_TICK_SECONDS must be a whole number from 1 to 3600.")
+EPRO_TICK_SECONDS = int(_tick)
+CELERY_BROKER_URL = REDIS_URL
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 5, "socket_timeout": 30}
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Keeps no file: the database knows what is due.
+CELERY_BEAT_SCHEDULE = {"tick": {"task": "epro.tick", "schedule": EPRO_TICK_SECONDS}}
+
 LANGUAGE_CODE = "en"
 TIME_ZONE = "UTC"
 USE_TZ = True

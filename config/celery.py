@@ -1,0 +1,18 @@
+"""The Celery application: `celery -A config worker` and `celery -A config beat`."""
+
+import os
+
+from celery import Celery
+from django.conf import settings
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+
+app = Celery("epro", include=["epro.conduct.tasks"])
+app.config_from_object("django.conf:settings", namespace="CELERY")
+
+
+@app.on_after_configure.connect
+def _require_redis(**_: object) -> None:
+    """Left without a broker, Celery would keep trying a RabbitMQ on this machine."""
+    if not settings.REDIS_URL:
+        raise SystemExit("epro: Celery needs REDIS_URL. Without Redis, `epro serve` does its work.")

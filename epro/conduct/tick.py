@@ -1,0 +1,45 @@
+"""One round of background work. It is safe to repeat, and to run in several places at once."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from time import monotonic
+
+from django.conf import settings
+from django.db import transaction
+
+from epro.conduct.windows import advance_windows
+from epro.reminders.models import Attempt
+from epro.reminders.planning import plan_reminders
+from epro.reminders.queueing import queue_reminders
+from epro.reminders.sending import due_messages, send_message
+
+
+@dataclass
+class Round:
+    participants_advanced: int = 0
+    queued: int = 0
+    handed_over: int = 0
+    # Of the messages that the tick tried to send itself.
+    outcomes: Counter[Attempt.Outcome] = field(default_factory=Counter)
+
+
+def tick(*, now: datetime) -> Round:
+    started = monotonic()
+    done = Round(participants_advanced=advance_windows(now=now))
+    plan_reminders(now=now)
+    done.queued = queue_reminders(now=now)
+    message_ids = list(due_messages(now).order_by("due_at", "pk").values_list("pk", flat=True))
+    if not settings.REDIS_URL:
+        for message_id in message_ids:
+            # Sending is slow, and each message needs a full lease and a fresh look at its window.
+            later = now + timedelta(seconds=int(monotonic() - started))
+            if outcome := send_message(message_id=message_id, now=later):
+                done.outcomes[outcome] += 1
+    elif message_ids:
+        # Imported here because the tasks import this module, and a server without Redis needs no Celery.
+        from epro.conduct.tasks import hand_to_workers
+
+        transaction.on_commit(lambda: hand_to_workers(message_ids))
+        done.handed_over = len(message_ids)
+    return done

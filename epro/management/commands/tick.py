@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand
+from django.utils import timezone
+
+from epro.conduct.tick import tick
+
+
+class Command(BaseCommand):
+    help = "Do one round of background work: open and close windows, and send the reminders that are due."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        done = tick(now=timezone.now())
+        self.stdout.write(f"Participants with a window opened or closed: {done.participants_advanced:,}")
+        self.stdout.write(f"Messages queued: {done.queued:,}")
+        if done.handed_over:
+            self.stdout.write(f"Handed to the workers: {done.handed_over:,}")
+        for outcome, count in sorted(done.outcomes.items()):
+            self.stdout.write(f"{outcome.label}: {count:,}")

@@ -1,0 +1,80 @@
+from django.db import models
+from django.db.models import Q
+
+from epro.audit.models import FreeText
+from epro.responses.models import Assessment
+from epro.studies.models import Participant, Site, Staff, Study
+
+
+class Message(models.Model):
+    """A row of the outbox. It holds no text and no address: the letter is built when it is sent."""
+
+    class Kind(models.TextChoices):
+        OPENING = "opening", "Reminder"
+
+    class Channel(models.TextChoices):
+        EMAIL = "email", "E-mail"
+
+    class Status(models.TextChoices):
+        PENDING = "pending", "Waiting"
+        SENT = "sent"
+        MAILBOX = "mailbox", "In the mailbox, not sent"
+        DROPPED = "dropped", "No longer needed"
+        FAILED = "failed"
+
+    key = models.CharField(max_length=120, unique=True)
+    kind = models.CharField(max_length=20, choices=Kind)
+    channel = models.CharField(max_length=10, choices=Channel, default=Channel.EMAIL)
+    study = models.ForeignKey(Study, models.PROTECT, null=True, related_name="+")
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")
+    # It goes to `staff` if there is one, and otherwise to `participant`.
+    participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="messages")
+    staff = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+")
+    address = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+", db_index=False)
+    status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
+    created_at = models.DateTimeField()
+    # When a sender may next claim it: at once, when a lease runs out, or after a back-off.
+    due_at = models.DateTimeField()
+    attempt_count = models.PositiveIntegerField(default=0)
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["status", "due_at"], name="messages_to_send")]
+
+
+class Attempt(models.Model):
+    class Outcome(models.TextChoices):
+        # It stays so if the sender dies.
+        STARTED = "started"
+        SENT = "sent"
+        MAILBOX = "mailbox", "In the mailbox, not sent"
+        DROPPED = "dropped", "No longer needed"
+        DEFERRED = "deferred", "Failed, to be tried again"
+        FAILED = "failed"
+
+    message = models.ForeignKey(Message, models.PROTECT, related_name="attempts", db_index=False)
+    number = models.PositiveIntegerField()
+    at = models.DateTimeField()
+    outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.STARTED)
+    # In our own words, because a mail server's reply repeats the address.
+    detail = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["message", "number"], name="one_attempt_per_number")]
+
+
+class Reminder(models.Model):
+    """When to remind of one open window. It is removed when that window ends or moves."""
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="reminders", db_index=False)
+    kind = models.CharField(max_length=20, choices=Message.Kind)
+    opens_at = models.DateTimeField()
+    closes_at = models.DateTimeField()
+    # Empty for a form that the patient does not answer, so that it is looked at only once.
+    due_at = models.DateTimeField(null=True)
+    message = models.ForeignKey(Message, models.PROTECT, null=True, related_name="reminders")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["assessment", "kind"], name="one_reminder_per_kind")]
+        indexes = [models.Index(fields=["due_at"], condition=Q(message=None), name="reminders_to_queue")]

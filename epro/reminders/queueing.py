@@ -1,0 +1,57 @@
+"""Putting due reminders into the outbox."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from epro.reminders.models import Message, Reminder
+from epro.reminders.planning import STILL_CURRENT, batches
+from epro.studies.models import Participant, Study
+
+
+def wanted_reminders(now: datetime) -> QuerySet[Reminder]:
+    """Those whose form can be answered now, by someone who can be reached."""
+    return Reminder.objects.filter(
+        STILL_CURRENT,
+        closes_at__gt=now,
+        assessment__participant__status=Participant.Status.ACTIVE,
+        assessment__participant__study__status=Study.Status.LIVE,
+        assessment__participant__identity__email__isnull=False,
+        assessment__participant__identity__email__erased_at=None,
+    )
+
+
+def queue_reminders(*, now: datetime) -> int:
+    """One message for each participant with anything due. Returns how many were queued."""
+    due = wanted_reminders(now).filter(message=None, due_at__lte=now)
+    participants = sorted(set(due.values_list("assessment__participant_id", flat=True)))
+    return sum(_queue(due.filter(assessment__participant__in=ids), now) for ids in batches(participants))
+
+
+@transaction.atomic
+def _queue(due: QuerySet[Reminder], now: datetime) -> int:
+    # A second tick waits for these rows, and then finds that they have their message.
+    locked = due.select_for_update(of=["self"]).select_related("assessment__participant__identity")
+    together: dict[tuple[Participant, str], list[Reminder]] = defaultdict(list)
+    for reminder in locked.order_by("pk"):
+        together[reminder.assessment.participant, reminder.kind].append(reminder)
+    messages = Message.objects.bulk_create(
+        Message(
+            key=f"reminder:{reminders[0].pk}",
+            kind=kind,
+            study_id=participant.study_id,
+            site_id=participant.site_id,
+            participant=participant,
+            address_id=participant.identity.email_id,
+            created_at=now,
+            due_at=now,
+        )
+        for (participant, kind), reminders in together.items()
+    )
+    for message, reminders in zip(messages, together.values(), strict=True):
+        for reminder in reminders:
+            reminder.message = message
+    Reminder.objects.bulk_update([each for group in together.values() for each in group], ["message"])
+    return len(messages)
