@@ -1,3 +1,26 @@
-from django.urls import URLPattern
+from django.urls import include, path
 
-urlpatterns: list[URLPattern] = []
+from epro.portal import (
+    accounts,
+    enrolment,
+    participant,
+    participants,
+    responses,
+    scheduling,
+    studies,
+)
+
+_FEATURES = [
+    studies,
+    participants,
+    participant,
+    enrolment,
+    scheduling,
+    responses,
+]
+
+urlpatterns = [
+    # allauth looks its routes up outside any namespace.
+    path("accounts/", include(accounts.urlpatterns)),
+    path("", include(([route for feature in _FEATURES for route in feature.urlpatterns], "portal"))),
+]

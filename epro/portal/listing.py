@@ -1,0 +1,29 @@
+"""Sorting and paging a list by its address, for {% sort_header %} and {% pagination %}."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+from django.core.paginator import Page, Paginator
+from django.db.models import F, Model, OrderBy, QuerySet
+from django.db.models.expressions import Combinable
+from django.http import HttpRequest
+
+Row = TypeVar("Row", bound=Model)
+PAGE_SIZE = 50
+
+
+def page_of(request: HttpRequest, rows: QuerySet[Row]) -> Page[Row]:
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def sorted_by(
+    request: HttpRequest, rows: QuerySet[Row], columns: Mapping[str, str | Combinable]
+) -> tuple[QuerySet[Row], str]:
+    """The rows in the order of ?sort=, or of the first column, and that order's name. Gaps come last."""
+    sort = request.GET.get("sort", "")
+    if sort.removeprefix("-") not in columns:
+        sort = next(iter(columns))
+    column = columns[sort.removeprefix("-")]
+    key = F(column) if isinstance(column, str) else column
+    order = OrderBy(key, descending=sort.startswith("-"), nulls_last=True)
+    return rows.order_by(order, "pk"), sort

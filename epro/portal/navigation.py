@@ -1,0 +1,44 @@
+"""A study's menu. A role's first entry is also the page that it lands on."""
+
+from dataclasses import dataclass
+
+from django.urls import reverse
+
+from epro.studies.access import Right
+from epro.studies.models import Study
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: str
+    route: str
+    right: Right
+
+
+MENU: dict[str, list[Entry]] = {
+    "Care": [
+        Entry("Participants", "participants", Right.VIEW_RECORDS),
+        Entry("Enrol", "enrol", Right.MANAGE_PARTICIPANTS),
+    ],
+    "Data": [],
+    "Study": [],
+}
+
+
+@dataclass(frozen=True)
+class MenuLink:
+    group: str
+    label: str
+    url: str
+    current: bool
+
+
+def menu_for(study: Study, rights: set[Right], path: str) -> list[MenuLink]:
+    offered = [
+        (group, entry.label, reverse(f"portal:{entry.route}", args=[study.code]))
+        for group, entries in MENU.items()
+        for entry in entries
+        if entry.right in rights
+    ]
+    current = max((url for _, _, url in offered if path.startswith(url)), key=len, default=None)
+    return [MenuLink(group, label, url, url == current) for group, label, url in offered]

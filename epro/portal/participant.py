@@ -1,0 +1,42 @@
+"""One participant's page: a heading, then a panel for each feature."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpResponse
+from django.urls import path
+
+from epro.portal import calendar, enrolment
+from epro.portal.guards import PARTICIPANT, participant_page
+from epro.portal.scopes import ParticipantScope
+from epro.studies.access import Right
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Its template, in portal/participant/, finds the result of `build` as `panel`."""
+
+    template: str
+    build: Callable[[ParticipantScope], Any]
+    right: Right = Right.VIEW_RECORDS
+
+
+PANELS = [
+    Panel("details.html", enrolment.details_panel),
+    Panel("schedule.html", calendar.schedule_panel),
+    Panel("diary.html", calendar.diary_panel),
+]
+
+
+@participant_page(Right.VIEW_RECORDS)
+def show_participant(scope: ParticipantScope) -> HttpResponse:
+    panels = [
+        (f"portal/participant/{panel.template}", panel.build(scope))
+        for panel in PANELS
+        if panel.right in scope.rights
+    ]
+    return scope.render("portal/participant.html", {"panels": panels})
+
+
+urlpatterns = [path(PARTICIPANT, show_participant, name="participant")]

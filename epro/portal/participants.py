@@ -1,0 +1,85 @@
+"""The list of a study's participants."""
+
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models.functions import Coalesce, Lower
+from django.http import HttpResponse
+from django.urls import path
+
+from epro.portal.guards import STUDY, study_page
+from epro.portal.listing import page_of, sorted_by
+from epro.portal.scopes import StudyScope
+from epro.responses.models import Assessment, Response
+from epro.studies.access import Right, participants_of, sites_of
+from epro.studies.models import Participant, Site
+
+_COLUMNS: dict[str, Any] = {
+    "code": "code",
+    "name": Lower("name"),
+    "site": "site__code",
+    "status": "status",
+    "enrolled": "enrolled_on",
+    "day1": "day_one",
+    "answered": "last_answered_on",
+    "next": "next_opens_at",
+    "missed": "missed",
+}
+
+
+class Filters(forms.Form):
+    q = forms.CharField(label="Search", required=False, max_length=254, widget=forms.SearchInput)
+    site = forms.ChoiceField(required=False)
+    status = forms.ChoiceField(required=False, choices=[("", "Any status"), *Participant.Status.choices])
+
+    def __init__(self, scope: StudyScope) -> None:
+        super().__init__(scope.request.GET)
+        sites = sites_of(scope.actor, scope.study, Right.VIEW_RECORDS)
+        self.fields["site"] = forms.ChoiceField(
+            required=False, choices=[("", "All my sites"), *((site.code, str(site)) for site in sites)]
+        )
+        named = Right.SEE_IDENTITY in scope.study_rights
+        self.fields["q"].widget.attrs["placeholder"] = "Code, name, e-mail or phone" if named else "Code"
+
+
+@study_page(Right.VIEW_RECORDS)
+def list_participants(scope: StudyScope) -> HttpResponse:
+    everyone = participants_of(scope.actor, scope.study, Right.VIEW_RECORDS)
+    known = sites_of(scope.actor, scope.study, Right.SEE_IDENTITY)
+    filters = Filters(scope)
+    found = everyone.filter(_matching(filters.cleaned_data, known)) if filters.is_valid() else everyone.none()
+    rows, sort = sorted_by(scope.request, _with_columns(found, known, scope.now), _COLUMNS)
+    page = page_of(scope.request, rows.select_related("site"))
+    return scope.render("portal/participants.html", {"filters": filters, "page": page, "sort": sort})
+
+
+def _matching(wanted: dict[str, str], known: QuerySet[Site]) -> Q:
+    match = Q()
+    for word in wanted["q"].split():
+        details = [(f"identity__{detail}__text__icontains", word) for detail in ("name", "email", "phone")]
+        match &= Q(code__icontains=word) | (Q(site__in=known) & Q(*details, _connector=Q.OR))
+    if wanted["site"]:
+        match &= Q(site__code=wanted["site"])
+    if wanted["status"]:
+        match &= Q(status=wanted["status"])
+    return match
+
+
+def _with_columns(rows: QuerySet[Participant], known: QuerySet[Site], now: datetime) -> QuerySet[Participant]:
+    theirs = Assessment.objects.filter(participant=OuterRef("pk"))
+    coming = theirs.filter(status__in=Assessment.PENDING, closes_at__gt=now).filter(
+        closes_at__gt=F("opens_at")
+    )
+    missed = theirs.filter(status=Assessment.Status.MISSED).values("participant").annotate(count=Count("pk"))
+    answered = Response.objects.filter(participant=OuterRef("pk"), status=Response.Status.COMPLETED)
+    return rows.annotate(
+        name=Case(When(site__in=known, then="identity__name__text")),
+        last_answered_on=Subquery(answered.order_by("-answered_on").values("answered_on")[:1]),
+        next_opens_at=Subquery(coming.order_by("opens_at").values("opens_at")[:1]),
+        missed=Coalesce(Subquery(missed.values("count")), 0),
+    )
+
+
+urlpatterns = [path(f"{STUDY}participants/", list_participants, name="participants")]
