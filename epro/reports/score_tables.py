@@ -1,0 +1,77 @@
+"""Scores by visit or by diary week."""
+
+from dataclasses import dataclass
+from math import ceil
+
+from epro.reports import presenting
+from epro.responses.results import Point, Results, Series
+
+MOST_COLUMNS = 5
+
+
+@dataclass(frozen=True)
+class Cell:
+    point: Point
+    value: str
+    change: str
+    meaningful: bool
+
+
+@dataclass(frozen=True)
+class Row:
+    occasion: Point
+    cells: list[Cell]
+    # Set when no score in the row has a value and all for one reason.
+    gap: str
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    range: str
+    threshold: str
+
+
+@dataclass(frozen=True)
+class ScoreTable:
+    columns: list[Column]
+    rows: list[Row]
+
+
+def score_tables(results: Results) -> list[ScoreTable]:
+    """Scores that do not fit across the page are shared evenly between several tables."""
+    every = [series for series in results.series.values() if series.points]
+    if not every:
+        return []
+    across = ceil(len(every) / ceil(len(every) / MOST_COLUMNS))
+    return [_table(every[start : start + across]) for start in range(0, len(every), across)]
+
+
+def _table(every: list[Series]) -> ScoreTable:
+    columns = [
+        Column(
+            series.score.label,
+            presenting.range_text(series.score),
+            presenting.exact_text(series.threshold) if series.threshold else "",
+        )
+        for series in every
+    ]
+    occasions = zip(*(series.points for series in every), strict=True)
+    return ScoreTable(columns, [_row(every, points) for points in occasions])
+
+
+def _row(every: list[Series], points: tuple[Point, ...]) -> Row:
+    occasion = points[0]
+    reasons = {point.why_empty if point.value is None else "" for point in points}
+    notes = [mark for mark in presenting.marks_of(occasion) if mark != "imputed"]
+    cells = [_cell(series, point) for series, point in zip(every, points, strict=True)]
+    return Row(occasion, cells, gap=reasons.pop() if len(reasons) == 1 else "", notes=notes)
+
+
+def _cell(series: Series, point: Point) -> Cell:
+    value = presenting.score_text(series, point.value)
+    if point.change is None or presenting.is_yes_or_no(series.score):
+        return Cell(point, value, "", meaningful=False)
+    change = presenting.change_text(series, point.change)
+    return Cell(point, value, change, meaningful=bool(series.is_meaningful(point.change)))

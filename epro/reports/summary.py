@@ -1,0 +1,66 @@
+"""Where each score stands now: the table on page one."""
+
+from dataclasses import dataclass
+
+from epro.reports import presenting
+from epro.responses.results import Point, Series
+
+
+@dataclass(frozen=True)
+class Change:
+    """With no `since`, `words` say why there is nothing to compare with."""
+
+    words: str
+    since: Point | None = None
+    since_value: str = ""
+    against_threshold: str = ""
+    direction: str = ""
+    meaningful: bool = False
+
+
+@dataclass(frozen=True)
+class Standing:
+    label: str
+    range: str
+    latest: Point | None
+    value: str
+    marks: list[str]
+    from_baseline: Change
+    from_last: Change
+    # Occasions after the latest score, so that an old score is not taken for today's.
+    gaps_since: list[Point]
+
+
+def standing_of(series: Series) -> Standing:
+    latest, last = series.latest, presenting.change_since_last(series)
+    after = series.points[series.points.index(latest) + 1 :] if latest else series.points
+    return Standing(
+        label=series.score.label,
+        range=presenting.range_text(series.score),
+        latest=latest,
+        value=presenting.score_text(series, latest.value if latest else None),
+        marks=presenting.marks_of(latest) if latest else [],
+        from_baseline=_from_baseline(series),
+        from_last=_change(series, *last) if last else Change("No earlier score"),
+        gaps_since=after,
+    )
+
+
+def _from_baseline(series: Series) -> Change:
+    baseline, latest = series.baseline, series.latest
+    if not baseline or not latest:
+        return Change("No baseline score")
+    if latest.change is None:
+        return Change("This is the baseline")
+    return _change(series, baseline, latest.change)
+
+
+def _change(series: Series, since: Point, change: float) -> Change:
+    return Change(
+        words=presenting.movement_text(series, change),
+        since=since,
+        since_value=", ".join([presenting.score_text(series, since.value), *presenting.marks_of(since)]),
+        against_threshold=presenting.threshold_text(series, change),
+        direction=series.direction(change),
+        meaningful=bool(series.is_meaningful(change)),
+    )
