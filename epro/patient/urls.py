@@ -1,3 +1,16 @@
-from django.urls import URLPattern
+from django.urls import include, path
 
-urlpatterns: list[URLPattern] = []
+from epro.patient import home, questions, sending
+
+_FORM = "me/forms/<int:assessment_id>/"
+_pages = [
+    path("p/<path:token>", home.open_link, name="link"),
+    path("me/", home.home, name="home"),
+    path("me/text-size/", home.text_size, name="text_size"),
+    path(_FORM, sending.start, name="start"),
+    path(f"{_FORM}questions/<str:key>/", questions.question, name="question"),
+    path(f"{_FORM}review/", sending.review, name="review"),
+    path(f"{_FORM}thanks/", sending.thanks, name="thanks"),
+]
+
+urlpatterns = [path("", include((_pages, "patient")))]

@@ -1,0 +1,33 @@
+"""The order of a form's pages."""
+
+from django.urls import reverse
+
+from epro.instruments.definition import Item
+from epro.responses.progress import Progress
+
+
+def form_url(progress: Progress, name: str) -> str:
+    return reverse(f"patient:{name}", args=[progress.assessment.pk])
+
+
+def question_url(progress: Progress, item: Item) -> str:
+    return reverse("patient:question", args=[progress.assessment.pk, item.key])
+
+
+def resume_url(progress: Progress) -> str:
+    unanswered = progress.unanswered
+    return question_url(progress, unanswered[0]) if unanswered else form_url(progress, "review")
+
+
+def url_after(progress: Progress, item: Item) -> str:
+    """The next question, unless an earlier one was passed over."""
+    asked = progress.asked
+    position = asked.index(item)
+    if item == asked[-1] or not all(map(progress.has_answer, asked[:position])):
+        return resume_url(progress)
+    return question_url(progress, asked[position + 1])
+
+
+def url_before(progress: Progress, item: Item) -> str:
+    position = progress.asked.index(item)
+    return question_url(progress, progress.asked[position - 1]) if position else form_url(progress, "start")

@@ -1,0 +1,155 @@
+// Saves each choice as it is made. Every page also works without this file.
+(function () {
+  "use strict";
+
+  var FIRST_RETRY_MS = 1000;
+  var LONGEST_RETRY_MS = 15000;
+  var SLOW_MS = 4000;
+  var GIVE_UP_MS = 45000;
+
+  var unsaved = null; // The form whose choice the server has not confirmed.
+  var choices = 0; // Counts choices, to tell whether a reply is about the latest one.
+  var sending = false;
+  var refused = false;
+  var failures = 0;
+  var retryTimer = null;
+  var heldNavigation = null;
+
+  function show(state, detail) {
+    var line = document.getElementById("save-state");
+    if (!line) return;
+    var text = line.dataset[state] + (detail ? " " + detail : "");
+    line.className = state;
+    line.dataset.live = "";
+    if (line.textContent !== text) line.textContent = text;
+  }
+
+  // One request at a time, always with the choice now on screen, so a retry cannot undo a newer choice.
+  function save() {
+    if (!unsaved || sending) return;
+    clearTimeout(retryTimer);
+    sending = true;
+    var form = unsaved;
+    var choice = choices;
+    var slow = setTimeout(show, SLOW_MS, "waiting");
+    var request = new XMLHttpRequest();
+    request.open("POST", form.action);
+    request.setRequestHeader("Accept", "application/json");
+    request.responseType = "json";
+    request.timeout = GIVE_UP_MS;
+    request.onloadend = function () {
+      clearTimeout(slow);
+      sending = false;
+      var reply = request.response || {};
+      if (form !== unsaved) return save();
+      if (reply.token) form.elements.csrfmiddlewaretoken.value = reply.token;
+      if (reply.go_to) heldNavigation = function () { location.assign(reply.go_to); };
+      if (choice !== choices) save();
+      else if (reply.saved) confirmed();
+      else if (reply.message) refuse(reply.message);
+      // A second stale token in a row means that the browser has stopped keeping cookies.
+      else if (reply.token && failures++ === 0) save();
+      else retryLater();
+    };
+    request.send(new FormData(form));
+  }
+
+  function confirmed() {
+    unsaved = null;
+    refused = false;
+    failures = 0;
+    show("saved");
+    releaseNavigation();
+  }
+
+  // Waiting will not help, so the patient may move on to the page that explains.
+  function refuse(message) {
+    refused = true;
+    show("refused", message);
+    releaseNavigation();
+  }
+
+  function retryLater() {
+    show("waiting");
+    retryTimer = setTimeout(save, Math.min(FIRST_RETRY_MS * Math.pow(2, failures++), LONGEST_RETRY_MS));
+  }
+
+  function releaseNavigation() {
+    var go = heldNavigation;
+    heldNavigation = null;
+    if (go) go();
+  }
+
+  function showUrgentNotice(wanted) {
+    var notice = document.getElementById("urgent");
+    if (!notice) return;
+    notice.classList.toggle("shown", wanted);
+    if (wanted) notice.scrollIntoView({ block: "nearest" });
+  }
+
+  function showNoConnection(wanted) {
+    var banner = document.getElementById("no-connection");
+    if (banner) banner.textContent = wanted ? banner.dataset.text : "";
+  }
+
+  document.addEventListener("change", function (event) {
+    var form = event.target.form;
+    if (!form || !form.hasAttribute("data-autosave")) return;
+    unsaved = form;
+    choices += 1;
+    refused = false;
+    heldNavigation = null;
+    showUrgentNotice(event.target.hasAttribute("data-urgent"));
+    show(failures ? "waiting" : "saving");
+    save();
+  });
+
+  // Next and Back wait for the choice to be saved.
+  document.addEventListener("htmx:confirm", function (event) {
+    if (!unsaved || refused) return;
+    event.preventDefault();
+    heldNavigation = function () { event.detail.issueRequest(true); };
+    save();
+  });
+
+  // While a page is on its way, a new choice would race the one that Next carries.
+  function freezeChoices(frozen) {
+    var fieldset = document.querySelector("[data-autosave] fieldset");
+    if (fieldset) fieldset.disabled = frozen;
+  }
+
+  document.addEventListener("htmx:beforeSend", function () {
+    showNoConnection(false);
+    freezeChoices(true);
+  });
+
+  ["htmx:sendError", "htmx:timeout", "htmx:responseError"].forEach(function (name) {
+    document.addEventListener(name, function () {
+      freezeChoices(false);
+      showNoConnection(true);
+    });
+  });
+
+  document.addEventListener("htmx:afterSettle", function () {
+    unsaved = null;
+    refused = false;
+    failures = 0;
+    var target = document.querySelector("[data-focus]") || document.querySelector("h1");
+    window.scrollTo(0, 0);
+    if (!target) return;
+    target.tabIndex = -1;
+    target.focus({ preventScroll: true });
+  });
+
+  window.addEventListener("online", save);
+  document.addEventListener("visibilitychange", save);
+  window.addEventListener("beforeunload", function (event) {
+    if (!unsaved || refused) return;
+    event.preventDefault();
+    event.returnValue = true;
+  });
+  // A page brought back from memory could show an answer that has since changed.
+  window.addEventListener("pageshow", function (event) {
+    if (event.persisted) location.reload();
+  });
+})();
