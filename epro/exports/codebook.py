@@ -1,0 +1,61 @@
+"""What each item, code and score means, in every wording that the study has approved."""
+
+from collections.abc import Iterator
+
+from epro.exports.scope import Scope
+from epro.instruments.definition import Item
+from epro.instruments.wording import Wording
+
+COLUMNS = (
+    *("instrument", "definition_version", "wording_version", "language", "stand_in"),
+    *("name", "kind", "topic", "stem", "question", "recall_days", "asked_if", "minimum", "maximum"),
+    *("code", "label", "counts_as", "higher_is", "meaningful_change", "weekly"),
+)
+
+
+def rows(scope: Scope) -> Iterator[list[object]]:
+    for pack in scope.packs.values():
+        definition = pack.wording.definition
+        thresholds = scope.study.protocol.thresholds.get(definition.id, {})
+        about = {
+            "instrument": definition.id,
+            "definition_version": definition.version,
+            "wording_version": pack.version,
+            "language": pack.language,
+            "stand_in": pack.stand_in,
+        }
+        described = [row for item in definition.items for row in _item(pack.wording, item)]
+        described += [
+            {
+                "name": score.name,
+                "kind": "score",
+                "topic": score.label,
+                "minimum": score.minimum,
+                "maximum": score.maximum,
+                "higher_is": score.higher_is,
+                "meaningful_change": thresholds.get(score.name, score.meaningful_change),
+                "weekly": score.weekly,
+            }
+            for score in definition.scores
+        ]
+        yield from (list(map((about | row).get, COLUMNS)) for row in described)
+
+
+def _item(wording: Wording, item: Item) -> Iterator[dict[str, object]]:
+    recall, condition = wording.definition.recall_of(item), item.ask_if
+    about: dict[str, object] = {
+        "name": item.key,
+        "kind": item.kind,
+        "topic": item.topic,
+        "stem": wording.stem(item),
+        "question": wording.question(item),
+        "recall_days": recall.days if recall else None,
+        "asked_if": f"{condition.item} is {' or '.join(map(str, condition.codes))}" if condition else "",
+        "minimum": item.minimum,
+        "maximum": item.maximum,
+    }
+    if item.kind == "text":
+        yield about
+        return
+    for code in item.codes or item.scale:
+        yield about | {"code": code, "label": wording.label(item, code), "counts_as": item.counts_as(code)}

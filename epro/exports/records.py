@@ -1,0 +1,89 @@
+"""The coded records that every format is made from. They hold no identity and no link."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+from epro.instruments.definition import Definition
+from epro.responses.models import Assessment, Response
+from epro.responses.results import Results
+from epro.schedule.days import study_day
+from epro.studies.models import Participant, WordingPack
+
+
+class CodedAnswer(NamedTuple):
+    item: str
+    status: str
+    value: int | None = None
+    counts_as: int | None = None
+    label: str = ""
+    text: str = ""
+    reason: str = ""
+    corrected: bool = False
+    id: int | None = None
+
+
+class CodedScore(NamedTuple):
+    name: str
+    value: float | None
+    reason: str
+    imputed: bool = False
+    missing_rule: str = ""
+    is_baseline: bool = False
+    baseline: float | None = None
+    change: float | None = None
+
+
+class CodedEntry(NamedTuple):
+    """An audit entry, with `old` and `new` as JSON."""
+
+    chain: str
+    number: int
+    at: datetime
+    actor_kind: str
+    actor_id: int | None
+    actor: str
+    action: str
+    record: str
+    record_id: int | None
+    old: str
+    new: str
+    reason: str
+    seal: str
+
+
+@dataclass(frozen=True, slots=True)
+class Form:
+    """An assessment. Only one that is completed, partial or missed has answers and scores."""
+
+    assessment: Assessment
+    # Completed or partial; never a draft.
+    response: Response | None
+    pack: WordingPack | None
+    definition: Definition
+    week: str
+    entered_by: str
+    overlaps: bool
+    reason: str
+    answers: list[CodedAnswer]
+    scores: list[CodedScore]
+
+    @property
+    def on(self) -> date:
+        return self.response.answered_on if self.response else self.assessment.due_on
+
+
+@dataclass(frozen=True)
+class Record:
+    """Everything about one participant."""
+
+    participant: Participant
+    forms: list[Form]
+    results: list[Results]
+    # Read on demand, so that a format with no audit trail does not pay for it.
+    entries: Iterable[CodedEntry]
+
+    def study_day(self, on: date) -> int | None:
+        day_one = self.participant.day_one
+        return study_day(day_one, on) if day_one else None

@@ -1,0 +1,129 @@
+"""Making an export, into a folder or as a zip. It is handed over whole and audited, or not at all."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import IO, Any
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from epro.audit.actors import Actor
+from epro.audit.trail import recording
+from epro.errors import Refused
+from epro.exports import csv_files
+from epro.exports.manifest import MANIFEST, sha256_of, write_manifest
+from epro.exports.records import Record
+from epro.exports.scope import Scope, scope_of
+from epro.exports.snapshot import snapshot
+from epro.exports.stream import records
+from epro.studies.models import Study
+
+EXPORTED = "study.exported"
+UNFINISHED = ".unfinished"
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    label: str
+    # Writes its files into the folder, and returns the number of rows in each by file name.
+    write: Callable[[Scope, Iterable[Record], Path], Mapping[str, int]]
+
+
+FORMATS = {each.name: each for each in [Format("csv", "CSV files", csv_files.write)]}
+
+
+def export_to_folder(
+    *, actor: Actor, now: datetime, study: Study, format_name: str, folder: Path
+) -> dict[str, Any]:
+    """Fill a new or empty folder, and return the manifest."""
+    chosen = _format(format_name)
+    with _refusing_disk_faults(str(folder)), ExitStack() as undo:
+        with snapshot():
+            scope = scope_of(actor, now, study)
+            work = _claim(folder, undo)
+            manifest = _write(scope, chosen, work)
+        for name in _names(manifest):
+            undo.callback((folder / name).unlink, missing_ok=True)
+            (work / name).rename(folder / name)
+        work.rmdir()
+        _record(scope, manifest, folder, "folder")
+        undo.pop_all()
+    return manifest
+
+
+def export_zip(*, actor: Actor, now: datetime, study: Study, format_name: str) -> IO[bytes]:
+    """A temporary file, positioned at its start, that disappears when it is closed."""
+    chosen = _format(format_name)
+    with (
+        _refusing_disk_faults("the server's temporary folder"),
+        tempfile.TemporaryDirectory(prefix="epro-export-") as directory,
+        ExitStack() as undo,
+    ):
+        work = Path(directory)
+        with snapshot():
+            scope = scope_of(actor, now, study)
+            manifest = _write(scope, chosen, work)
+        download = undo.enter_context(tempfile.TemporaryFile())
+        with ZipFile(download, "w", ZIP_DEFLATED) as archive:
+            for name in _names(manifest):
+                archive.write(work / name, name)
+        download.seek(0)
+        _record(scope, manifest, work, "download")
+        undo.pop_all()
+    return download
+
+
+def _format(name: str) -> Format:
+    if name not in FORMATS:
+        raise Refused(f"There is no export format “{name}”. Choose from: {', '.join(FORMATS)}.")
+    return FORMATS[name]
+
+
+@contextmanager
+def _refusing_disk_faults(place: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise Refused(f"The export could not be written to {place}: {error.strerror or error}.") from error
+
+
+def _claim(folder: Path, undo: ExitStack) -> Path:
+    """Make the folder, and in it one to work in, which also keeps a second export out."""
+    if folder.exists() and not folder.is_dir():
+        raise Refused(f"{folder} is a file. Name a new or empty folder.")
+    for missing in reversed([path for path in (folder, *folder.parents) if not path.exists()]):
+        missing.mkdir(exist_ok=True)
+        undo.callback(_remove_if_empty, missing)
+    work = folder / UNFINISHED
+    if work.exists():
+        raise Refused(f"{folder} holds an export that is running or was cut short. Name another folder.")
+    if any(folder.iterdir()):
+        raise Refused(f"{folder} already holds files. Name a new or empty folder.")
+    work.mkdir()
+    undo.callback(shutil.rmtree, work, ignore_errors=True)
+    return work
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _write(scope: Scope, chosen: Format, folder: Path) -> dict[str, Any]:
+    return write_manifest(scope, chosen.name, folder, chosen.write(scope, records(scope), folder))
+
+
+def _names(manifest: Mapping[str, Any]) -> list[str]:
+    """The manifest comes last, so that its presence means that the rest is there."""
+    return [*(each["name"] for each in manifest["files"]), MANIFEST]
+
+
+def _record(scope: Scope, manifest: Mapping[str, Any], folder: Path, delivery: str) -> None:
+    details = {name: manifest[name] for name in ("format", "filters", "free_text")}
+    details |= {"delivery": delivery, "manifest_sha256": sha256_of(folder / MANIFEST)}
+    with recording(actor=scope.actor, now=scope.now, study_id=scope.study.pk) as trail:
+        trail.event(EXPORTED, details)
