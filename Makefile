@@ -1,9 +1,11 @@
-PYTHON ?= $(shell command -v python3.11 || command -v python3)
+NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+PYTHON ?= $(shell for name in python3.11 python3 python3.12 python3.13 python3.14; do \
+	$$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && exit; done; echo python3)
 PORT ?= 8000
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test check
+.PHONY: run test test-postgres test-install check
 
 run: $(INSTALLED)
 	$(BIN)/epro demo --port $(PORT)
@@ -11,14 +13,26 @@ run: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto $(ARGS)
 
+test-postgres: $(INSTALLED)
+	bash .ci/with-postgres $(BIN)/pytest -n auto $(ARGS)
+
+test-install: $(INSTALLED)
+	$(BIN)/pytest -n 2 -m install tests/journeys/test_installed.py $(ARGS)
+
 check: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/epro makemigrations --check --dry-run
+	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python manage.py makemigrations --check --dry-run
 
 $(INSTALLED): pyproject.toml requirements.txt
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint requirements.txt --editable '.[dev]'
-	touch $@
+	@$(PYTHON) $(NEW_ENOUGH) 2>/dev/null || { \
+		echo "epro needs Python 3.11 or newer, and $(PYTHON) is older or missing." >&2; \
+		echo "Install one, or name it: make PYTHON=/path/to/python3.11" >&2; exit 1; }
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv || { \
+		echo "Could not make .venv. On Debian or Ubuntu: apt-get install python3-venv" >&2; exit 1; }
+	@echo "Installing epro and its packages into .venv. This takes a minute or two."
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check \
+		--constraint requirements.txt --editable '.[dev]'
+	@touch $@

@@ -1,12 +1,12 @@
 from typing import Any
 
 from django.conf import settings
-from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandParser
 from django.utils import timezone
 
 from epro.demo.making import make_demo
 from epro.demo.staff import ACCOUNTS
+from epro.management.serving import add_port_argument, check_port, prepare, serve
 from epro.studies.links import link_url
 
 
@@ -14,11 +14,14 @@ class Command(BaseCommand):
     help = "Make two synthetic studies, once, and serve them on this computer."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--no-serve", action="store_true", required=True, help="make the studies and stop")
+        add_port_argument(parser)
+        parser.add_argument("--no-serve", action="store_true", help="make the studies and stop")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: Any, port: int, no_serve: bool, **options: Any) -> None:
+        if not no_serve:
+            check_port(port)
         self._say("Preparing the demo. The first time, this takes a little while.")
-        call_command("migrate", verbosity=0)
+        prepare(port)
         visitors = make_demo(now=timezone.now())
         self._say(f"\nAll demo data is synthetic. Staff sign in at {settings.EPRO_BASE_URL}/\n")
         for account in ACCOUNTS:
@@ -26,6 +29,8 @@ class Command(BaseCommand):
         self._say("")
         for code, participant in visitors.items():
             self._say(f"Patient link {code + ':':9} {link_url(participant)}")
+        if not no_serve:
+            serve(port)
 
     def _say(self, line: str) -> None:
         self.stdout.write(line + "\n")

@@ -1,0 +1,87 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from epro.audit.actors import SYSTEM
+from epro.audit.models import Entry
+from epro.conduct.verification import verify
+from epro.demo.making import STUDIES, make_demo
+from epro.demo.staff import COORDINATOR
+from epro.errors import Refused
+from epro.responses.agenda import agenda_of
+from epro.studies.models import Participant, Staff, Study
+from tests.support.builders import complete_form, make_study, utc
+
+pytestmark = pytest.mark.django_db
+
+NOW = utc("2026-06-10 12:00")
+VISITORS_ONLY = tuple(replace(demo, stories=()) for demo in STUDIES)
+
+
+def assert_ready(visitors, now):
+    heart_failure, diary = (agenda_of(visitors[code], now) for code in ("DEMO-HF", "DEMO-HCM"))
+    assert "mlhfq" in [due.definition.id for due in heart_failure.open]
+    assert visitors["DEMO-HF"].responses.filter(instrument="mlhfq", status="completed").count() == 3
+    assert "hcmsq-v2" in [due.definition.id for due in diary.open]
+    assert [week.done for week in diary.weeks] == [3]
+
+
+@pytest.mark.parametrize(
+    "moment",
+    [
+        "2026-06-09 23:00",  # midnight in London
+        "2026-06-10 04:59",  # a minute to midnight in Chicago
+        "2026-06-10 05:00",
+        "2026-03-08 08:00",  # Chicago's clocks go forward
+        "2026-10-25 01:30",  # London's repeated hour
+    ],
+)
+def test_whatever_the_hour_each_visitor_is_mid_study_with_a_form_open(moment):
+    assert_ready(make_demo(now=utc(moment), studies=VISITORS_ONLY), utc(moment))
+
+
+def test_a_second_run_changes_nothing():
+    visitors = make_demo(now=NOW, studies=VISITORS_ONLY)
+    entries = Entry.objects.count()
+    assert make_demo(now=NOW + timedelta(minutes=5), studies=VISITORS_ONLY) == visitors
+    assert Entry.objects.count() == entries
+
+
+@pytest.mark.parametrize("days", [10, 28, 400])
+def test_a_run_long_afterwards_still_has_forms_open_and_an_intact_trail(days):
+    make_demo(now=NOW, studies=VISITORS_ONLY)
+    later = NOW + timedelta(days=days)
+    assert_ready(make_demo(now=later, studies=VISITORS_ONLY), later)
+    assert verify(actor=SYSTEM, now=later).problems == []
+
+
+def test_a_visitor_who_has_answered_is_followed_by_another():
+    first = make_demo(now=NOW, studies=VISITORS_ONLY)
+    complete_form(first["DEMO-HCM"], "hcmsq-v2", now=NOW)
+    second = make_demo(now=NOW, studies=VISITORS_ONLY)
+    assert_ready(second, NOW)
+    assert second["DEMO-HF"] == first["DEMO-HF"]
+    assert Participant.objects.count() == 3
+
+
+def test_a_database_with_a_real_study_is_left_alone():
+    make_study(code="REAL")
+    with pytest.raises(Refused, match="REAL, which is not synthetic"):
+        make_demo(now=NOW)
+    assert (Study.objects.count(), Staff.objects.count()) == (1, 0)
+
+
+def test_a_failure_part_way_leaves_nothing_behind():
+    def fail(timeline):
+        raise Refused("Stopped.")
+
+    with pytest.raises(Refused, match="Stopped"):
+        make_demo(now=NOW, studies=(VISITORS_ONLY[0], replace(VISITORS_ONLY[1], features=(fail,))))
+    assert (Study.objects.count(), Staff.objects.count(), Entry.objects.count()) == (0, 0, 0)
+
+
+def test_passwords_depend_on_the_instances_key(settings):
+    before = COORDINATOR.password
+    settings.SECRET_KEY = "the key of another instance"
+    assert COORDINATOR.password != before
