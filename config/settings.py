@@ -171,7 +171,7 @@ _tick = env.str("EPRO_TICK_SECONDS", "") or ("60" if REDIS_URL else "15")
 if not (_tick.isdecimal() and 1 <= int(_tick) <= 3600):
     raise ImproperlyConfigured("EPRO_TICK_SECONDS must be a whole number from 1 to 3600.")
 EPRO_TICK_SECONDS = int(_tick)
-CELERY_BROKER_URL = REDIS_URL
+CELERY_BROKER_URL = REDIS_URL or "memory://"  # Never Celery's default, a RabbitMQ on this machine.
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 5, "socket_timeout": 30}
 CELERY_TASK_IGNORE_RESULT = True
