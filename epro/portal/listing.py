@@ -12,8 +12,8 @@ Row = TypeVar("Row", bound=Model)
 PAGE_SIZE = 50
 
 
-def page_of(request: HttpRequest, rows: QuerySet[Row]) -> Page[Row]:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+def page_of(request: HttpRequest, rows: QuerySet[Row], *, size: int = PAGE_SIZE) -> Page[Row]:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
 
 
 def sorted_by(

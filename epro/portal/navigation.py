@@ -19,9 +19,11 @@ MENU: dict[str, list[Entry]] = {
     "Care": [
         Entry("Participants", "participants", Right.VIEW_RECORDS),
         Entry("Enrol", "enrol", Right.MANAGE_PARTICIPANTS),
+        Entry("Mailbox", "mailbox", Right.SEE_IDENTITY),
     ],
-    "Data": [],
-    "Study": [],
+    "Data": [
+        Entry("Exports", "exports", Right.EXPORT),
+    ],
 }
 
 

@@ -7,9 +7,10 @@ from typing import Any
 from django.http import HttpResponse
 from django.urls import path
 
-from epro.portal import calendar, enrolment
+from epro.portal import calendar, enrolment, scores
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
+from epro.reports.pdf import pdf_problem
 from epro.studies.access import Right
 
 
@@ -24,6 +25,7 @@ class Panel:
 
 PANELS = [
     Panel("details.html", enrolment.details_panel),
+    Panel("scores.html", scores.scores_panel),
     Panel("schedule.html", calendar.schedule_panel),
     Panel("diary.html", calendar.diary_panel),
 ]
@@ -36,7 +38,7 @@ def show_participant(scope: ParticipantScope) -> HttpResponse:
         for panel in PANELS
         if panel.right in scope.rights
     ]
-    return scope.render("portal/participant.html", {"panels": panels})
+    return scope.render("portal/participant.html", {"panels": panels, "pdf_problem": pdf_problem()})
 
 
 urlpatterns = [path(PARTICIPANT, show_participant, name="participant")]

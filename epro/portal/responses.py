@@ -6,11 +6,13 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
 
+from epro.instruments import definition as rules
 from epro.instruments.definition import Item
 from epro.instruments.wording import Wording
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
-from epro.responses.models import Answer
+from epro.reports import presenting
+from epro.responses.models import Answer, Score
 from epro.responses.progress import current_answers
 from epro.responses.results import scores_of
 from epro.studies.access import Right
@@ -37,6 +39,22 @@ def _words(wording: Wording, item: Item, answer: Answer | None, *, with_text: bo
     return answer.get_status_display() if answer.value is None else wording.label(item, answer.value)
 
 
+def _tile(score: rules.Score, row: Score) -> dict[str, str]:
+    yes_or_no = presenting.is_yes_or_no(score)
+    if row.value is None:
+        value = presenting.NO_VALUE
+    elif yes_or_no:
+        value = "Yes" if row.value else "No"
+    else:
+        value = presenting.number_text(row.value, 1 if row.value % 1 else 0)
+    return {
+        "label": score.label,
+        "value": value,
+        "note": "imputed" if row.imputed else row.why_empty,
+        "range": "" if yes_or_no else presenting.range_text(score),
+    }
+
+
 @participant_page(Right.VIEW_RECORDS)
 def show_response(scope: ParticipantScope, response: int) -> HttpResponse:
     responses = scope.participant.responses.select_related("assessment", "pack__questionnaire", "entered_by")
@@ -53,7 +71,7 @@ def show_response(scope: ParticipantScope, response: int) -> HttpResponse:
         )
         for item in found.definition.items
     ]
-    scored = [(score, scores[score.name]) for score in found.definition.scores if score.name in scores]
+    scored = [_tile(score, scores[score.name]) for score in found.definition.scores if score.name in scores]
     page = {"response": found, "wording": wording, "rows": rows, "scores": scored}
     return scope.render("portal/response.html", page)
 

@@ -3,10 +3,13 @@ from django.urls import include, path
 from epro.portal import (
     accounts,
     enrolment,
+    exports,
+    mailbox,
     participant,
     participants,
     responses,
     scheduling,
+    scores,
     studies,
 )
 
@@ -17,6 +20,9 @@ _FEATURES = [
     enrolment,
     scheduling,
     responses,
+    scores,
+    mailbox,
+    exports,
 ]
 
 urlpatterns = [

@@ -1,6 +1,35 @@
-"""Small steps that staff take in a browser."""
+"""Small steps that staff take in a browser, and a protocol that fills every part of their pages."""
 
+from html import unescape
+
+from django.utils.html import strip_tags
+
+from epro.schedule.protocol import DiaryPeriod, Offset, Protocol, Visit
 from tests.support.builders import PASSWORD
+
+
+def visits_and_diary():
+    """The MLHFQ at enrolment and 4 weeks later, and a diary from enrolment until day 14."""
+    start = Offset(anchor="enrolment")
+    return Protocol(
+        visits=(
+            Visit(key="start", name="Start", due=start, forms=("mlhfq",)),
+            Visit(key="week4", name="Week 4", due=Offset(anchor="enrolment", day=29), forms=("mlhfq",)),
+        ),
+        diaries=(
+            DiaryPeriod(
+                key="screening", name="Screening", instrument="hcmsq-v2", first=start, last=Offset(day=-1)
+            ),
+            DiaryPeriod(
+                key="treatment", name="Week", instrument="hcmsq-v2", first=Offset(), last=Offset(day=14)
+            ),
+        ),
+    )
+
+
+def text_of(response):
+    """What a test client's page says, on one line."""
+    return " ".join(unescape(strip_tags(response.text.replace("><", "> <"))).split())
 
 
 def sign_in(page, site_url, email, password=PASSWORD):

@@ -8,9 +8,11 @@ from django import template
 from django.core.paginator import Page
 from django.utils.html import format_html
 
+from epro.reports.presenting import range_text
 from epro.schedule.days import local_date, spell
 
 register = template.Library()
+register.filter("score_range", range_text)
 
 # Each tone has a shape of its own in the stylesheet, so that colour is never the only sign.
 _TONES = {

@@ -1,0 +1,74 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from django.db import connections
+from django.test import Client
+
+from epro.studies.identity import Contact, contact_of
+from epro.studies.links import link_url
+from epro.studies.models import Participant, Study
+from tests.support.builders import make_participant, make_staff
+
+ENROL = "/studies/TEST/enrol/"
+FORM = {"site": "01", "name": "<b>Ann</b>", "email": "ann@example.org", "submission": "one"}
+DETAILS = "/studies/TEST/participants/01-001/details/"
+
+
+def test_enrolment_ends_on_the_link_and_a_card_that_names_no_study(coordinator, study):
+    page = coordinator.post(ENROL, FORM, follow=True).text
+    participant = Participant.objects.get()
+    assert contact_of(participant) == Contact("<b>Ann</b>", "ann@example.org")
+    assert "&lt;b&gt;Ann" in page
+    card = page.partition('class="qr-card"')[2]
+    assert link_url(participant) in card
+    assert "020 7946 0001" in card
+    assert not [word for word in (study.name, "North Clinic", "Ann&lt;") if word in card]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_double_click_enrols_once(study):
+    staff, clients = make_staff(study), [Client(), Client()]
+    for client in clients:
+        client.force_login(staff)
+
+    def click(client):
+        try:
+            return client.post(ENROL, FORM).url
+        finally:
+            connections.close_all()
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(click, clients)) == ["/studies/TEST/participants/01-001/link/"] * 2
+    assert Participant.objects.count() == 1
+
+
+def test_a_form_reused_for_someone_else_enrols_them(coordinator):
+    coordinator.post(ENROL, FORM)
+    assert coordinator.post(ENROL, FORM | {"name": "Bea"}).url.endswith("/01-002/link/")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"site": "02"}, "Select a valid choice"),
+        ({"email": "ann"}, "Enter a valid email address"),
+        ({"code": "a/b"}, "Use letters, digits"),
+        ({"day_one": "03/04/2026"}, "Enter a real date"),
+        ({"day_one": "2026-03-01"}, "Day 1 cannot be before enrolment on 2 Mar 2026."),
+    ],
+)
+def test_a_refusal_is_explained_and_keeps_what_was_typed(coordinator, change, message):
+    page = coordinator.post(ENROL, FORM | change).text
+    assert message in page
+    assert 'value="&lt;b&gt;Ann&lt;/b&gt;"' in page
+    assert not Participant.objects.exists()
+
+
+def test_details_change_together_or_not_at_all(coordinator, study):
+    make_participant(study)
+    coordinator.post(DETAILS, {"name": "Ann", "time_zone": "Asia/Tokyo"})
+    Study.objects.update(status=Study.Status.LOCKED)
+    refused = coordinator.post(DETAILS, {"name": "Bea", "time_zone": "Europe/Paris"})
+    assert "The study is locked" in refused.text
+    participant = Participant.objects.get()
+    assert (contact_of(participant), participant.time_zone) == (Contact("Ann"), "Asia/Tokyo")
