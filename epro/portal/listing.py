@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from django.core.paginator import Page, Paginator
-from django.db.models import F, Model, OrderBy, QuerySet
-from django.db.models.expressions import Combinable
+from django.db.models import Expression, F, Model, OrderBy, QuerySet
 from django.http import HttpRequest
 
 Row = TypeVar("Row", bound=Model)
@@ -17,7 +16,7 @@ def page_of(request: HttpRequest, rows: QuerySet[Row], *, size: int = PAGE_SIZE)
 
 
 def sorted_by(
-    request: HttpRequest, rows: QuerySet[Row], columns: Mapping[str, str | Combinable]
+    request: HttpRequest, rows: QuerySet[Row], columns: Mapping[str, str | Expression]
 ) -> tuple[QuerySet[Row], str]:
     """The rows in the order of ?sort=, or of the first column, and that order's name. Gaps come last."""
     sort = request.GET.get("sort", "")

@@ -32,6 +32,8 @@ class Figure:
 
     @property
     def change(self) -> str:
+        if self.point.change is None or presenting.is_yes_or_no(self.series.score):
+            return ""
         return presenting.change_text(self.series, self.point.change)
 
     @property
@@ -42,9 +44,10 @@ class Figure:
     def verdict(self) -> dict[str, str] | None:
         if (change := self.point.change) is None:
             return None
-        small = self.series.is_meaningful(change) is False
+        # Colour would make a change look important, which without a threshold nobody can say.
+        matters = self.series.is_meaningful(change) or presenting.is_yes_or_no(self.series.score)
         return {
-            "state": "same" if small else self.series.direction(change),
+            "state": self.series.direction(change) if matters else "same",
             "movement": presenting.movement_text(self.series, change),
             "threshold": presenting.threshold_text(self.series, change),
         }

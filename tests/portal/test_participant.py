@@ -4,6 +4,7 @@ from zipfile import ZipFile
 
 import pytest
 
+from epro.reports.pdf import pdf_problem
 from epro.studies.models import Role
 from tests.support.builders import complete_form, make_participant, make_staff
 from tests.support.portal import text_of
@@ -49,11 +50,13 @@ def test_answers_are_shown_in_the_words_that_the_patient_saw(coordinator, partic
     assert "Given in stand-in wording" in page
 
 
-def test_the_pdf_button_says_what_to_install(coordinator, participant, monkeypatch):
+def test_the_pdf_button_says_what_to_install(coordinator, participant, monkeypatch, request):
     def no_library(name):
         raise OSError("cannot load library")
 
     monkeypatch.setattr("epro.reports.pdf.import_module", no_library)
+    pdf_problem.cache_clear()
+    request.addfinalizer(pdf_problem.cache_clear)
     assert "pango" in text_of(coordinator.get(PAGE)).partition("PDF report")[2].lower()
     refused = coordinator.get(f"{PAGE}report.pdf")
     assert refused.status_code == 409
