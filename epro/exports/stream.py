@@ -119,7 +119,7 @@ class _Reader:
         if response.status == Response.Status.PARTIAL:
             # Branching was never settled for a form that was not sent.
             stored = {key: row for key, row in stored.items() if row[1] != Answer.Status.SKIPPED}
-        answers = []
+        answers: list[CodedAnswer] = []
         for item in definition.items:
             if item.key not in stored:
                 asked = asked_items(definition, {key: row[2] for key, row in stored.items()})
