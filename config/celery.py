@@ -13,6 +13,6 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 
 @app.on_after_configure.connect
 def _require_redis(**_: object) -> None:
-    """Left without a broker, Celery would keep trying a RabbitMQ on this machine."""
+    """Without Redis, a worker would wait for ever for tasks that no one can send it."""
     if not settings.REDIS_URL:
         raise SystemExit("epro: Celery needs REDIS_URL. Without Redis, `epro serve` does its work.")
