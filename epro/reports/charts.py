@@ -73,7 +73,7 @@ def _draw_scale(axes: Axes, series: Series) -> None:
     else:
         from matplotlib.ticker import MaxNLocator
 
-        steps = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(score.minimum, score.maximum)
+        steps = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(score.minimum, score.maximum)
         clear = (score.minimum + 2.5 * margin, score.maximum - 2.5 * margin)
         inner = [round(float(tick), 6) for tick in steps if clear[0] < tick < clear[1]]
         ticks = [score.minimum, *inner, score.maximum]
@@ -113,7 +113,7 @@ def _draw_baseline(axes: Axes, series: Series) -> None:
     if threshold := series.threshold:
         low = max(value - threshold, series.score.minimum)
         high = min(value + threshold, series.score.maximum)
-        label = f"Meaningful change (±{exact_text(threshold)})"
+        label = f"Change under {exact_text(threshold)}: not meaningful"
         axes.axhspan(low, high, color=_BAND, linewidth=0, zorder=0, label=label, gid="band")
 
 
@@ -154,6 +154,6 @@ def _draw_key(axes: Axes, *, roomy: bool) -> None:
     """A small chart has no room for one, and is shown beside a key in words."""
     handles, labels = axes.get_legend_handles_labels()
     if handles and roomy:
-        spacing = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 0.9, "handletextpad": 0.4}
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 1.025), "ncols": len(labels)}
+        spacing: Any = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 0.9, "handletextpad": 0.4}
+        place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1.025), "ncols": len(labels)}
         axes.legend(handles, labels, frameon=False, fontsize=7, handlelength=1.4, **spacing, **place)

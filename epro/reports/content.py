@@ -20,7 +20,7 @@ from epro.studies.models import Participant
 MOST_SUMMARY_ROWS = 6
 MOST_WIDE_CHARTS = 2
 MOST_FIRST_PAGE_CHARTS = 4
-_ALONE = (7.0, 2.6)
+_ALONE, _STACKED = (7.0, 2.6), (7.0, 1.9)
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,15 @@ class Section:
         return bool(self.tables or self.grids or self.sent or self.unsent or self.urgent)
 
     @property
+    def also_worse(self) -> list[Standing]:
+        """Lesser scores that page one must mention even when it has no room for their rows."""
+        return [
+            each
+            for each in self.standings[1:]
+            if each.from_baseline.meaningful and each.from_baseline.direction == "worse"
+        ]
+
+    @property
     def asks_urgent(self) -> bool:
         return bool(self.sent) and any(item.urgent_codes for item in self.definition.items)
 
@@ -62,7 +71,7 @@ def report_content(participant: Participant, now: datetime, *, name: str) -> dic
     dates = (min(days), max(days)) if days else None
     charted = [each.definition.id for each in every if any(series.latest for series in _ranked(each)[:1])]
     wide = len(charted) <= MOST_WIDE_CHARTS
-    size = _ALONE if len(charted) == 1 else charts.WIDE if wide else charts.SMALL
+    size = _ALONE if len(charted) == 1 else _STACKED if wide else charts.SMALL
     sections = [
         _section(
             results,

@@ -1,0 +1,81 @@
+import re
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from xml.etree import ElementTree
+
+import pytest
+
+from epro.reports.charts import trend_svg
+
+
+def drawn(series, title="Total", **options):
+    return ElementTree.fromstring(trend_svg(series, title=title, **options))
+
+
+def texts(picture):
+    return [each.text for each in picture.findall(".//{*}text")]
+
+
+def markers(picture, name):
+    return [
+        (float(each.get("x")), float(each.get("y")))
+        for each in picture.findall(f".//*[@id='{name}']//{{*}}use")
+    ]
+
+
+def test_the_scale_is_the_whole_range_and_says_which_way_is_better(make_series):
+    assert {"0", "105", "0 to 105, lower is better"} <= set(texts(drawn(make_series(50, 52))))
+
+
+def test_points_are_spaced_by_date_not_by_visit(make_series):
+    picture = drawn(make_series(50, 40, {"value": 30, "on": date(2026, 2, 2)}))
+    first, second, third = (x for x, _ in markers(picture, "score"))
+    assert third - second == pytest.approx(3 * (second - first))
+
+
+def test_charts_given_the_same_dates_put_a_date_in_the_same_place(make_series):
+    dates = (date(2026, 1, 1), date(2026, 6, 1))
+    short, long = (drawn(make_series(*values), dates=dates) for values in ([50, 40], [50, 40, 30, 20]))
+    assert markers(short, "score") == markers(long, "score")[:2]
+
+
+def test_the_band_reaches_one_threshold_either_side_of_baseline(make_series):
+    picture = drawn(make_series(50, 55, 45))
+    corners = re.findall(r"[\d.]+ ([\d.]+)", picture.find(".//*[@id='band']/{*}path").get("d"))
+    _, (_, top), (_, bottom) = markers(picture, "score")
+    assert sorted(set(map(float, corners))) == pytest.approx([top, bottom])
+
+
+def test_the_line_breaks_at_a_gap(make_series):
+    picture = drawn(make_series(50, 45, None, 30, 25))
+    assert re.findall("[ML]", picture.find(".//*[@id='trend']/{*}path").get("d")) == ["M", "L", "M", "L"]
+    assert len(markers(picture, "gaps")) == 1
+
+
+def test_imputed_and_provisional_points_have_shapes_of_their_own(make_series):
+    picture = drawn(make_series(50, {"value": 45, "imputed": True}, {"value": 40, "provisional": True}))
+    names = ["score", "imputed", "provisional"]
+    assert [len(markers(picture, name)) for name in names] == [1, 1, 1]
+    assert len({picture.find(f".//*[@id='{name}']//{{*}}path").get("d") for name in names}) == 3
+
+
+@pytest.mark.parametrize("values", [[], [None, None]])
+def test_a_chart_with_no_score_says_so(make_series, values):
+    assert "No score yet" in texts(drawn(make_series(*values)))
+
+
+def test_the_title_stays_text_and_no_style_is_inline(make_series):
+    title = r"$\frac{$ <script>&Ω عربي"
+    picture = drawn(make_series(50, 40), title=title)
+    assert picture.find("{*}title").text == title
+    assert (
+        not picture.findall(".//{*}script") + picture.findall(".//{*}style") + picture.findall(".//*[@style]")
+    )
+
+
+def test_charts_drawn_at_once_match_those_drawn_in_turn(make_series):
+    def draw(value):
+        return trend_svg(make_series(50, value), title="Total")
+
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(draw, range(4))) == [draw(value) for value in range(4)]
