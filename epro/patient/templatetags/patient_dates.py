@@ -16,6 +16,12 @@ def day(on: date) -> str:
 
 
 @register.filter
+def short_day(on: date) -> str:
+    # Translators: a Django date format, as in "Mon 21 Dec".
+    return date_format(on, pgettext("date format", "D j M"))
+
+
+@register.filter
 def day_and_time(moment: datetime) -> str:
     parts = {"day": day(moment), "time": time_format(moment.time())}
     return gettext("%(day)s at %(time)s") % parts
