@@ -30,8 +30,13 @@ def hand_to_workers(message_ids: Iterable[int]) -> None:
         with app.connection_for_write(settings.REDIS_URL) as broker:
             broker.ensure_connection(max_retries=0)
             for message_id in message_ids:
-                send_message_task.apply_async(
-                    (message_id,), connection=broker, expires=TASK_LIFE_SECONDS, retry=False
+                app.send_task(
+                    send_message_task.name,
+                    (message_id,),
+                    ignore_result=True,
+                    connection=broker,
+                    expires=TASK_LIFE_SECONDS,
+                    retry=False,
                 )
     except (OperationalError, RedisError):
         raise ConnectionError(

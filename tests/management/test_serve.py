@@ -11,8 +11,6 @@ from tests.support.builders import make_participant, make_study
 from tests.support.letters import follow, link_in
 from tests.support.servers import HOST, listening, wait_for
 
-pytest_plugins = ["tests.support.servers"]
-
 
 def test_without_redis_the_server_sends_the_email_itself(mail_server, start_site):
     site = start_site()

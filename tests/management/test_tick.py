@@ -7,8 +7,6 @@ from redis import Redis
 from epro.reminders.models import Message
 from tests.support.builders import make_participant, make_study
 
-pytest_plugins = ["tests.support.servers"]
-
 
 def run_tick(launch, **env):
     process = launch(sys.executable, "manage.py", "tick", **env)

@@ -5,8 +5,6 @@ from tests.support.builders import make_participant, make_study
 from tests.support.letters import follow, link_in
 from tests.support.servers import wait_for
 
-pytest_plugins = ["tests.support.servers"]
-
 
 def test_beat_and_a_worker_send_one_email_whose_link_works(mail_server, start_celery, start_site):
     make_participant(make_study(), email="pat@example.org")

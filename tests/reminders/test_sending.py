@@ -21,8 +21,6 @@ from epro.studies.models import Link, Participant, Study
 from tests.support.builders import complete_form, make_participant, make_study, utc
 from tests.support.letters import link_in
 
-pytest_plugins = ["tests.support.servers"]
-
 NOW = utc("2026-01-05 10:00")
 ADDRESS = "pat@example.org"
 

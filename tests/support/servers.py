@@ -1,7 +1,4 @@
-"""Real servers on free loopback ports. A test module asks for them with `pytest_plugins`.
-
-PYTEST_DONT_REWRITE, because those modules import this one before pytest loads it.
-"""
+"""Real servers on free loopback ports."""
 
 import email.policy
 import os
