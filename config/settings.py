@@ -8,6 +8,7 @@ import django_stubs_ext
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
+import epro
 from config.keys import load_key
 from config.logging import LOGGING as LOGGING
 
@@ -179,5 +180,6 @@ CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Keeps no file: the database k
 CELERY_BEAT_SCHEDULE = {"tick": {"task": "epro.tick", "schedule": EPRO_TICK_SECONDS}}
 
 LANGUAGE_CODE = "en"
+LOCALE_PATHS = [Path(epro.__file__).with_name("locale")]
 TIME_ZONE = "UTC"
 USE_TZ = True

@@ -13,6 +13,7 @@ from epro.schedule.days import check_time_zone, local_date
 from epro.studies.access import Right, require
 from epro.studies.changes import changing_participant, check_fields
 from epro.studies.identity import Contact, store_contact
+from epro.studies.languages import language_tag
 from epro.studies.links import issue_link
 from epro.studies.models import Participant, Site, Study
 
@@ -27,6 +28,7 @@ def enrol(
     code: str = "",
     time_zone: str = "",
     day_one: date | None = None,
+    language: str = "en",
 ) -> Participant:
     """The code defaults to the site's next number, and the time zone to the site's."""
     # The study's lock keeps two enrolments from taking one code.
@@ -41,6 +43,7 @@ def enrol(
         site=site,
         code=code.strip() or _next_code(site),
         time_zone=time_zone,
+        language=language_tag(language),
         enrolled_on=local_date(now, time_zone),
         day_one=day_one,
     )
@@ -78,3 +81,9 @@ def change_time_zone(*, actor: Actor, now: datetime, participant: Participant, t
         check_time_zone(time_zone)
         if trail.change("participant.time_zone_changed", participant, time_zone=time_zone):
             replan(trail, participant)
+
+
+def change_language(*, actor: Actor, now: datetime, participant: Participant, language: str) -> None:
+    """A form already begun is finished in the language that it began in."""
+    with changing_participant(participant, actor=actor, now=now, right=Right.MANAGE_PARTICIPANTS) as trail:
+        trail.change("participant.language_changed", participant, language=language_tag(language))

@@ -24,7 +24,7 @@ __all__ = [
     "Score",
 ]
 
-Mode = Literal["home", "tablet", "interview", "telephone", "surrogate", "paper"]
+Mode = Literal["home", "tablet", "interview", "telephone", "surrogate", "paper", "rating"]
 
 
 class Definition(Part):

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from epro.audit.actors import Actor
+from epro.responses.giving import AT_HOME, Giving
 from epro.studies.links import working_links
 from epro.studies.models import Link, Participant
 
@@ -19,6 +20,7 @@ LIFE = timedelta(hours=8)
 class Visitor:
     participant: Participant
     actor: Actor
+    giving: Giving = AT_HOME
 
 
 def admit(response: HttpResponse, link: Link) -> None:

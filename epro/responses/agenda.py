@@ -7,8 +7,10 @@ from django.db.models import F
 
 from epro.instruments.definition import Definition
 from epro.responses.availability import Availability, availability
+from epro.responses.giving import Mode, modes_allowed
 from epro.responses.models import Assessment
 from epro.schedule.weeks import Week, diary_weeks
+from epro.studies.languages import without_wording
 from epro.studies.models import Participant
 from epro.studies.questionnaires import definitions_of
 
@@ -44,27 +46,38 @@ class Agenda:
     open: list[Due]
     next: Due | None
     weeks: list[CurrentWeek]
+    # Open, but with no wording in the participant's language.
+    untranslated: list[Due]
 
 
-def agenda_of(participant: Participant, now: datetime) -> Agenda:
+def agenda_of(participant: Participant, now: datetime, mode: Mode = Mode.HOME) -> Agenda:
+    lacking = {each.id for each in without_wording(participant.study, participant.language)}
     definitions = {
         instrument: definition
         for instrument, definition in definitions_of(participant.study).items()
-        if definition.respondent == "patient"
+        if mode in modes_allowed(definition, participant.study.protocol)
     }
     pending = participant.assessments.filter(status__in=Assessment.PENDING, instrument__in=definitions)
     begun = pending.filter(opens_at__lte=now).order_by("due_on", "position")
     open_now = [Due(a, definitions[a.instrument]) for a in begun if availability(a, now) == Availability.OPEN]
     open_now.sort(key=lambda due: (not due.definition.first_in_visit, due.definition.diary))
     coming = (
-        pending.filter(opens_at__gt=now, closes_at__gt=F("opens_at")).order_by("opens_at", "position").first()
+        pending.filter(opens_at__gt=now, closes_at__gt=F("opens_at"))
+        .exclude(instrument__in=lacking)
+        .order_by("opens_at", "position")
+        .first()
     )
     active = participant.status == Participant.Status.ACTIVE
-    weeks = (_current_week(participant, each, now) for each in definitions.values() if each.diary)
+    weeks = (
+        _current_week(participant, each, now)
+        for each in definitions.values()
+        if each.diary and each.id not in lacking
+    )
     return Agenda(
-        open_now,
+        [due for due in open_now if due.definition.id not in lacking],
         Due(coming, definitions[coming.instrument]) if coming and active else None,
         [week for week in weeks if week],
+        [due for due in open_now if due.definition.id in lacking],
     )
 
 

@@ -104,6 +104,27 @@ class Response(Audited):
 
     class Mode(models.TextChoices):
         HOME = "home", "At home, by link"
+        TABLET = "tablet", "Clinic tablet"
+        INTERVIEW = "interview", "Interview in person"
+        TELEPHONE = "telephone", "Interview by telephone"
+        SURROGATE = "surrogate", "Answered by a surrogate"
+        PAPER = "paper", "Paper form"
+        RATING = "rating", "Rated by a clinician"
+
+    class Relationship(models.TextChoices):
+        PARTNER = "partner", "Spouse or partner"
+        CHILD = "child", "Son or daughter"
+        PARENT = "parent", "Parent or guardian"
+        RELATIVE = "relative", "Other relative"
+        FRIEND = "friend"
+        CARER = "carer", "Paid carer"
+        OTHER = "other"
+
+    class SurrogateReason(models.TextChoices):
+        TOO_ILL = "too_ill", "Too ill to answer"
+        COGNITION = "cognition", "Cannot understand or remember"
+        COMMUNICATION = "communication", "Cannot communicate"
+        OTHER = "other", "Another reason"
 
     LIVE = (Status.DRAFT, Status.COMPLETED, Status.PARTIAL)
     CHAIN = ("participant", "participant")
@@ -115,6 +136,9 @@ class Response(Audited):
         "pack_id",
         "status",
         "mode",
+        "surrogate_relationship",
+        "surrogate_reason",
+        "first_time",
         "entered_by_id",
         "time_zone",
         "started_at",
@@ -130,12 +154,17 @@ class Response(Audited):
     pack = models.ForeignKey(WordingPack, models.PROTECT, related_name="responses")
     status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
     mode = models.CharField(max_length=12, choices=Mode, default=Mode.HOME)
+    surrogate_relationship = models.CharField(max_length=10, choices=Relationship, blank=True)
+    surrogate_reason = models.CharField(max_length=15, choices=SurrogateReason, blank=True)
+    # Whether the items that are asked only once belong to this response.
+    first_time = models.BooleanField(default=True)
     # Empty when the patient entered it.
     entered_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+")
     time_zone = models.CharField(max_length=64)
     started_at = models.DateTimeField()
     # The local date that the answers count for: for a diary, the day on which its window opened.
     answered_on = models.DateField()
+    # Empty for a form that was not time-stamped, such as one on paper.
     answered_at = models.DateTimeField(null=True)
     entered_at = models.DateTimeField(null=True)
 
@@ -164,14 +193,35 @@ class Answer(Audited):
         BLANK = "blank", "Left blank"
         SKIPPED = "skipped", "Skipped by branching"
 
+    class Reading(models.TextChoices):
+        """How a paper form's marks became this answer, where they were not one plain mark."""
+
+        NOT_APPLYING = "not_applying", "Blank, known not to apply"
+        DRAWN = "drawn", "Drawn at random from two adjacent marks"
+        SEVERAL_MARKS = "several_marks", "More than one mark"
+        OUT_OF_RANGE = "out_of_range", "Out of range on the paper"
+
     CHAIN = ("participant", "response__participant")
-    AUDITED = ("response_id", "item", "status", "value", "text_id", "entered_at", "replaced_at")
+    AUDITED = (
+        "response_id",
+        "item",
+        "status",
+        "value",
+        "text_id",
+        "reading",
+        "marks",
+        "entered_at",
+        "replaced_at",
+    )
 
     response = models.ForeignKey(Response, models.PROTECT, related_name="answers")
     item = models.CharField(max_length=64)
     status = models.CharField(max_length=10, choices=Status, default=Status.GIVEN)
     value = models.IntegerField(null=True)
     text = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+", db_index=False)
+    reading = models.CharField(max_length=15, choices=Reading, blank=True)
+    # What was on the paper, such as "2,3", where `reading` needs it.
+    marks = models.CharField(max_length=60, blank=True)
     entered_at = models.DateTimeField()
     replaced_at = models.DateTimeField(null=True)
 

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cached_property
 
 from epro.instruments.answers import asked_items
 from epro.instruments.definition import Definition, Item
 from epro.responses.availability import is_stale, live_response
+from epro.responses.giving import AT_HOME, Giving
 from epro.responses.models import Answer, Assessment, Response
+from epro.responses.quoting import earlier_texts, is_first_time, question_as_asked
 from epro.studies.models import WordingPack
-from epro.studies.questionnaires import current_pack
+from epro.studies.questionnaires import pack_for
 
 
 def current_answers(response: Response) -> dict[str, Answer]:
@@ -25,7 +28,8 @@ class Progress:
     pack: WordingPack
     response: Response | None
     answers: dict[str, Answer]
-    # A draft that was left too long. Its answers are kept but not resumed.
+    first_time: bool = True
+    # A draft that was left too long, or that someone else began. Its answers are kept but not resumed.
     stale: Response | None = None
 
     @property
@@ -34,7 +38,14 @@ class Progress:
 
     @property
     def asked(self) -> tuple[Item, ...]:
-        return asked_items(self.definition, values_of(self.answers))
+        return asked_items(self.definition, values_of(self.answers), first_time=self.first_time)
+
+    @cached_property
+    def _earlier_texts(self) -> dict[str, str]:
+        return earlier_texts(self.assessment.participant, self.definition, self.response)
+
+    def question(self, item: Item) -> str:
+        return question_as_asked(self.pack.wording, item, self.answers, self._earlier_texts)
 
     def has_answer(self, item: Item) -> bool:
         return item.key in self.answers and self.answers[item.key].status != Answer.Status.SKIPPED
@@ -49,13 +60,18 @@ class Progress:
         return any(values.get(item.key) in item.urgent_codes for item in self.definition.items)
 
 
-def progress_of(assessment: Assessment, now: datetime) -> Progress:
+def progress_of(assessment: Assessment, now: datetime, giving: Giving = AT_HOME) -> Progress:
     response = live_response(assessment)
-    if response and not is_stale(response, now):
-        return Progress(assessment, response.pack, response, current_answers(response))
-    participant = assessment.participant
-    pack = current_pack(participant.study, assessment.instrument, participant.language)
-    return Progress(assessment, pack, None, {}, stale=response)
+    if response and _stands(response, now, giving):
+        return Progress(assessment, response.pack, response, current_answers(response), response.first_time)
+    pack = pack_for(assessment.participant, assessment.instrument)
+    first_time = is_first_time(assessment.participant, pack.questionnaire.definition)
+    return Progress(assessment, pack, None, {}, first_time, stale=response)
+
+
+def _stands(response: Response, now: datetime, giving: Giving) -> bool:
+    draft = response.status == Response.Status.DRAFT
+    return not draft or (giving.can_continue(response) and not is_stale(response, now))
 
 
 def recall_dates(days: int, today: date) -> tuple[date, date]:

@@ -101,6 +101,9 @@ class Protocol(_Part):
     diary_remind_at: ClockTime = time(18)
     missing: Literal["strict", "prorate"] = "strict"
     export_free_text: bool = False
+    # Each holds only for the questionnaires whose definitions allow it too.
+    allow_decline: bool = False
+    allow_surrogate: bool = False
     # By instrument: the least gap between forms that are tied to visits.
     least_gap_days: dict[str, Days] = {}
     # By instrument and score: the change that makes a responder.

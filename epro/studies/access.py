@@ -13,6 +13,8 @@ class Right(Enum):
     VIEW_RECORDS = auto()  # coded participants, schedules, answers, scores and reports
     SEE_IDENTITY = auto()  # names, addresses, personal links and free text
     MANAGE_PARTICIPANTS = auto()
+    RATE = auto()  # give a clinician's own rating, such as the NYHA class
+    INTERVIEW_BLIND = auto()  # see who is due for a blinded interview, and give it
     EXPORT = auto()
     MANAGE_STUDY = auto()
 
@@ -21,9 +23,10 @@ _SITE_STAFF = {Right.VIEW_RECORDS, Right.SEE_IDENTITY, Right.MANAGE_PARTICIPANTS
 RIGHTS: dict[str, set[Right]] = {
     Role.MANAGER: {Right.VIEW_RECORDS, Right.EXPORT, Right.MANAGE_STUDY},
     Role.COORDINATOR: _SITE_STAFF | {Right.EXPORT},
-    Role.CLINICIAN: _SITE_STAFF,
+    Role.CLINICIAN: _SITE_STAFF | {Right.RATE},
     Role.MONITOR: {Right.VIEW_RECORDS},
     Role.SPONSOR: {Right.EXPORT},
+    Role.INTERVIEWER: {Right.INTERVIEW_BLIND},
 }
 
 

@@ -7,7 +7,7 @@ from epro.audit.trail import Trail
 from epro.errors import Refused
 from epro.instruments.catalogue import builtin_definition, stand_in_languages, stand_in_texts
 from epro.instruments.definition import Definition
-from epro.studies.models import Questionnaire, Study, WordingPack
+from epro.studies.models import Participant, Questionnaire, Study, WordingPack
 
 
 class NoWording(Refused):
@@ -49,6 +49,20 @@ def current_questionnaires(study: Study) -> dict[str, Questionnaire]:
 
 def definitions_of(study: Study) -> dict[str, Definition]:
     return {instrument: each.definition for instrument, each in current_questionnaires(study).items()}
+
+
+def language_for(definition: Definition, participant_language: str) -> str:
+    """A clinician's rating is never read to the patient, so it is in the portal's language."""
+    return "en" if definition.respondent == "clinician" else participant_language
+
+
+def pack_for(participant: Participant, instrument: str) -> WordingPack:
+    """The wording in which the participant would be given a questionnaire now."""
+    try:
+        return current_pack(participant.study, instrument, participant.language)
+    except NoWording:
+        definition = definitions_of(participant.study)[instrument]
+        return current_pack(participant.study, instrument, language_for(definition, participant.language))
 
 
 def current_pack(study: Study, instrument: str, language: str) -> WordingPack:

@@ -7,7 +7,9 @@ from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.conduct.enrolment import enrol
+from epro.instruments.answers import asked_items
 from epro.responses.answering import save_answers, send_response
+from epro.responses.giving import AT_HOME
 from epro.responses.progress import progress_of
 from epro.schedule.templates import mlhfq_every_four_weeks
 from epro.studies.identity import Contact
@@ -66,12 +68,21 @@ def open_form(participant, instrument, now=None):
     return forms.exclude(status="cancelled").latest("opens_at")
 
 
-def complete_form(participant, instrument, *, now=None, assessment=None, every=0, **answers):
+def _any_answer(item, wanted):
+    if item.kind == "text":
+        return None if item.optional else "Synthetic text"
+    return wanted if item.accepts(wanted) else (item.codes or item.scale)[0]
+
+
+def complete_form(
+    participant, instrument, *, now=None, assessment=None, every=0, actor=None, giving=AT_HOME, **answers
+):
     """Send the open form with `every` as the answer to each item that `answers` leaves out."""
     now = now or timezone.now()
     assessment = assessment or open_form(participant, instrument, now)
-    items = progress_of(assessment, now).definition.items
-    given = {item.key: every if item.accepts(every) else item.codes[0] for item in items if item.codes}
-    by = {"actor": participant.actor, "now": now, "assessment": assessment}
-    save_answers(**by, answers=given | answers)
+    progress = progress_of(assessment, now, giving)
+    given = {item.key: _any_answer(item, every) for item in progress.definition.items} | answers
+    asked = asked_items(progress.definition, given, first_time=progress.first_time)
+    by = {"actor": actor or participant.actor, "now": now, "assessment": assessment, "giving": giving}
+    save_answers(**by, answers={item.key: given[item.key] for item in asked} | answers)
     return send_response(**by)

@@ -30,6 +30,7 @@ class Role(models.TextChoices):
     CLINICIAN = "clinician"
     MONITOR = "monitor"
     SPONSOR = "sponsor"
+    INTERVIEWER = "interviewer", "Blinded interviewer"
 
 
 class Membership(Audited):

@@ -1,0 +1,62 @@
+"""Languages: their tags and names, and which questionnaires a study has in each."""
+
+import re
+
+from django.utils.translation import get_language_info
+
+from epro.errors import Refused
+from epro.instruments.definition import Definition
+from epro.studies.models import Study, WordingPack
+from epro.studies.questionnaires import current_questionnaires, language_for
+
+_TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8})?")
+# Django knows most of the languages written from right to left, but not these.
+_ALSO_RIGHT_TO_LEFT = {"dv", "ps", "sd", "yi"}
+
+
+def language_tag(text: str) -> str:
+    tag = text.strip().lower().replace("_", "-")
+    if not _TAG.fullmatch(tag):
+        raise Refused(f"“{text[:40]}” is not a language code. Use one such as en, es or pt-br.")
+    return tag
+
+
+def language_name(tag: str) -> str:
+    try:
+        info = get_language_info(tag)
+    except KeyError:
+        return tag
+    return str(info["name"]) if info["code"] == tag else f"{info['name']} ({tag})"
+
+
+def is_right_to_left(tag: str) -> bool:
+    try:
+        return bool(get_language_info(tag)["bidi"])
+    except KeyError:
+        return tag.partition("-")[0] in _ALSO_RIGHT_TO_LEFT
+
+
+def _approved(study: Study) -> set[tuple[str, str]]:
+    packs = WordingPack.objects.filter(questionnaire__study=study, approved_at__isnull=False)
+    return set(packs.values_list("questionnaire__instrument", "language"))
+
+
+def languages_of(study: Study) -> list[str]:
+    """Those a participant can be given: English, Spanish and any with an approved pack."""
+    return ["en", *sorted({"es", *(language for _, language in _approved(study))} - {"en"})]
+
+
+def without_wording(study: Study, language: str) -> list[Definition]:
+    """The study's questionnaires that cannot be given to someone who reads `language`."""
+    approved = _approved(study)
+    definitions = (each.definition for each in current_questionnaires(study).values())
+    return [each for each in definitions if (each.id, language_for(each, language)) not in approved]
+
+
+def wording_warnings(study: Study, language: str) -> list[str]:
+    return [
+        f"{each.short_name} has no approved wording in {language_name(language)}, so this participant "
+        "will not be given it until a study manager adds one."
+        for each in without_wording(study, language)
+        if each.id in study.protocol.instruments
+    ]
