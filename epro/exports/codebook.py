@@ -5,12 +5,20 @@ from collections.abc import Iterator
 from epro.exports.scope import Scope
 from epro.instruments.definition import Item
 from epro.instruments.wording import Wording
+from epro.responses.models import Answer, Response
 
 COLUMNS = (
     *("instrument", "definition_version", "wording_version", "language", "stand_in"),
     *("name", "kind", "topic", "stem", "question", "recall_days", "asked_if", "minimum", "maximum"),
     *("code", "label", "counts_as", "higher_is", "meaningful_change", "weekly"),
+    *("optional", "first_time_only", "quotes", "blank_means"),
 )
+_CODED_COLUMNS = {
+    "mode": Response.Mode.choices,
+    "surrogate_relationship": Response.Relationship.choices,
+    "surrogate_reason": Response.SurrogateReason.choices,
+    "reading": Answer.Reading.choices,
+}
 
 
 def rows(scope: Scope) -> Iterator[list[object]]:
@@ -39,6 +47,9 @@ def rows(scope: Scope) -> Iterator[list[object]]:
             for score in definition.scores
         ]
         yield from (list(map((about | row).get, COLUMNS)) for row in described)
+    for name, choices in _CODED_COLUMNS.items():
+        for code, label in choices:
+            yield list(map({"name": name, "kind": "column", "code": code, "label": label}.get, COLUMNS))
 
 
 def _item(wording: Wording, item: Item) -> Iterator[dict[str, object]]:
@@ -53,6 +64,10 @@ def _item(wording: Wording, item: Item) -> Iterator[dict[str, object]]:
         "asked_if": f"{condition.item} is {' or '.join(map(str, condition.codes))}" if condition else "",
         "minimum": item.minimum,
         "maximum": item.maximum,
+        "optional": item.optional,
+        "first_time_only": item.first_time_only,
+        "quotes": item.quotes,
+        "blank_means": item.blank_means,
     }
     if item.kind == "text":
         yield about

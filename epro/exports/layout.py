@@ -12,6 +12,7 @@ from epro.exports.entries import entries_of
 from epro.exports.records import CodedEntry, Form, Record
 from epro.exports.scope import Scope
 from epro.responses.models import Assessment
+from epro.responses.results import lacks_time_stamp
 
 Row = Sequence[object]
 
@@ -20,13 +21,17 @@ _FORM = (
     *_WHO,
     *("instrument", "visit", "occasion", "week", "date", "study_day", "answered_at", "status"),
     *("mode", "entered_by", "definition_version", "wording_version", "language", "stand_in", "overlap"),
-    *("assessment_id", "response_id"),
+    *("assessment_id", "response_id", "surrogate_relationship", "surrogate_reason", "time_stamped"),
 )
-_ANSWER = ("item", "answer_status", "value", "counts_as", "label", "text", "reason", "corrected", "answer_id")
-_SCORE = ("score", "value", "reason", "imputed", "missing_rule", "is_baseline", "baseline", "change")
+_ANSWER = (
+    *("item", "answer_status", "value", "counts_as", "label", "text", "reason", "corrected", "answer_id"),
+    *("reading", "marks", "quoted"),
+)
+_SCORE = ("score", "value", "reason", "imputed", "missing_rule", "is_baseline", "baseline", "change", "label")
 _WEEK = (
     *("instrument", "week_key", "week", "first_date", "last_date", "first_day", "last_day"),
     *("score", "value", "reason", "days_used", "provisional", "is_baseline", "baseline", "change"),
+    "days_not_time_stamped",
 )
 _COMPLETION = (
     *("kind", "due_on", "opens_at", "closes_at", "time_zone", "started_at", "entered_at"),
@@ -77,9 +82,11 @@ def _who(record: Record) -> Row:
 def _form(record: Record, form: Form) -> Row:
     assessment, response, pack = form.assessment, form.response, form.pack
     given: Row = (None,) * 7
+    how: Row = (None,) * 3
     if response and pack:
         versions = (form.definition.version, pack.version, pack.language, pack.stand_in)
         given = (response.mode, form.entered_by, *versions, form.overlaps)
+        how = (response.surrogate_relationship, response.surrogate_reason, not lacks_time_stamp(response))
     return (
         *_who(record),
         *(assessment.instrument, assessment.visit, assessment.label, form.week),
@@ -89,6 +96,7 @@ def _form(record: Record, form: Form) -> Row:
         *given,
         assessment.pk,
         response.pk if response else None,
+        *how,
     )
 
 
@@ -146,6 +154,7 @@ def _weekly_scores(record: Record) -> Iterator[Row]:
                     *(results.definition.id, week.key, week.label, *days),
                     *(name, point.value, point.why_empty, point.days_used, point.provisional),
                     *(point.is_baseline, baseline.value if baseline else None, point.change),
+                    point.unstamped,
                 )
 
 

@@ -22,6 +22,9 @@ class CodedAnswer(NamedTuple):
     reason: str = ""
     corrected: bool = False
     id: int | None = None
+    reading: str = ""
+    marks: str = ""
+    quoted: str = ""
 
 
 class CodedScore(NamedTuple):
@@ -33,6 +36,7 @@ class CodedScore(NamedTuple):
     is_baseline: bool = False
     baseline: float | None = None
     change: float | None = None
+    label: str = ""
 
 
 class CodedEntry(NamedTuple):

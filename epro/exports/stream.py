@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cache
+from typing import NamedTuple
 
 from epro.audit.trail import chain_name
 from epro.exports.entries import entries_of
 from epro.exports.records import CodedAnswer, CodedScore, Form, Record
 from epro.exports.scope import Scope
 from epro.instruments.answers import asked_items
+from epro.instruments.definition import Definition
 from epro.responses.models import Answer, Assessment, Response
 from epro.responses.results import Results, overlapping, results_of, scores_of
 from epro.studies.models import Participant, Staff
@@ -26,8 +28,19 @@ _WHY_NO_FORM: dict[str, str] = {
 }
 _WHY_NO_ANSWER = {status: label.lower() for status, label in Answer.Status.choices}
 
-# By item: id, status, value, text and when it was entered.
-_Stored = dict[str, tuple[int, str, int | None, str, datetime]]
+
+class _Row(NamedTuple):
+    text: str
+    pk: int
+    status: str
+    value: int | None
+    entered_at: datetime
+    reading: str
+    marks: str
+
+
+# By item.
+_Stored = dict[str, _Row]
 
 
 def records(scope: Scope) -> Iterator[Record]:
@@ -57,12 +70,16 @@ class _Reader:
         rows = list(
             Answer.objects.filter(
                 response__participant__in=ids, response__status__in=_KEPT, replaced_at=None
-            ).values_list("text_id", "response_id", "item", "pk", "status", "value", "entered_at")
+            ).values_list(
+                "text_id", "response_id", "item", "pk", "status", "value", "entered_at", "reading", "marks"
+            )
         )
         texts = self.scope.texts(row[0] for row in rows if row[0])
         stored: dict[int, _Stored] = defaultdict(dict)
-        for text_id, response_id, item, pk, status, value, entered_at in rows:
-            stored[response_id][item] = (pk, status, value, texts[text_id] if text_id else "", entered_at)
+        for text_id, response_id, item, pk, status, value, entered_at, reading, marks in rows:
+            stored[response_id][item] = _Row(
+                texts[text_id] if text_id else "", pk, status, value, entered_at, reading, marks
+            )
         return stored
 
     def _record(
@@ -88,6 +105,8 @@ class _Reader:
             if response:
                 definition = self.wordings[response.pack_id].definition
                 answers = self._answers(response, stored[response.pk], reason)
+                if any(item.quotes for item in definition.items):
+                    answers = _with_quotes(definition, answers, _texts_until(response, responses, stored))
                 entered_by = self.staff_name(response.entered_by_id) if response.entered_by_id else "patient"
             elif assessment.status == Assessment.Status.MISSED:
                 answers = [CodedAnswer(item.key, MISSED, reason=reason) for item in definition.items]
@@ -118,26 +137,29 @@ class _Reader:
         definition = self.wordings[response.pack_id].definition
         if response.status == Response.Status.PARTIAL:
             # Branching was never settled for a form that was not sent.
-            stored = {key: row for key, row in stored.items() if row[1] != Answer.Status.SKIPPED}
+            stored = {key: row for key, row in stored.items() if row.status != Answer.Status.SKIPPED}
         answers: list[CodedAnswer] = []
         for item in definition.items:
             if item.key not in stored:
-                asked = asked_items(definition, {key: row[2] for key, row in stored.items()})
+                asked = asked_items(definition, {key: row.value for key, row in stored.items()})
                 condition = item.ask_if
-                if condition and item not in asked and _settled(condition.item, stored, answers):
+                branched = condition and item not in asked and _settled(condition.item, stored, answers)
+                if branched or (item.first_time_only and not response.first_time):
                     status = Answer.Status.SKIPPED.value
                     answers.append(CodedAnswer(item.key, status, reason=_WHY_NO_ANSWER[status]))
                 else:
                     answers.append(CodedAnswer(item.key, NOT_ANSWERED, reason=why_partial))
                 continue
-            pk, status, value, text, entered_at = stored[item.key]
+            text, pk, status, value, entered_at, reading, marks = stored[item.key]
             counts_as, label = (
                 (None, "") if value is None else self.meaning(response.pack_id, item.key, value)
             )
             reason = "" if status == Answer.Status.GIVEN else _WHY_NO_ANSWER[status]
             corrected = response.entered_at is not None and entered_at > response.entered_at
             answers.append(
-                CodedAnswer(item.key, status, value, counts_as, label, text, reason, corrected, pk)
+                CodedAnswer(
+                    item.key, status, value, counts_as, label, text, reason, corrected, pk, reading, marks
+                )
             )
         return answers
 
@@ -145,6 +167,31 @@ class _Reader:
         wording = self.wordings[pack_id]
         item = wording.definition.item(key)
         return item.counts_as(value), wording.label(item, value)
+
+
+def _texts_until(
+    response: Response, responses: dict[int, Response], stored: dict[int, _Stored]
+) -> dict[str, str]:
+    """By item, the last text in this response or in a completed one before it."""
+    earlier = sorted(
+        each.pk
+        for each in responses.values()
+        if (each.participant_id, each.instrument) == (response.participant_id, response.instrument)
+        and each.status == Response.Status.COMPLETED
+        and each.pk < response.pk
+    )
+    return {key: row.text for pk in (*earlier, response.pk) for key, row in stored[pk].items() if row.text}
+
+
+def _with_quotes(
+    definition: Definition, answers: list[CodedAnswer], texts: dict[str, str]
+) -> list[CodedAnswer]:
+    return [
+        answer._replace(quoted=texts.get(item.quotes, ""))
+        if item.quotes and answer.status != Answer.Status.SKIPPED
+        else answer
+        for item, answer in zip(definition.items, answers, strict=True)
+    ]
 
 
 def _settled(key: str, stored: _Stored, earlier: list[CodedAnswer]) -> bool:
@@ -165,6 +212,7 @@ def _scores(results: Results) -> Iterator[tuple[int, dict[str, CodedScore]]]:
         for point in series.points:
             if point.response:
                 compared[point.response.pk, name] = (point.is_baseline, baseline, point.change)
+    levels = {name: series.levels for name, series in results.series.items()}
     for response in results.responses:
         coded = {
             name: CodedScore(
@@ -174,6 +222,7 @@ def _scores(results: Results) -> Iterator[tuple[int, dict[str, CodedScore]]]:
                 row.imputed,
                 row.missing_rule,
                 *compared.get((response.pk, name), (False, None, None)),
+                "" if row.value is None else levels.get(name, {}).get(row.value, ""),
             )
             for name, row in scores_of(response).items()
         }

@@ -10,7 +10,7 @@ from django.http import HttpResponse
 from django.urls import path
 from qrcode.image.svg import SvgPathFillImage
 
-from epro.conduct.enrolment import change_contact, change_time_zone, enrol
+from epro.conduct.enrolment import change_contact, change_language, change_time_zone, enrol
 from epro.portal.acting import Cleaned, action_page
 from epro.portal.fields import DateField, TimeZoneField
 from epro.portal.guards import PARTICIPANT, STUDY, participant_page, study_page
@@ -18,6 +18,7 @@ from epro.portal.scopes import ParticipantScope, StudyScope
 from epro.schedule.days import study_day
 from epro.studies.access import Right, require, sites_of
 from epro.studies.identity import LONGEST_DETAIL, Contact, contact_of
+from epro.studies.languages import language_name, languages_of, wording_warnings
 from epro.studies.links import link_url
 
 
@@ -32,8 +33,24 @@ class ContactForm(forms.Form):
     phone = forms.CharField(required=False, max_length=LONGEST_DETAIL, widget=forms.TelInput)
 
 
+def _language_field(tags: list[str], current: str) -> forms.Field:
+    return forms.TypedChoiceField(
+        choices=[(tag, language_name(tag)) for tag in dict.fromkeys([*tags, current])],
+        initial=current,
+        required=False,
+        empty_value=current,
+        help_text="For the participant's questionnaires, pages and messages.",
+    )
+
+
 class DetailsForm(ContactForm):
     time_zone = TimeZoneField(help_text="Forms open and close by the clock where the participant lives.")
+
+    def __init__(self, scope: ParticipantScope) -> None:
+        participant = scope.participant
+        initial = asdict(contact_of(participant)) | {"time_zone": participant.time_zone}
+        super().__init__(scope.posted, initial=initial)
+        self.fields["language"] = _language_field(languages_of(scope.study), participant.language)
 
 
 class EnrolmentForm(ContactForm):
@@ -49,7 +66,8 @@ class EnrolmentForm(ContactForm):
         self.fields["site"] = forms.ModelChoiceField(
             sites, to_field_name="code", empty_label=None if len(sites) == 1 else "Choose a site"
         )
-        self.order_fields(["site"])
+        self.fields["language"] = _language_field(languages_of(scope.study), "en")
+        self.order_fields(["site", "name", "email", "phone", "language"])
 
 
 def _contact(data: Cleaned) -> Contact:
@@ -67,11 +85,18 @@ def enrol_participant(scope: StudyScope) -> HttpResponse:
             code=data["code"],
             time_zone=data["time_zone"],
             day_one=data["day_one"],
+            language=data["language"],
         )
         return scope.study_url("link", participant.code)
 
     return action_page(
-        scope, EnrolmentForm(scope), act, title="Enrol a participant", button="Enrol", done="Enrolled."
+        scope,
+        EnrolmentForm(scope),
+        act,
+        title="Enrol a participant",
+        button="Enrol",
+        done="Enrolled.",
+        warn=lambda data: wording_warnings(scope.study, data["language"]),
     )
 
 
@@ -91,24 +116,35 @@ def _qr_image(text: str) -> str:
 def edit_details(scope: ParticipantScope) -> HttpResponse:
     participant = scope.participant
     require(scope.actor, Right.SEE_IDENTITY, scope.study, participant.site)
-    initial = asdict(contact_of(participant)) | {"time_zone": participant.time_zone}
+
+    def warn(data: Cleaned) -> list[str]:
+        changed = data["language"] != participant.language
+        return wording_warnings(scope.study, data["language"]) if changed else []
 
     def act(data: Cleaned) -> None:
         change_contact(actor=scope.actor, now=scope.now, participant=participant, contact=_contact(data))
-        # Contact details can change in a locked study, and the time zone cannot.
+        # Contact details can change in a locked study, and the time zone and language cannot.
         if data["time_zone"] != participant.time_zone:
             change_time_zone(
                 actor=scope.actor, now=scope.now, participant=participant, time_zone=data["time_zone"]
             )
+        if data["language"] != participant.language:
+            change_language(
+                actor=scope.actor, now=scope.now, participant=participant, language=data["language"]
+            )
 
-    form = DetailsForm(scope.posted, initial=initial)
-    return action_page(scope, form, act, title="Edit details", button="Save", done="Details saved.")
+    form = DetailsForm(scope)
+    return action_page(
+        scope, form, act, title="Edit details", button="Save", done="Details saved.", warn=warn
+    )
 
 
 def details_panel(scope: ParticipantScope) -> dict[str, Any]:
     participant = scope.participant
     return {
         "contact": contact_of(participant) if Right.SEE_IDENTITY in scope.rights else None,
+        "language": language_name(participant.language),
+        "warnings": wording_warnings(scope.study, participant.language),
         "study_day": participant.day_one and study_day(participant.day_one, participant.today(scope.now)),
     }
 

@@ -9,7 +9,7 @@ from django.urls import path
 
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
-from epro.reports import presenting
+from epro.reports import presenting, provenance
 from epro.reports.charts import SMALL, WIDE, trend_svg
 from epro.reports.pdf import participant_report
 from epro.responses.results import Point, Results, Series, results_of
@@ -54,17 +54,19 @@ class Figure:
 
 
 def scores_panel(scope: ParticipantScope) -> list[dict[str, Any]]:
-    return [_instrument(results) for results in results_of(scope.participant, scope.now) if results.series]
+    return [_instrument(results) for results in results_of(scope.participant, scope.now)]
 
 
 def _instrument(results: Results) -> dict[str, Any]:
     every = sorted(results.series.values(), key=lambda series: series is not results.headline)
     return {
         "definition": results.definition,
+        "responses": [(each, provenance.mode_text(each)) for each in results.responses if not every],
         "stand_in": any(response.pack.stand_in for response in results.responses),
         "scores": [
             {
                 "score": series.score,
+                "range": presenting.scale_text(series),
                 "baseline": series.baseline and Figure(series, series.baseline),
                 "latest": series.latest and Figure(series, series.latest),
             }

@@ -71,7 +71,7 @@ class Reminder(models.Model):
     kind = models.CharField(max_length=20, choices=Message.Kind)
     opens_at = models.DateTimeField()
     closes_at = models.DateTimeField()
-    # Empty for a form that the patient does not answer, so that it is looked at only once.
+    # Empty for a form that the patient cannot answer by link, so that it is looked at only once.
     due_at = models.DateTimeField(null=True)
     message = models.ForeignKey(Message, models.PROTECT, null=True, related_name="reminders")
 

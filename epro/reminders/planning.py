@@ -7,14 +7,23 @@ from django.db.models import Exists, F, OuterRef, Q
 
 from epro.reminders.models import Message, Reminder
 from epro.reminders.timing import reminder_time
+from epro.responses.giving import Mode, modes_allowed
 from epro.responses.models import Assessment
-from epro.studies.models import Link, Study
+from epro.studies.models import Link, Study, WordingPack
 from epro.studies.questionnaires import definitions_of
 
 BATCH = 500
 _OPEN = (Assessment.Status.OPEN, Assessment.Status.IN_PROGRESS)
 STILL_CURRENT = Q(
     assessment__status__in=_OPEN, opens_at=F("assessment__opens_at"), closes_at=F("assessment__closes_at")
+)
+HAS_WORDING = Exists(
+    WordingPack.objects.filter(
+        questionnaire__study=OuterRef("assessment__participant__study"),
+        questionnaire__instrument=OuterRef("assessment__instrument"),
+        language=OuterRef("assessment__participant__language"),
+        approved_at__isnull=False,
+    )
 )
 
 
@@ -24,7 +33,9 @@ def batches(ids: list[int]) -> Iterator[list[int]]:
 
 def plan_reminders(*, now: datetime) -> None:
     # Removing a window's reminder is what lets it be reminded anew once it has moved or reopened.
-    for ids in batches(list(Reminder.objects.exclude(STILL_CURRENT).values_list("pk", flat=True))):
+    outdated = list(Reminder.objects.exclude(STILL_CURRENT).values_list("pk", flat=True))
+    untranslated = Reminder.objects.filter(~HAS_WORDING, message__status=Message.Status.DROPPED)
+    for ids in batches([*outdated, *untranslated.values_list("pk", flat=True)]):
         Reminder.objects.filter(pk__in=ids).delete()
     planned = Reminder.objects.filter(assessment=OuterRef("pk"), kind=Message.Kind.OPENING)
     unplanned = Assessment.objects.filter(~Exists(planned), status__in=_OPEN)
@@ -46,9 +57,9 @@ def _opening_reminders(assessment_ids: list[int], now: datetime) -> Iterator[Rem
     definitions = {pk: definitions_of(study) for pk, study in studies.items()}
     for assessment in assessments:
         due_at = None
-        if definitions[assessment.study_id][assessment.instrument].respondent == "patient":
+        protocol = studies[assessment.study_id].protocol
+        if Mode.HOME in modes_allowed(definitions[assessment.study_id][assessment.instrument], protocol):
             # Someone enrolled into an open window is waiting for their link, whatever the hour.
-            protocol = studies[assessment.study_id].protocol
             due_at = reminder_time(assessment, protocol) if assessment.had_link else now
         yield Reminder(
             assessment=assessment,

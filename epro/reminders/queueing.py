@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from epro.reminders.models import Message, Reminder
-from epro.reminders.planning import STILL_CURRENT, batches
+from epro.reminders.planning import HAS_WORDING, STILL_CURRENT, batches
 from epro.studies.models import Participant, Study
 
 
@@ -15,6 +15,7 @@ def wanted_reminders(now: datetime) -> QuerySet[Reminder]:
     """Those whose form can be answered now, by someone who can be reached."""
     return Reminder.objects.filter(
         STILL_CURRENT,
+        HAS_WORDING,
         closes_at__gt=now,
         assessment__participant__status=Participant.Status.ACTIVE,
         assessment__participant__study__status=Study.Status.LIVE,

@@ -1,11 +1,13 @@
-"""The coded answers behind a report. Free text can hold identity, and is never read here."""
+"""The answers behind a report. Free text can hold identity, and is read only for those who may see that."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 
 from epro.instruments.definition import Item
+from epro.reports import provenance
 from epro.responses.models import Answer, Response
+from epro.responses.quoting import earlier_texts
 from epro.studies.models import Participant
 
 
@@ -14,6 +16,8 @@ class Coded:
     item: Item
     value: int | None
     words: str
+    # The participant's own text, where the question quoted it.
+    quoted: str = ""
 
     @property
     def urgent(self) -> bool:
@@ -26,6 +30,17 @@ class Form:
 
     response: Response
     answers: dict[str, Coded]
+    # Text answers, gaps, and paper marks that had to be interpreted.
+    notes: list[str]
+    has_text: bool
+
+    @property
+    def mode(self) -> str:
+        return provenance.mode_text(self.response)
+
+    @property
+    def entered_by(self) -> str:
+        return provenance.entered_by(self.response)
 
     @property
     def sent(self) -> bool:
@@ -39,23 +54,46 @@ class Urgent:
     sent: bool
 
 
-def forms_of(participant: Participant) -> dict[str, list[Form]]:
+def forms_of(participant: Participant, *, with_text: bool) -> dict[str, list[Form]]:
     """By instrument, in date order. Unsent forms are here too, since a faint matters either way."""
-    responses = participant.responses.exclude(status=Response.Status.VOIDED)
+    responses = participant.responses.exclude(status=Response.Status.VOIDED).select_related("entered_by")
     rows = Answer.objects.filter(response__participant=participant, replaced_at=None)
-    given: dict[int, dict[str, tuple[str, int | None]]] = defaultdict(dict)
-    for response_id, key, status, value in rows.values_list("response_id", "item", "status", "value"):
-        given[response_id][key] = (status, value)
+    given: dict[int, dict[str, Answer]] = defaultdict(dict)
+    for row in rows.prefetch_related("text") if with_text else rows:
+        given[row.response_id][row.item] = row
     forms: dict[str, list[Form]] = defaultdict(list)
     for response in responses.prefetch_related("pack__questionnaire").order_by("answered_on", "pk"):
-        wording, answers = response.pack.wording, {}
-        for item in wording.definition.items:
-            if item.kind != "text" and item.key in given[response.pk]:
-                status, value = given[response.pk][item.key]
-                words = Answer.Status(status).label if value is None else wording.label(item, value)
-                answers[item.key] = Coded(item, value, words)
-        forms[response.instrument].append(Form(response, answers))
+        forms[response.instrument].append(_form(response, given[response.pk], with_text=with_text))
     return forms
+
+
+def _form(response: Response, stored: dict[str, Answer], *, with_text: bool) -> Form:
+    wording, answers, notes = response.pack.wording, {}, []
+    texts = {}
+    if with_text and any(item.quotes for item in wording.definition.items):
+        texts = earlier_texts(response.participant, wording.definition, response)
+        texts |= {key: str(answer.text) for key, answer in stored.items() if answer.text}
+    for item in wording.definition.items:
+        if not (answer := stored.get(item.key)):
+            continue
+        words = provenance.answer_text(wording, item, answer, with_text=with_text)
+        if item.kind != "text":
+            answers[item.key] = Coded(item, answer.value, words, texts.get(item.quotes or "", ""))
+        if reading := provenance.reading_text(answer):
+            notes.append(f"{item.topic}: {reading}")
+        elif answer.text_id:
+            notes.append(f"{item.topic}: {words}")
+    for status in (Answer.Status.DECLINED, Answer.Status.BLANK):
+        topics = [
+            item.topic
+            for item in wording.definition.items
+            if (answer := stored.get(item.key))
+            and (answer.status, answer.reading) == (status, "")
+            and (status == Answer.Status.DECLINED or not item.optional)
+        ]
+        if topics:
+            notes.append(f"{status.label}: {'; '.join(topics)}")
+    return Form(response, answers, notes, any(answer.text_id for answer in stored.values()))
 
 
 def urgent_answers(forms: list[Form]) -> dict[str, list[Urgent]]:

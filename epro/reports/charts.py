@@ -20,6 +20,7 @@ WIDE = (7.0, 2.3)
 SMALL = (3.4, 1.75)
 
 _INK, _MUTED, _RULE, _BAND = "#1b262c", "#55636b", "#dde3e6", "#d9e9ee"
+_LONGEST_LEVEL = 19
 _SHORTEST_SPAN = timedelta(days=14)
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -53,7 +54,8 @@ def trend_svg(
     width, height = size
     with _drawing, rc_context(_STYLE):
         figure = Figure(figsize=size)
-        axes = figure.add_axes((0.42 / width, 0.42 / height, 1 - 0.56 / width, 1 - 0.68 / height))
+        left = 1.15 if series.levels else 0.42
+        axes = figure.add_axes((left / width, 0.42 / height, 1 - (left + 0.14) / width, 1 - 0.68 / height))
         _draw_scale(axes, series)
         _draw_dates(axes, [*(point.on for point in series.points), *(dates or ())], most=int(width * 1.1) + 1)
         _draw_baseline(axes, series)
@@ -70,6 +72,12 @@ def _draw_scale(axes: Axes, series: Series) -> None:
     axes.set_ylim(score.minimum - margin, score.maximum + margin)
     if is_yes_or_no(score):
         axes.set_yticks([0, 1], ["No", "Yes"])
+    elif series.levels:
+        names = [
+            name if len(name) <= _LONGEST_LEVEL else name[: _LONGEST_LEVEL - 1] + "…"
+            for name in series.levels.values()
+        ]
+        axes.set_yticks(list(series.levels), names)
     else:
         from matplotlib.ticker import MaxNLocator
 
@@ -78,7 +86,9 @@ def _draw_scale(axes: Axes, series: Series) -> None:
         inner = [round(float(tick), 6) for tick in steps if clear[0] < tick < clear[1]]
         ticks = [score.minimum, *inner, score.maximum]
         axes.set_yticks(ticks, [exact_text(tick) for tick in ticks])
-    axes.annotate(range_text(score), (0, 1), (0, 5), xycoords="axes fraction", textcoords="offset points")
+    up = "higher" if score.higher_is == "better" else "lower"
+    caption = f"{up} is better" if series.levels else range_text(score)
+    axes.annotate(caption, (0, 1), (0, 5), xycoords="axes fraction", textcoords="offset points")
     axes.grid(axis="y", color=_RULE, linewidth=0.5)
     axes.set_axisbelow(True)
     axes.spines[["top", "right", "left"]].set_visible(False)
@@ -132,7 +142,7 @@ def _draw_points(axes: Axes, series: Series) -> None:
         axes.plot(gaps, [0] * len(gaps), "x", label="No score", gid="gaps", **style)
     if not series.latest or series.latest.value is None:
         axes.text(0.5, 0.5, "No score yet", transform=axes.transAxes, ha="center", va="center", size=9)
-    elif not is_yes_or_no(series.score):
+    elif not is_yes_or_no(series.score) and not series.levels:
         value, score = series.latest.value, series.score
         near_top = value > score.maximum - (score.maximum - score.minimum) / 6
         where = (series.latest.on.toordinal(), value)

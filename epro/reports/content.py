@@ -12,8 +12,9 @@ from epro.reports.answers import Form, Urgent, forms_of, urgent_answers
 from epro.reports.diary_grid import Grid, diary_grids
 from epro.reports.score_tables import ScoreTable, score_tables
 from epro.reports.summary import Standing, standing_of
-from epro.responses.models import Assessment
+from epro.responses.models import Assessment, Response
 from epro.responses.results import Results, Series, results_of
+from epro.studies.languages import language_name
 from epro.studies.models import Participant
 
 # What page one has room for. Beyond these it keeps to each instrument's main score and to small charts.
@@ -50,6 +51,10 @@ class Section:
         return bool(self.tables or self.grids or self.sent or self.unsent or self.urgent)
 
     @property
+    def remarkable(self) -> list[Form]:
+        return [form for form in self.sent if form.notes or form.response.mode != Response.Mode.HOME]
+
+    @property
     def also_worse(self) -> list[Standing]:
         """Lesser scores that page one must mention even when it has no room for their rows."""
         return [
@@ -63,15 +68,19 @@ class Section:
         return bool(self.sent) and any(item.urgent_codes for item in self.definition.items)
 
 
-def report_content(participant: Participant, now: datetime, *, name: str) -> dict[str, Any]:
+def report_content(
+    participant: Participant, now: datetime, *, name: str, with_text: bool = False
+) -> dict[str, Any]:
     every = results_of(participant, now)
-    forms = forms_of(participant)
+    forms = forms_of(participant, with_text=with_text)
     assessments = list(participant.assessments.exclude(status=Assessment.Status.CANCELLED).order_by("due_on"))
     days = [point.on for results in every for series in results.series.values() for point in series.points]
     dates = (min(days), max(days)) if days else None
     charted = [each.definition.id for each in every if any(series.latest for series in _ranked(each)[:1])]
-    wide = len(charted) <= MOST_WIDE_CHARTS
-    size = _ALONE if len(charted) == 1 else _STACKED if wide else charts.SMALL
+    # A long summary leaves room for one row of charts.
+    charted = charted[:2] if len(every) > MOST_SUMMARY_ROWS else charted
+    wide = len(every) <= MOST_FIRST_PAGE_CHARTS and len(charted) <= MOST_WIDE_CHARTS
+    size = charts.SMALL if not wide else _ALONE if len(charted) == 1 else _STACKED
     sections = [
         _section(
             results,
@@ -87,6 +96,8 @@ def report_content(participant: Participant, now: datetime, *, name: str) -> dic
         "participant": participant,
         "study": participant.study,
         "name": name,
+        "prints_text": with_text and any(form.has_text for each in sections for form in each.sent),
+        "language": language_name(participant.language),
         "made": f"{made.day} {made:%b %Y, %H:%M} ({participant.site.time_zone})",
         "sections": sections,
         "trends": [section.trend for section in sections if section.trend],

@@ -50,13 +50,14 @@ def participant_report(*, actor: Actor, now: datetime, participant: Participant)
     identified = Right.SEE_IDENTITY in rights_of(actor, participant.study, participant.site)
     name = contact_of(participant).name if identified else ""
     with translation.override("en"):
-        page = render_to_string("reports/participant.html", report_content(participant, now, name=name))
+        content = report_content(participant, now, name=name, with_text=identified)
+        page = render_to_string("reports/participant.html", content)
     # Printed before the participant is locked, so that no patient waits for a report.
     document = print_pdf(page)
     with changing_participant(
         participant, actor=actor, now=now, right=Right.VIEW_RECORDS, despite_lock=True
     ) as trail:
-        trail.event(REPORT_MADE, {"with_identity": bool(name)})
+        trail.event(REPORT_MADE, {"with_identity": bool(name or content["prints_text"])})
     return document
 
 

@@ -6,7 +6,8 @@ from math import floor
 
 from epro.instruments.definition import Score
 from epro.instruments.exact import as_fraction, difference
-from epro.responses.results import Point, Series
+from epro.responses.models import Response
+from epro.responses.results import NOT_TIME_STAMPED, Point, Series
 
 MINUS = "−"
 NO_VALUE = "–"
@@ -34,7 +35,7 @@ def score_text(series: Series, value: float | None) -> str:
         return NO_VALUE
     if is_yes_or_no(series.score):
         return "Yes" if value else "No"
-    return number_text(value, _places(series))
+    return series.levels.get(value) or number_text(value, _places(series))
 
 
 def range_text(score: Score) -> str:
@@ -43,6 +44,15 @@ def range_text(score: Score) -> str:
         return "on any day of the week"
     better = "higher" if score.higher_is == "better" else "lower"
     return f"{exact_text(score.minimum)} to {exact_text(score.maximum)}, {better} is better"
+
+
+def scale_text(series: Series) -> str:
+    """The range, by the names of its ends where it has them."""
+    if not series.levels:
+        return range_text(series.score)
+    ends = [series.levels[min(series.levels)], series.levels[max(series.levels)]]
+    best, worst = ends if series.score.higher_is == "worse" else ends[::-1]
+    return f"{best} (best) to {worst} (worst)"
 
 
 def change_text(series: Series, change: float | None) -> str:
@@ -65,7 +75,8 @@ def movement_text(series: Series, change: float) -> str:
     if is_yes_or_no(series.score):
         return "Now reported" if change > 0 else "No longer reported"
     amount = _amount(series, change)
-    return f"{amount} {'point' if amount == '1' else 'points'} {series.direction(change)}"
+    unit = "level" if series.levels else "point"
+    return f"{amount} {unit}{'' if amount == '1' else 's'} {series.direction(change)}"
 
 
 def threshold_text(series: Series, change: float) -> str:
@@ -88,6 +99,8 @@ def change_since_last(series: Series) -> tuple[Point, float] | None:
 def marks_of(point: Point) -> list[str]:
     """What a reader must know before trusting this value."""
     marks = {"imputed": point.imputed, "overlapping": point.overlaps, "provisional": point.provisional}
+    marks["surrogate"] = bool(point.response and point.response.mode == Response.Mode.SURROGATE)
+    marks[NOT_TIME_STAMPED] = bool(point.unstamped)
     return [mark for mark, applies in marks.items() if applies]
 
 

@@ -52,7 +52,7 @@ def _table(every: list[Series]) -> ScoreTable:
     columns = [
         Column(
             series.score.label,
-            presenting.range_text(series.score),
+            presenting.scale_text(series),
             presenting.exact_text(series.threshold) if series.threshold else "",
         )
         for series in every

@@ -29,6 +29,8 @@ class Standing:
     from_last: Change
     # Occasions after the latest score, so that an old score is not taken for today's.
     gaps_since: list[Point]
+    is_level: bool
+    has_baseline: bool
 
 
 def standing_of(series: Series) -> Standing:
@@ -36,13 +38,15 @@ def standing_of(series: Series) -> Standing:
     after = series.points[series.points.index(latest) + 1 :] if latest else series.points
     return Standing(
         label=series.score.label,
-        range=presenting.range_text(series.score),
+        range=presenting.scale_text(series),
         latest=latest,
         value=presenting.score_text(series, latest.value if latest else None),
         marks=presenting.marks_of(latest) if latest else [],
         from_baseline=_from_baseline(series),
         from_last=_change(series, *last) if last else Change("No earlier score"),
         gaps_since=after,
+        is_level=bool(series.levels),
+        has_baseline=series.has_baseline,
     )
 
 

@@ -9,11 +9,14 @@ from django.db.models import Prefetch
 
 from epro.instruments import definition as rules
 from epro.instruments.exact import difference
-from epro.instruments.weekly import weekly_scores
+from epro.instruments.weekly import DAYS_IN_WEEK, weekly_scores
+from epro.responses.levels import level_item, levels_of
 from epro.responses.models import Assessment, Response, Score
 from epro.schedule.weeks import Week, diary_weeks
-from epro.studies.models import Participant
-from epro.studies.questionnaires import definitions_of
+from epro.studies.models import Participant, Study
+from epro.studies.questionnaires import NoWording, current_pack, definitions_of
+
+NOT_TIME_STAMPED = "not time-stamped"
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class Point:
     days_used: int | None = None
     # A diary week that is still running.
     provisional: bool = False
+    # How many of the forms behind it were filled in at a time that nobody recorded.
+    unstamped: int = 0
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,10 @@ class Series:
     score: rules.Score
     threshold: float | None
     points: list[Point]
+    # The name of each value, for a score that is a level.
+    levels: Mapping[float, str] = field(default_factory=dict)
+    # False for a form that is never given at baseline, such as a rating of change.
+    has_baseline: bool = True
 
     @property
     def baseline(self) -> Point | None:
@@ -79,6 +88,10 @@ def scores_of(response: Response) -> dict[str, Score]:
     return {row.name: row for row in (response.scores.filter(replaced_at=None) if rows is None else rows)}
 
 
+def lacks_time_stamp(response: Response) -> bool:
+    return response.status == Response.Status.COMPLETED and response.answered_at is None
+
+
 def overlapping(definition: rules.Definition, completed: Iterable[Response]) -> set[int]:
     """The ids of responses given sooner after the one before than the manual allows."""
     ids, last = set(), None
@@ -114,13 +127,30 @@ def results_of(participant: Participant, now: datetime) -> list[Results]:
         thresholds = participant.study.protocol.thresholds.get(instrument, {})
         series = {
             each.name: Series(
-                each, thresholds.get(each.name, each.meaningful_change), _with_change(points[each.name])
+                each,
+                thresholds.get(each.name, each.meaningful_change),
+                _with_change(points[each.name]),
+                _levels(participant.study, definition, each, responses),
+                definition.at_baseline,
             )
             for each in definition.scores
             if each.name in points
         }
         results.append(Results(definition, series, responses, weeks))
     return results
+
+
+def _levels(
+    study: Study, definition: rules.Definition, score: rules.Score, responses: list[Response]
+) -> dict[float, str]:
+    """In the portal's language where the study has it, whatever the participant reads."""
+    if not responses or not level_item(definition, score):
+        return {}
+    try:
+        wording = current_pack(study, definition.id, "en").wording
+    except NoWording:
+        wording = responses[-1].pack.wording
+    return levels_of(wording, score) if score in wording.definition.scores else {}
 
 
 def _weeks_begun(
@@ -140,6 +170,7 @@ def _weekly_points(
     daily = {
         each.answered_on: {name: row.value for name, row in scores_of(each).items()} for each in responses
     }
+    unstamped = {each.answered_on for each in responses if lacks_time_stamp(each)}
     pending = {each.due_on for each in expected if each.status in Assessment.PENDING}
     points: dict[str, list[Point]] = {each.name: [] for each in definition.scores if each.weekly}
     for week in weeks:
@@ -151,14 +182,22 @@ def _weekly_points(
                     label=week.label,
                     on=week.last,
                     value=result.value,
-                    why_empty=result.reason,
+                    why_empty=result.reason and _why_no_week(definition, week, result.reason),
                     is_baseline=week.baseline,
                     week=week,
                     days_used=result.days_used,
                     provisional=bool(pending.intersection(week.dates)),
+                    unstamped=len(unstamped.intersection(week.dates)),
                 )
             )
     return points
+
+
+def _why_no_week(definition: rules.Definition, week: Week, reason: str) -> str:
+    days = len(week.dates)
+    if days < definition.least_days:
+        return f"only {days} {'day' if days == 1 else 'days'} long; a score needs {definition.least_days}"
+    return reason.replace(f"of {DAYS_IN_WEEK} days", f"of {days} days")
 
 
 def _form_points(
@@ -184,12 +223,13 @@ def _form_points(
                     imputed=row.imputed,
                     response=response,
                     overlaps=response.pk in too_soon,
+                    unstamped=int(lacks_time_stamp(response)),
                 )
             )
         before = [
             i for i, point in enumerate(scored) if day_one and point.on <= day_one and point.value is not None
         ]
-        if before:
+        if before and definition.at_baseline:
             scored[before[-1]] = replace(scored[before[-1]], is_baseline=True)
         points[name] = sorted(scored + gaps, key=lambda point: point.on)
     return points

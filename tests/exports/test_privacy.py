@@ -62,7 +62,7 @@ def study_with_own_form(answers, *, free_text=False, send=True):
     patient = make_participant(study, now=NOW, name="Ada Quillfeather", email="aq@example.org")
     by = {"actor": make_staff(study).actor, "now": NOW, "participant": patient}
     change_contact(**by, contact=Contact("Ada Inkwell", "ai@example.org", "+442079460777"))
-    form = add_unscheduled(**by, instrument="own", reason="Her daughter rang")
+    form = add_unscheduled(**by, instrument="own", reason="Her granddaughter rang")
     save_answers(actor=patient.actor, now=NOW, assessment=form, answers=answers)
     if send:
         send_response(actor=patient.actor, now=NOW, assessment=form)
@@ -78,13 +78,13 @@ def test_no_byte_tells_who_a_participant_is_or_opens_their_link(export, free_tex
     everything = export(study).everything
     for secret in ["Quillfeather", "Inkwell", "example.org", "2079460777", token[:10], token[10:], *digests]:
         assert secret not in everything
-    assert ("Zoë" in everything, "daughter" in everything) == (free_text, free_text)
+    assert ("Zoë" in everything, "granddaughter" in everything) == (free_text, free_text)
 
 
 @pytest.mark.django_db
 @pytest.mark.parametrize(
     ("free_text", "text", "reason"),
-    [(False, "withheld", "withheld"), (True, f"'{TYPED}", "Her daughter rang")],
+    [(False, "withheld", "withheld"), (True, f"'{TYPED}", "Her granddaughter rang")],
 )
 def test_typed_text_is_withheld_unless_allowed_and_then_stays_inert(export, free_text, text, reason):
     files = export(study_with_own_form({"pain": 0, "note": TYPED}, free_text=free_text))

@@ -8,6 +8,7 @@ from epro.studies.identity import Contact, contact_of
 from epro.studies.links import link_url
 from epro.studies.models import Participant, Study
 from tests.support.builders import make_participant, make_staff
+from tests.support.translated import add_pack
 
 ENROL = "/studies/TEST/enrol/"
 FORM = {"site": "01", "name": "<b>Ann</b>", "email": "ann@example.org", "submission": "one"}
@@ -72,3 +73,26 @@ def test_details_change_together_or_not_at_all(coordinator, study):
     assert "The study is locked" in refused.text
     participant = Participant.objects.get()
     assert (contact_of(participant), participant.time_zone) == (Contact("Ann"), "Asia/Tokyo")
+
+
+def test_a_language_with_no_wording_is_warned_of_before_saving_and_while_it_holds(coordinator, study):
+    participant = make_participant(study)
+    add_pack(study, "mlhfq", "fr")
+    warning = "HCMSQ v2 has no approved wording in French"
+    for address, form in [(ENROL, FORM), (DETAILS, {"time_zone": "Europe/London"})]:
+        french = Participant.objects.filter(language="fr").count()
+        page = coordinator.post(address, form | {"language": "fr"})
+        assert warning in page.text
+        assert "MLHFQ has no" not in page.text
+        assert Participant.objects.filter(language="fr").count() == french
+        coordinator.post(address, form | {"language": "fr", "accepted": page.context["accepted"]})
+        assert Participant.objects.filter(language="fr").count() == french + 1
+    home = f"/studies/TEST/participants/{participant.code}/"
+    assert warning in coordinator.get(home).text
+    add_pack(study, "hcmsq-v2", "fr")
+    assert warning not in coordinator.get(home).text
+
+
+def test_a_language_that_the_study_does_not_offer_is_refused(coordinator):
+    assert "Select a valid choice" in coordinator.post(ENROL, FORM | {"language": "de"}).text
+    assert not Participant.objects.exists()

@@ -14,6 +14,7 @@ from epro.schedule.protocol import ENROLMENT, Offset, Protocol, Visit
 from epro.schedule.templates import explorer_hcm, mlhfq_every_four_weeks
 from epro.studies.identity import Contact
 from tests.support.builders import complete_form, make_participant, make_study, utc
+from tests.support.translated import add_pack
 
 pytestmark = pytest.mark.django_db
 
@@ -97,4 +98,11 @@ def test_a_tick_with_nothing_due_only_reads_and_does_not_grow_with_the_study():
         with CaptureQueriesContext(connection) as queries:
             tick(now=utc("2026-01-05 10:01"))
         statements.append([query["sql"].split()[0] for query in queries])
-    assert statements == [["SELECT"] * 5] * 2
+    assert statements == [["SELECT"] * 6] * 2
+
+
+def test_a_form_with_no_wording_in_the_participants_language_is_reminded_once_it_has_one():
+    participant = enrolled(language="fr")
+    assert queued_at("2026-01-05 07:01") == [0]
+    add_pack(participant.study, "mlhfq", "fr")
+    assert queued_at("2026-01-05 07:02", "2026-01-05 07:03") == [1, 0]
