@@ -7,7 +7,7 @@ from django.utils.translation import get_language_info
 from epro.errors import Refused
 from epro.instruments.definition import Definition
 from epro.studies.models import Study, WordingPack
-from epro.studies.questionnaires import current_questionnaires, language_for
+from epro.studies.questionnaires import current_packs, current_questionnaires, language_for
 
 _TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8})?")
 # Django knows most of the languages written from right to left, but not these.
@@ -54,9 +54,18 @@ def without_wording(study: Study, language: str) -> list[Definition]:
 
 
 def wording_warnings(study: Study, language: str) -> list[str]:
-    return [
+    warnings = [
         f"{each.short_name} has no approved wording in {language_name(language)}, so this participant "
         "will not be given it until a study manager adds one."
         for each in without_wording(study, language)
         if each.id in study.protocol.instruments
     ]
+    for instrument in study.protocol.instruments:
+        packs = current_packs(study, instrument)
+        pack = packs.get(language)
+        if pack and pack.stand_in and not all(each.stand_in for each in packs.values()):
+            warnings.append(
+                f"{pack.questionnaire.definition.short_name} has only stand-in wording in "
+                f"{language_name(language)}, so this participant will not be given the owner's text."
+            )
+    return warnings

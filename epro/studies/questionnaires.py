@@ -3,11 +3,15 @@
 import json
 from collections.abc import Iterable
 
+from django.db.models import QuerySet
+
 from epro.audit.trail import Trail
 from epro.errors import Refused
 from epro.instruments.catalogue import builtin_definition, stand_in_languages, stand_in_texts
 from epro.instruments.definition import Definition
 from epro.studies.models import Participant, Questionnaire, Study, WordingPack
+
+SHIPPED_SOURCE = "epro stand-in wording"
 
 
 class NoWording(Refused):
@@ -36,7 +40,7 @@ def adopt_builtins(trail: Trail, study: Study, instruments: Iterable[str]) -> No
                 version=1,
                 texts=json.dumps(stand_in_texts(instrument, language), ensure_ascii=False),
                 stand_in=True,
-                source="epro stand-in wording" + ("" if language == "en" else ", model-translated"),
+                source=SHIPPED_SOURCE + ("" if language == "en" else ", model-translated"),
                 created_at=trail.now,
                 approved_at=trail.now,
             )
@@ -65,19 +69,41 @@ def pack_for(participant: Participant, instrument: str) -> WordingPack:
         return current_pack(participant.study, instrument, language_for(definition, participant.language))
 
 
-def current_pack(study: Study, instrument: str, language: str) -> WordingPack:
-    pack = (
+def _approved_packs(study: Study, instrument: str) -> QuerySet[WordingPack]:
+    """The one in use comes first. A new version of a definition waits for its own approved wording."""
+    return (
         WordingPack.objects.filter(questionnaire__study=study, questionnaire__instrument=instrument)
-        .filter(language=language, approved_at__isnull=False)
+        .filter(approved_at__isnull=False)
         .select_related("questionnaire")
         .order_by("-questionnaire__version", "-version")
-        .first()
     )
+
+
+def current_pack(study: Study, instrument: str, language: str) -> WordingPack:
+    pack = _approved_packs(study, instrument).filter(language=language).first()
     if not pack:
         raise NoWording(f"{instrument} has no approved wording in the language “{language}”.")
     return pack
 
 
+def current_packs(study: Study, instrument: str) -> dict[str, WordingPack]:
+    """The pack in use for each language, English first."""
+    packs = {pack.language: pack for pack in _approved_packs(study, instrument).reverse()}
+    return {tag: packs[tag] for tag in sorted(packs, key=lambda tag: (tag != "en", tag))}
+
+
+def main_pack(study: Study, instrument: str, language: str = "en") -> WordingPack | None:
+    """The pack in use in `language` or, failing that, in any other. For staff to read, never to give."""
+    packs = current_packs(study, instrument)
+    return packs.get(language) or next(iter(packs.values()), None)
+
+
+def require_wording(study: Study, instruments: Iterable[str]) -> None:
+    definitions = definitions_of(study)
+    if names := [definitions[each].short_name for each in instruments if not main_pack(study, each)]:
+        raise NoWording(f"{', '.join(names)}: load and approve the wording first, under Questionnaires.")
+
+
 def stand_in_instruments(study: Study, language: str = "en") -> list[str]:
-    packs = [current_pack(study, instrument, language) for instrument in study.protocol.instruments]
-    return [pack.questionnaire.definition.short_name for pack in packs if pack.stand_in]
+    packs = [main_pack(study, instrument, language) for instrument in study.protocol.instruments]
+    return [pack.questionnaire.definition.short_name for pack in packs if pack and pack.stand_in]

@@ -13,7 +13,7 @@ from epro.schedule.protocol import Protocol
 from epro.studies.access import require_administrator
 from epro.studies.changes import changing_study, check_fields
 from epro.studies.models import ProtocolVersion, Site, Study
-from epro.studies.questionnaires import adopt_builtins, definitions_of, stand_in_instruments
+from epro.studies.questionnaires import adopt_builtins, definitions_of, require_wording, stand_in_instruments
 
 
 def find_study(code: str) -> Study:
@@ -44,6 +44,8 @@ def store_protocol(trail: Trail, study: Study, protocol: Protocol, *, reason: st
     adopt_builtins(trail, study, protocol.instruments)
     if problems := breaches(protocol, definitions_of(study)):
         raise Refused(" ".join(problems))
+    if study.status == Study.Status.LIVE:
+        require_wording(study, protocol.instruments)
     version = ProtocolVersion(
         study=study,
         number=study.protocol_versions.count() + 1,
@@ -89,6 +91,7 @@ def go_live(*, actor: Actor, now: datetime, study: Study, accept_stand_in: bool 
             raise Refused("Add a site first.")
         if not study.protocol.instruments:
             raise Refused("Schedule at least one questionnaire first.")
+        require_wording(study, study.protocol.instruments)
         if stand_ins := stand_in_instruments(study):
             if not accept_stand_in:
                 raise Refused(

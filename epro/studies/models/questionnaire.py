@@ -44,7 +44,10 @@ class Questionnaire(Audited):
 
 
 class WordingPack(Audited):
-    """Every text of one questionnaire in one language. The texts never change: a fix is a new version."""
+    """Every text of one questionnaire in one language. The texts never change: a fix is a new version.
+
+    Until it is approved it is a draft, which may have gaps and is given to nobody.
+    """
 
     CHAIN = ("study", "questionnaire__study")
     AUDITED = (
@@ -68,6 +71,8 @@ class WordingPack(Audited):
     licence_note = models.CharField(max_length=1000, blank=True)
     created_at = models.DateTimeField()
     approved_at = models.DateTimeField(null=True, blank=True)
+    # Row numbers and remarks from the uploaded sheet, as JSON. They only help the person who reviews it.
+    sheet_notes = models.TextField(blank=True, default="")
 
     class Meta:
         constraints = [
