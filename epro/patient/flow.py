@@ -1,9 +1,16 @@
 """The order of a form's pages."""
 
+from django.http import HttpRequest
 from django.urls import reverse
 
 from epro.instruments.definition import Item
 from epro.responses.progress import Progress
+
+
+def return_url(request: HttpRequest) -> str:
+    """The patient page named by `next`, or else the home page."""
+    back, home_url = request.GET.get("next", ""), reverse("patient:home")
+    return back if back.startswith(home_url) and back.isprintable() else home_url
 
 
 def form_url(progress: Progress, name: str) -> str:

@@ -1,23 +1,23 @@
 """The way in: the personal link, the home page and the larger-text switch."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
-from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
-from epro.patient.pages import TEXT_SIZE_COOKIE, for_visitor, page
+from epro.patient.flow import return_url
+from epro.patient.language import speaking
+from epro.patient.pages import for_visitor, page
 from epro.patient.presenting import introduction
-from epro.patient.visitor import COOKIE_PATH, Visitor, admit, forget
+from epro.patient.visitor import TEXT_SIZE_COOKIE, Visitor, admit, forget, remember
 from epro.responses.agenda import agenda_of
 from epro.responses.progress import progress_of
 from epro.studies.links import find_link
-from epro.studies.models import Participant, Study
+from epro.studies.models import Study
 
 
 @csrf_exempt
@@ -34,15 +34,17 @@ def open_link(request: HttpRequest, token: str) -> HttpResponse:
     return response
 
 
-def outlook(participant: Participant, now: datetime) -> dict[str, Any]:
+def outlook(visitor: Visitor, now: datetime) -> dict[str, Any]:
     """What is open, what comes next and the diary week, for the home page and the thank-you."""
-    agenda = agenda_of(participant, now)
-    finished = participant.study.status == Study.Status.LOCKED
+    agenda = agenda_of(visitor.participant, now, visitor.giving.mode)
+    finished = visitor.participant.study.status == Study.Status.LOCKED
+    looks_ahead = not finished and not visitor.handover
     return {
         "finished": finished,
-        "open_forms": [progress_of(due.assessment, now) for due in agenda.open],
-        "next_form": progress_of(agenda.next.assessment, now) if agenda.next and not finished else None,
-        "weeks": [] if finished else agenda.weeks,
+        "open_forms": [progress_of(due.assessment, now, visitor.giving) for due in agenda.open],
+        "untranslated": bool(agenda.untranslated),
+        "next_form": progress_of(agenda.next.assessment, now) if agenda.next and looks_ahead else None,
+        "weeks": agenda.weeks if looks_ahead else [],
     }
 
 
@@ -51,23 +53,16 @@ def outlook(participant: Participant, now: datetime) -> dict[str, Any]:
 def home(request: HttpRequest, visitor: Visitor) -> HttpResponse:
     """Carries the first open form's instructions, so that its first question is one tap away."""
     now = timezone.now()
-    context = outlook(visitor.participant, now)
+    context = outlook(visitor, now)
     if context["open_forms"]:
-        context |= introduction(context["open_forms"].pop(0), now)
+        first = context["open_forms"].pop(0)
+        with speaking(first.pack.language):
+            context |= introduction(first, now)
     return page(request, visitor, "home", **context)
 
 
 @require_safe
 def text_size(request: HttpRequest) -> HttpResponse:
-    back, home_url = request.GET.get("next", ""), reverse("patient:home")
-    response = redirect(back if back.startswith(home_url) and back.isprintable() else home_url)
-    response.set_cookie(
-        TEXT_SIZE_COOKIE,
-        "larger" if request.GET.get("size") == "larger" else "normal",
-        max_age=timedelta(days=365),
-        path=COOKIE_PATH,
-        secure=settings.SESSION_COOKIE_SECURE,
-        httponly=True,
-        samesite="Lax",
-    )
+    response = redirect(return_url(request))
+    remember(response, TEXT_SIZE_COOKIE, "larger" if request.GET.get("size") == "larger" else "normal")
     return response

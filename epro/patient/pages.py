@@ -2,19 +2,26 @@
 
 from collections.abc import Callable
 from functools import wraps
+from math import ceil
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_lazy
+from django_htmx.http import HttpResponseClientRedirect
 
-from epro.patient.visitor import Visitor, visitor_of
+from epro.patient.language import LANGUAGE_COOKIE, remembered_language, speaking
+from epro.patient.visitor import TEXT_SIZE_COOKIE, Visitor, clear_tablet, is_tablet, remember, visitor_of
+from epro.responses.agenda import agenda_of
 from epro.responses.availability import Availability, NotOpen, require_open
+from epro.responses.giving import modes_allowed
+from epro.responses.handover import IDLE_LIMIT, IDLE_WARNING, note_activity
 from epro.responses.progress import Progress, progress_of
+from epro.studies.questionnaires import NoWording
 
 View = Callable[..., HttpResponse]
-TEXT_SIZE_COOKIE = "epro_text_size"
 
 _NOT_OPEN = {
     Availability.DONE: gettext_lazy("This form is already done"),
@@ -33,10 +40,34 @@ def in_background(request: HttpRequest) -> bool:
 def page(
     request: HttpRequest, visitor: Visitor | None, name: str, *, status: int = 200, **context: Any
 ) -> HttpResponse:
+    """A page that shows a form follows its pack's language, and any other the participant's."""
     context["larger_text"] = request.COOKIES.get(TEXT_SIZE_COOKIE) == "larger"
     if visitor:
-        context |= {"participant": visitor.participant, "site": visitor.participant.site}
+        participant = visitor.participant
+        context |= {"participant": participant, "site": participant.site, "reads": participant.language}
+    if progress := context.get("progress"):
+        context |= {"pack": progress.pack, "reads": progress.pack.language}
+    if visitor and visitor.handover:
+        left = visitor.handover.active_at + IDLE_LIMIT - timezone.now()
+        context["tablet"] = {
+            "seconds_left": ceil(left.total_seconds()),
+            "warn_after": max(0, ceil((left - IDLE_WARNING).total_seconds())),
+            "warning": IDLE_WARNING.seconds,
+            "limit": IDLE_LIMIT.seconds,
+        }
     return render(request, f"patient/{name}.html", context, status=status)
+
+
+def close_tablet(request: HttpRequest) -> HttpResponse:
+    """Leaves by a whole page load, so that nothing of the patient's stays in the script's memory."""
+    url = reverse("patient:tablet_closed")
+    response: HttpResponse
+    if in_background(request):
+        response = JsonResponse({"message": gettext("Please hand the tablet back"), "go_to": url}, status=403)
+    else:
+        response = HttpResponseClientRedirect(url) if "HX-Request" in request.headers else redirect(url)
+    clear_tablet(response)
+    return response
 
 
 def refusal(
@@ -52,11 +83,26 @@ def for_visitor(view: View) -> View:
 
     @wraps(view)
     def guarded(request: HttpRequest, **arguments: Any) -> HttpResponse:
-        if visitor := visitor_of(request):
-            return view(request, visitor, **arguments)
-        return refusal(request, None, "link_needed", gettext("Please open your link again"), status=403)
+        now = timezone.now()
+        if not (visitor := visitor_of(request, now)):
+            return _no_visitor(request)
+        if visitor.handover:
+            note_activity(visitor.handover, now)
+        language = visitor.participant.language
+        with speaking(language):
+            response = view(request, visitor, **arguments)
+        if language != remembered_language(request):
+            remember(response, LANGUAGE_COOKIE, language)
+        return response
 
     return guarded
+
+
+def _no_visitor(request: HttpRequest) -> HttpResponse:
+    with speaking(remembered_language(request)):
+        if is_tablet(request):
+            return close_tablet(request)
+        return refusal(request, None, "link_needed", gettext("Please open your link again"), status=403)
 
 
 def for_own_form(view: View) -> View:
@@ -66,11 +112,17 @@ def for_own_form(view: View) -> View:
     @wraps(view)
     def guarded(request: HttpRequest, visitor: Visitor, assessment_id: int, **arguments: Any) -> HttpResponse:
         assessment = visitor.participant.assessments.filter(pk=assessment_id).first()
-        progress = progress_of(assessment, timezone.now()) if assessment else None
-        if not progress or progress.definition.respondent != "patient":
+        protocol = visitor.participant.study.protocol
+        try:
+            progress = progress_of(assessment, timezone.now(), visitor.giving) if assessment else None
+        except NoWording:
+            heading = gettext("This form is not ready in your language")
+            return refusal(request, visitor, "untranslated", heading, status=_refusal_status(request))
+        if not progress or visitor.giving.mode not in modes_allowed(progress.definition, protocol):
             return refusal(request, visitor, "not_found", gettext("We cannot find that form"), status=404)
         try:
-            return view(request, visitor, progress, **arguments)
+            with speaking(progress.pack.language):
+                return view(request, visitor, progress, **arguments)
         except NotOpen as error:
             return _not_open(request, visitor, progress, error.why)
 
@@ -81,13 +133,27 @@ def for_open_form(view: View) -> View:
     @for_own_form
     @wraps(view)
     def guarded(request: HttpRequest, visitor: Visitor, progress: Progress, **arguments: Any) -> HttpResponse:
-        require_open(progress.assessment, timezone.now())
+        now = timezone.now()
+        require_open(progress.assessment, now)
+        if visitor.handover and not progress.response:
+            due = agenda_of(visitor.participant, now, visitor.giving.mode).open
+            if due and due[0].assessment != progress.assessment:
+                # On a tablet, a form is begun only in its turn.
+                return go_to(request, reverse("patient:home"), gettext("Another form comes first"))
         return view(request, visitor, progress, **arguments)
 
     return guarded
 
 
+def go_to(request: HttpRequest, url: str, why_not_saved: str) -> HttpResponse:
+    return JsonResponse({"message": why_not_saved}, status=409) if in_background(request) else redirect(url)
+
+
+def _refusal_status(request: HttpRequest) -> int:
+    return 409 if request.method == "POST" else 200
+
+
 def _not_open(request: HttpRequest, visitor: Visitor, progress: Progress, why: Availability) -> HttpResponse:
-    status = 409 if request.method == "POST" else 200
+    status = _refusal_status(request)
     context = {"why": why, "assessment": progress.assessment, "urgent": progress.urgent}
     return refusal(request, visitor, "not_open", str(_NOT_OPEN[why]), status=status, **context)

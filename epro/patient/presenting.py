@@ -1,16 +1,21 @@
 """A form's texts, options and dates, ready for a template."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.utils.translation import gettext
 
-from epro.instruments.definition import Item, Recall
+from epro.instruments.definition import Definition, Item, Recall
+from epro.instruments.wording import Wording
 from epro.patient.flow import question_url, resume_url
+from epro.patient.replies import as_typed
 from epro.patient.templatetags.patient_dates import day, day_and_time
-from epro.responses.progress import Progress, recall_dates
+from epro.responses.models import Answer
+from epro.responses.progress import Progress, recall_dates, values_of
+
+_MOST_STEPS = 10
 
 
 @dataclass(frozen=True)
@@ -27,14 +32,16 @@ class ReviewRow:
     # Empty where it repeats the row above.
     stem: str
     question: str
-    answer: Option | None
+    option: Option | None
+    typed: str
+    declined: bool
     url: str
 
 
-def options_of(progress: Progress, item: Item) -> dict[int, Option]:
-    wording = progress.pack.wording
+def options_of(wording: Wording, item: Item) -> dict[str, Option]:
+    """By the value that each option's input sends."""
     return {
-        code: Option(
+        str(code): Option(
             code,
             number=str(code) if item.show_codes else "",
             label=wording.label(item, code) if wording.has_label(item, code) else "",
@@ -44,46 +51,76 @@ def options_of(progress: Progress, item: Item) -> dict[int, Option]:
     }
 
 
-def stored_option(progress: Progress, item: Item) -> Option | None:
-    answer = progress.answers.get(item.key)
-    return None if not answer or answer.value is None else options_of(progress, item).get(answer.value)
+def scale_marks(item: Item) -> list[int]:
+    """Evenly spaced whole numbers, from the top of the scale down."""
+    lowest, highest = item.scale
+    steps = next(steps for steps in range(_MOST_STEPS, 0, -1) if (highest - lowest) % steps == 0)
+    return list(range(highest, lowest - 1, -(highest - lowest) // steps))
 
 
-def recall_sentence(progress: Progress, recall: Recall | None, now: datetime) -> str:
+def is_declined(progress: Progress, item: Item) -> bool:
+    return item.key in progress.answers and progress.answers[item.key].status == Answer.Status.DECLINED
+
+
+def recall_sentence(recall: Recall | None, local_now: datetime) -> str:
     if not recall:
         return ""
-    zone = ZoneInfo(progress.assessment.time_zone)
     if recall.days == 1:
-        since = (now - timedelta(hours=24)).astimezone(zone)
+        since = (local_now.astimezone(UTC) - timedelta(hours=24)).astimezone(local_now.tzinfo)
         return gettext("From %(since)s until now.") % {"since": day_and_time(since)}
-    first, last = recall_dates(recall.days, now.astimezone(zone).date())
+    first, last = recall_dates(recall.days, local_now.date())
     return gettext("From %(first)s to today, %(last)s.") % {"first": day(first), "last": day(last)}
 
 
-def introduction(progress: Progress, now: datetime) -> dict[str, Any]:
+def _locally(progress: Progress, now: datetime) -> datetime:
+    return now.astimezone(ZoneInfo(progress.assessment.time_zone))
+
+
+def form_texts(definition: Definition, local_now: datetime) -> dict[str, Any]:
     return {
+        "recall": recall_sentence(definition.recall, local_now),
+        "recall_varies": any(definition.recall_of(item) != definition.recall for item in definition.items),
+        "can_be_urgent": any(item.urgent_codes for item in definition.items),
+    }
+
+
+def introduction(progress: Progress, now: datetime) -> dict[str, Any]:
+    return form_texts(progress.definition, _locally(progress, now)) | {
         "progress": progress,
-        "recall": recall_sentence(progress, progress.definition.recall, now),
         "answered": len(progress.asked) - len(progress.unanswered),
-        "can_be_urgent": any(item.urgent_codes for item in progress.definition.items),
         "resume_url": resume_url(progress),
     }
 
 
-def question_texts(progress: Progress, item: Item, now: datetime) -> dict[str, Any]:
-    wording = progress.pack.wording
-    earlier = progress.asked[: progress.asked.index(item)]
-    return {
-        "progress": progress,
+def item_texts(wording: Wording, item: Item, local_now: datetime, typed: str = "") -> dict[str, Any]:
+    """What patient/inputs/ and the page around it need, whoever is answering."""
+    options = options_of(wording, item)
+    texts: dict[str, Any] = {
         "item": item,
-        "number": len(earlier) + 1,
         "stem": wording.stem(item),
         "question": wording.question(item),
         "lesson": wording.lesson(item),
-        "recall": recall_sentence(progress, progress.definition.recall_of(item), now),
+        "recall": recall_sentence(wording.definition.recall_of(item), local_now),
         "input_template": f"patient/inputs/{item.kind}.html",
-        "options": options_of(progress, item).values(),
-        "urgent_earlier": any(option.urgent for each in earlier if (option := stored_option(progress, each))),
+        "options": options.values(),
+        "chosen": options.get(typed),
+        "typed": typed,
+    }
+    if item.kind == "number":
+        lowest, highest = (wording.label(item, end) for end in item.scale)
+        texts |= {"lowest_label": lowest, "highest_label": highest, "marks": scale_marks(item)}
+    return texts
+
+
+def question_texts(progress: Progress, item: Item, now: datetime, typed: str = "") -> dict[str, Any]:
+    earlier = progress.asked[: progress.asked.index(item)]
+    values = values_of(progress.answers)
+    return item_texts(progress.pack.wording, item, _locally(progress, now), typed) | {
+        "progress": progress,
+        "question": progress.question(item),
+        "number": len(earlier) + 1,
+        "total": len(progress.asked),
+        "urgent_earlier": any(values.get(each.key) in each.urgent_codes for each in earlier),
     }
 
 
@@ -94,8 +131,10 @@ def review_rows(progress: Progress) -> list[ReviewRow]:
         ReviewRow(
             item,
             stem="" if stem == above else stem,
-            question=wording.question(item),
-            answer=stored_option(progress, item),
+            question=progress.question(item),
+            typed=(typed := as_typed(progress.answers.get(item.key))),
+            option=options_of(wording, item).get(typed),
+            declined=is_declined(progress, item),
             url=f"{question_url(progress, item)}?from=review",
         )
         for item, stem, above in zip(progress.asked, stems, ["", *stems], strict=False)

@@ -1,4 +1,4 @@
-"""One question a screen: showing it, and saving its answer."""
+"""One question a screen: showing it, saving its answer, and declining it."""
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
@@ -8,13 +8,16 @@ from django.views.decorators.http import require_http_methods
 
 from epro.errors import Refused
 from epro.instruments.definition import Item
-from epro.patient.flow import form_url, resume_url, url_after, url_before
-from epro.patient.pages import for_open_form, in_background, page, refusal
-from epro.patient.presenting import Option, options_of, question_texts, stored_option
+from epro.patient.flow import form_url, question_url, resume_url, url_after, url_before
+from epro.patient.pages import for_open_form, go_to, in_background, page
+from epro.patient.presenting import is_declined, question_texts
+from epro.patient.replies import Unreadable, as_typed, read_reply
 from epro.patient.visitor import Visitor
 from epro.responses.answering import save_answers
 from epro.responses.availability import NotOpen
+from epro.responses.giving import may_decline
 from epro.responses.progress import Progress
+from epro.responses.storing import DECLINED, Given
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -22,39 +25,78 @@ from epro.responses.progress import Progress
 def question(
     request: HttpRequest, visitor: Visitor, progress: Progress, key: str, *, token_expired: bool = False
 ) -> HttpResponse:
-    """With `token_expired`, nothing is saved: the choice is offered again on a fresh page."""
-    item = next((item for item in progress.asked if item.key == key), None)
-    if not item:
-        return _no_longer_asked(request, visitor, progress)
+    """With `token_expired`, nothing is saved: the answer is offered again on a fresh page."""
+    if not (item := _asked(progress, key)):
+        return _no_longer_asked(request, progress)
     if request.method != "POST":
         if progress.stale and item != progress.asked[0]:
             return redirect(form_url(progress, "start"))
-        return _show(request, visitor, progress, item, stored_option(progress, item))
-    offered = {str(code): option for code, option in options_of(progress, item).items()}
+        return _show(request, visitor, progress, item, as_typed(progress.answers.get(item.key)))
     posted = request.POST.getlist("answer")
-    chosen = offered.get(posted[0]) if len(posted) == 1 else None
+    typed = posted[0] if len(posted) == 1 else ""
     if token_expired:
         problem = gettext("This page was out of date, so nothing was saved. Please press Next again.")
-        return _show(request, visitor, progress, item, chosen, problem=problem, status=403)
-    if not chosen and (posted or not item.optional):
-        problem = gettext("Choose one answer to go on.")
-        return _show(request, visitor, progress, item, None, problem=problem, status=422)
-    return _save(request, visitor, progress, item, chosen)
+        return _show(request, visitor, progress, item, typed, problem=problem, status=403)
+    if is_declined(progress, item) and not "".join(posted).strip():
+        return _saved(request, progress, item)
+    try:
+        given = read_reply(item, posted)
+    except Unreadable as problem_found:
+        return _show(request, visitor, progress, item, typed, problem=str(problem_found), status=422)
+    return _save(request, visitor, progress, item, given)
 
 
-def _save(
-    request: HttpRequest, visitor: Visitor, before: Progress, item: Item, chosen: Option | None
+@require_http_methods(["GET", "HEAD", "POST"])
+@for_open_form
+def decline(
+    request: HttpRequest, visitor: Visitor, progress: Progress, key: str, *, token_expired: bool = False
 ) -> HttpResponse:
-    answers = {item.key: chosen.code if chosen else None}
+    """Asks the patient to confirm, and only then stores the item as declined."""
+    if not (item := _asked(progress, key)):
+        return _no_longer_asked(request, progress)
+    back_url = question_url(progress, item) + _review_suffix(request)
+    if not _may_decline(visitor, progress, item):
+        return redirect(back_url)
+    if request.method == "POST" and not token_expired:
+        return _save(request, visitor, progress, item, DECLINED)
+    return page(
+        request,
+        visitor,
+        "decline",
+        status=403 if token_expired else 200,
+        token_expired=token_expired,
+        back_url=back_url,
+        **question_texts(progress, item, timezone.now(), as_typed(progress.answers.get(item.key))),
+    )
+
+
+def _asked(progress: Progress, key: str) -> Item | None:
+    return next((item for item in progress.asked if item.key == key), None)
+
+
+def _may_decline(visitor: Visitor, progress: Progress, item: Item) -> bool:
+    """An optional item is simply left blank."""
+    return may_decline(progress.definition, visitor.participant.study.protocol) and not item.optional
+
+
+def _save(request: HttpRequest, visitor: Visitor, before: Progress, item: Item, given: Given) -> HttpResponse:
     try:
         progress = save_answers(
-            actor=visitor.actor, now=timezone.now(), assessment=before.assessment, answers=answers
+            actor=visitor.actor,
+            now=timezone.now(),
+            assessment=before.assessment,
+            answers={item.key: given},
+            giving=visitor.giving,
         )
     except NotOpen:
         raise
     except Refused:
         # Another tab has just changed the answer that this question follows from.
-        return _no_longer_asked(request, visitor, before)
+        return _no_longer_asked(request, before)
+    return _saved(request, progress, item)
+
+
+def _saved(request: HttpRequest, progress: Progress, item: Item) -> HttpResponse:
     # On the first question the page has said so already.
     afresh = bool(progress.stale) and item != progress.asked[0]
     afresh_url = f"{form_url(progress, 'start')}?afresh=1"
@@ -62,17 +104,15 @@ def _save(
         return JsonResponse({"saved": True, "go_to": afresh_url if afresh else None})
     if afresh:
         return redirect(afresh_url)
-    return redirect(resume_url(progress) if _from_review(request) else url_after(progress, item))
+    return redirect(resume_url(progress) if _review_suffix(request) else url_after(progress, item))
 
 
-def _no_longer_asked(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpResponse:
-    if in_background(request):
-        return refusal(request, visitor, "not_found", gettext("This question is not needed"), status=409)
-    return redirect(resume_url(progress))
+def _no_longer_asked(request: HttpRequest, progress: Progress) -> HttpResponse:
+    return go_to(request, resume_url(progress), gettext("This question is not needed"))
 
 
-def _from_review(request: HttpRequest) -> bool:
-    return request.GET.get("from") == "review"
+def _review_suffix(request: HttpRequest) -> str:
+    return "?from=review" if request.GET.get("from") == "review" else ""
 
 
 def _show(
@@ -80,21 +120,24 @@ def _show(
     visitor: Visitor,
     progress: Progress,
     item: Item,
-    chosen: Option | None,
+    typed: str,
     *,
     problem: str = "",
     status: int = 200,
 ) -> HttpResponse:
     if in_background(request):
         return JsonResponse({"message": problem}, status=status)
+    declined, suffix = is_declined(progress, item), _review_suffix(request)
+    can_decline = _may_decline(visitor, progress, item) and not declined
     return page(
         request,
         visitor,
         "question",
         status=status,
-        chosen=chosen,
-        saved=bool(chosen) and not problem,
+        saved=bool(typed) and not problem,
         problem=problem,
-        back_url=form_url(progress, "review") if _from_review(request) else url_before(progress, item),
-        **question_texts(progress, item, timezone.now()),
+        declined=declined,
+        decline_url=f"{question_url(progress, item)}decline/{suffix}" if can_decline else "",
+        back_url=form_url(progress, "review") if suffix else url_before(progress, item),
+        **question_texts(progress, item, timezone.now(), typed),
     )

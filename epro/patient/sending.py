@@ -7,12 +7,14 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from epro.patient.flow import form_url, question_url
 from epro.patient.home import outlook
-from epro.patient.pages import for_open_form, for_own_form, page
+from epro.patient.pages import close_tablet, for_open_form, for_own_form, page
 from epro.patient.presenting import introduction, review_rows
 from epro.patient.visitor import Visitor
 from epro.responses.answering import Incomplete, send_response
+from epro.responses.handover import end_handover
 from epro.responses.models import Assessment
 from epro.responses.progress import Progress
+from epro.studies.models import Handover
 
 
 @require_safe
@@ -32,8 +34,7 @@ def review(
     missing: list[str] = []
     if request.method == "POST" and not token_expired:
         try:
-            send_response(actor=visitor.actor, now=timezone.now(), assessment=progress.assessment)
-            return redirect(form_url(progress, "thanks"))
+            return _send(request, visitor, progress)
         except Incomplete as error:
             missing = error.items or [item.key for item in progress.asked]
     return page(
@@ -49,9 +50,19 @@ def review(
     )
 
 
+def _send(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpResponse:
+    now = timezone.now()
+    send_response(actor=visitor.actor, now=now, assessment=progress.assessment, giving=visitor.giving)
+    # After an urgent answer the thank-you must be read, so the patient closes the tablet from there.
+    if visitor.handover and not progress.urgent and not outlook(visitor, now)["open_forms"]:
+        end_handover(actor=visitor.actor, now=now, handover=visitor.handover, ending=Handover.Ending.FINISHED)
+        return close_tablet(request)
+    return redirect(form_url(progress, "thanks"))
+
+
 @require_safe
 @for_own_form
 def thanks(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpResponse:
     if progress.assessment.status != Assessment.Status.COMPLETED:
         return redirect(form_url(progress, "start"))
-    return page(request, visitor, "thanks", progress=progress, **outlook(visitor.participant, timezone.now()))
+    return page(request, visitor, "thanks", progress=progress, **outlook(visitor, timezone.now()))

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from epro.patient import home, questions, sending
+from epro.patient import home, questions, sending, tablet
 
 _FORM = "me/forms/<int:assessment_id>/"
 _pages = [
@@ -9,8 +9,14 @@ _pages = [
     path("me/text-size/", home.text_size, name="text_size"),
     path(_FORM, sending.start, name="start"),
     path(f"{_FORM}questions/<str:key>/", questions.question, name="question"),
+    path(f"{_FORM}questions/<str:key>/decline/", questions.decline, name="decline"),
     path(f"{_FORM}review/", sending.review, name="review"),
     path(f"{_FORM}thanks/", sending.thanks, name="thanks"),
+    path("me/tablet/", tablet.closed, name="tablet_closed"),
+    path("me/tablet/leave/", tablet.leave, name="tablet_leave"),
+    path("me/tablet/active/", tablet.active, name="tablet_active"),
+    path("me/tablet/still-there/", tablet.still_there, name="tablet_warning"),
+    path("me/tablet/idle/", tablet.idle, name="tablet_idle"),
 ]
 
 urlpatterns = [path("", include((_pages, "patient")))]

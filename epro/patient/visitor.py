@@ -1,17 +1,20 @@
-"""Who is answering: a personal link becomes a cookie, and the cookie a participant and an actor."""
+"""Who is answering: a personal link or a handover becomes a cookie, and the cookie a participant."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from epro.audit.actors import Actor
-from epro.responses.giving import AT_HOME, Giving
+from epro.audit.actors import SYSTEM, Actor
+from epro.responses.giving import AT_HOME, ON_A_TABLET, Giving
+from epro.responses.handover import end_handover, live_handover
 from epro.studies.links import working_links
-from epro.studies.models import Link, Participant
+from epro.studies.models import Handover, Link, Participant
 
 COOKIE = "epro_patient"
+TABLET_COOKIE = "epro_tablet"
+TEXT_SIZE_COOKIE = "epro_text_size"
 COOKIE_PATH = "/me/"
 LIFE = timedelta(hours=8)
 
@@ -21,9 +24,11 @@ class Visitor:
     participant: Participant
     actor: Actor
     giving: Giving = AT_HOME
+    handover: Handover | None = None
 
 
 def admit(response: HttpResponse, link: Link) -> None:
+    response.delete_cookie(TABLET_COOKIE, path=COOKIE_PATH, samesite="Lax")
     response.set_signed_cookie(
         COOKIE,
         link.public_id,
@@ -35,15 +40,67 @@ def admit(response: HttpResponse, link: Link) -> None:
     )
 
 
+def admit_to_tablet(response: HttpResponse, handover: Handover) -> None:
+    clear_tablet(response, holding=str(handover.pk))
+
+
+def clear_tablet(response: HttpResponse, *, holding: str = "") -> None:
+    """Leaves nothing of the last user. An empty cookie stays, to say that this device is a tablet."""
+    for name in (COOKIE, TEXT_SIZE_COOKIE):
+        response.delete_cookie(name, path=COOKIE_PATH, samesite="Lax")
+    response.set_signed_cookie(
+        TABLET_COOKIE,
+        holding,
+        path=COOKIE_PATH,
+        secure=settings.SESSION_COOKIE_SECURE,
+        httponly=True,
+        samesite="Strict",
+    )
+    response["Clear-Site-Data"] = '"cache", "storage"'
+
+
 def forget(response: HttpResponse) -> None:
-    response.delete_cookie(COOKIE, path=COOKIE_PATH, samesite="Lax")
+    for name in (COOKIE, TABLET_COOKIE):
+        response.delete_cookie(name, path=COOKIE_PATH, samesite="Lax")
 
 
-def visitor_of(request: HttpRequest) -> Visitor | None:
-    """The link is looked up every time, so revoking it shuts out browsers that have opened it."""
+def remember(response: HttpResponse, name: str, preference: str) -> None:
+    response.set_cookie(
+        name,
+        preference,
+        max_age=timedelta(days=365),
+        path=COOKIE_PATH,
+        secure=settings.SESSION_COOKIE_SECURE,
+        httponly=True,
+        samesite="Lax",
+    )
+
+
+def is_tablet(request: HttpRequest) -> bool:
+    return bool(request.COOKIES.get(TABLET_COOKIE))
+
+
+def visitor_of(request: HttpRequest, now: datetime) -> Visitor | None:
+    """The link or handover is looked up every time, so ending it shuts out browsers that have it."""
+    return _on_a_tablet(request, now) if is_tablet(request) else _by_link(request)
+
+
+def _by_link(request: HttpRequest) -> Visitor | None:
     public_id = request.get_signed_cookie(COOKIE, default=None, max_age=LIFE)
     if not public_id:
         return None
     links = working_links().select_related("participant__site", "participant__study__protocol_version")
     link = links.filter(public_id=public_id).first()
     return Visitor(link.participant, link.participant.actor) if link else None
+
+
+def _on_a_tablet(request: HttpRequest, now: datetime) -> Visitor | None:
+    handover_id = request.get_signed_cookie(TABLET_COOKIE, default=None)
+    handover = live_handover(int(handover_id), now) if handover_id else None
+    if not handover:
+        return None
+    if request.user.is_authenticated:
+        # A patient's pages never share a device with an open portal.
+        end_handover(actor=SYSTEM, now=now, handover=handover, ending=Handover.Ending.TAKEN_BACK)
+        return None
+    return Visitor(handover.participant, handover.participant.actor, ON_A_TABLET, handover)

@@ -4,6 +4,7 @@
 
   var FIRST_RETRY_MS = 1000;
   var LONGEST_RETRY_MS = 15000;
+  var TYPING_PAUSE_MS = 1500;
   var SLOW_MS = 4000;
   var GIVE_UP_MS = 45000;
 
@@ -45,7 +46,7 @@
       if (reply.token) form.elements.csrfmiddlewaretoken.value = reply.token;
       if (reply.go_to) heldNavigation = function () { location.assign(reply.go_to); };
       if (choice !== choices) save();
-      else if (reply.saved) confirmed();
+      else if (reply.saved) confirmed(form);
       else if (reply.message) refuse(reply.message);
       // A second stale token in a row means that the browser has stopped keeping cookies.
       else if (reply.token && failures++ === 0) save();
@@ -54,11 +55,13 @@
     request.send(new FormData(form));
   }
 
-  function confirmed() {
+  function confirmed(form) {
     unsaved = null;
     refused = false;
     failures = 0;
     show("saved");
+    var declined = document.getElementById("declined");
+    if (declined && new FormData(form).get("answer")) declined.hidden = true;
     releaseNavigation();
   }
 
@@ -92,17 +95,24 @@
     if (banner) banner.textContent = wanted ? banner.dataset.text : "";
   }
 
-  document.addEventListener("change", function (event) {
+  function changed(event) {
     var form = event.target.form;
+    var typed = event.target.type !== "radio";
+    if (event.type !== (typed ? "input" : "change")) return;
+    showUrgentNotice(event.target.hasAttribute("data-urgent"));
     if (!form || !form.hasAttribute("data-autosave")) return;
     unsaved = form;
     choices += 1;
     refused = false;
     heldNavigation = null;
-    showUrgentNotice(event.target.hasAttribute("data-urgent"));
     show(failures ? "waiting" : "saving");
-    save();
-  });
+    clearTimeout(retryTimer);
+    if (typed) retryTimer = setTimeout(save, TYPING_PAUSE_MS);
+    else save();
+  }
+
+  document.addEventListener("change", changed);
+  document.addEventListener("input", changed);
 
   // Next and Back wait for the choice to be saved.
   document.addEventListener("htmx:confirm", function (event) {
@@ -134,6 +144,12 @@
     unsaved = null;
     refused = false;
     failures = 0;
+    // A swap replaces only the body.
+    var page = document.querySelector(".page");
+    if (page) {
+      document.documentElement.lang = page.lang;
+      document.documentElement.dir = page.dir;
+    }
     var target = document.querySelector("[data-focus]") || document.querySelector("h1");
     window.scrollTo(0, 0);
     if (!target) return;
@@ -144,7 +160,8 @@
   window.addEventListener("online", save);
   document.addEventListener("visibilitychange", save);
   window.addEventListener("beforeunload", function (event) {
-    if (!unsaved || refused) return;
+    // A tablet that has closed itself has removed the form, and must not be held up.
+    if (!unsaved || refused || !unsaved.isConnected) return;
     event.preventDefault();
     event.returnValue = true;
   });

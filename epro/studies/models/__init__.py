@@ -1,3 +1,4 @@
+from epro.studies.models.handover import Handover
 from epro.studies.models.participant import Booking, Identity, Link, Participant
 from epro.studies.models.questionnaire import Questionnaire, WordingPack
 from epro.studies.models.staff import Membership, Role, Staff
@@ -5,6 +6,7 @@ from epro.studies.models.study import ProtocolVersion, Site, Study
 
 __all__ = [
     "Booking",
+    "Handover",
     "Identity",
     "Link",
     "Membership",
