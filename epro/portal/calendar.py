@@ -14,6 +14,8 @@ from epro.schedule.weeks import Week, diary_weeks
 from epro.studies.questionnaires import definitions_of
 
 Status = Assessment.Status
+_OPEN = (Status.OPEN, Status.IN_PROGRESS)
+TAKES_PAPER = (*_OPEN, Status.MISSED, Status.PARTIAL)
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,18 @@ class FormRow:
     definition: Definition
     state: str
     response_id: int | None
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in _OPEN
+
+    @property
+    def can_be_given(self) -> bool:
+        return self.is_open or (self.state in TAKES_PAPER and "paper" in self.definition.modes)
+
+    @property
+    def can_be_printed(self) -> bool:
+        return self.state == Status.UPCOMING and "paper" in self.definition.modes
 
     @property
     def never_opens(self) -> bool:

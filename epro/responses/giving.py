@@ -10,7 +10,7 @@ from epro.studies.access import Right
 
 Mode = Response.Mode
 BY_THE_PATIENT = (Mode.HOME, Mode.TABLET)
-_BY_AN_INTERVIEWER = (Mode.INTERVIEW, Mode.TELEPHONE)
+BY_AN_INTERVIEWER = (Mode.INTERVIEW, Mode.TELEPHONE)
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Giving:
 
     def can_continue(self, draft: Response) -> bool:
         """One response must not mix the patient's own answers with an interviewer's or a surrogate's."""
-        for group in (BY_THE_PATIENT, _BY_AN_INTERVIEWER):
+        for group in (BY_THE_PATIENT, BY_AN_INTERVIEWER):
             if self.mode in group:
                 return draft.mode in group
         return (draft.mode, draft.surrogate_relationship) == (self.mode, self.surrogate_relationship)
