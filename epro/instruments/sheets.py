@@ -98,6 +98,8 @@ class ItemValues:
 
 def score_rows(answers: ItemValues, *, missing: MissingRule = "strict") -> ScoredSheet:
     """A header and lazily scored rows: the columns that hold no coded answer, then one for each score."""
+    if not answers.definition.scores:
+        raise Refused(f"{answers.definition.short_name} has no scores, so there is nothing to compute.")
     table = answers.table
     score_form = scorer(answers.definition, missing=missing)
     names = [score.name for score in answers.definition.scores]

@@ -8,6 +8,7 @@ import pytest
 from django.core.management import call_command
 
 from epro.errors import Refused
+from epro.instruments.catalogue import builtin_definition
 
 MANAGE = Path(__file__).parents[2] / "manage.py"
 ITEMS = [f"q{number}" for number in range(1, 22)]
@@ -171,3 +172,23 @@ def test_the_command_reads_a_pipe_prints_utf8_and_fails_in_one_line(tmp_path):
     assert (failed.returncode, failed.stdout, failed.stderr.count(b"\n")) == (1, b"", 1)
     assert failed.stderr.startswith(b"epro: Row 5002, column B (q1)")
     assert not (tmp_path / "data").exists()
+
+
+def test_a_kccq_file_is_scored_with_gaps_and_answers_that_do_not_apply(score):
+    keys = ["1a", "1b", "1c", "2", "3", "4", "5", "6", "7", "8a", "8b", "8c"]
+    lines = [line(*(f"KCCQ12_{key}" for key in keys)), "4,3,6,2,7,4,3,5,,6,6,2"]
+    # Physical 75 and 50; frequency 25, 100, 50 and 50; one social answer is too few.
+    assert score("kccq-12", lines) == [
+        "physical_limitation,symptom_frequency,quality_of_life,social_limitation,overall_summary",
+        f"62.5,56.25,100,,{218.75 / 3}",
+    ]
+
+
+def test_a_score_named_like_its_item_gets_one_column(score):
+    assert score("pgis", ["subject,Severity", "a,0", "b,NA"]) == ["subject,severity", "a,0", "b,"]
+
+
+def test_a_questionnaire_without_scores_is_refused(score):
+    keys = [item.key for item in builtin_definition("nyha-interview").items]
+    with pytest.raises(Refused, match="NYHA interview has no scores"):
+        score("nyha-interview", [line(*keys), line(*[1] * len(keys))])
