@@ -1,0 +1,1 @@
+"""Wording packs: from a sheet or a typed fix, through review, to approval."""
