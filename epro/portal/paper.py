@@ -12,6 +12,7 @@ from django.urls import path
 from epro.audit.trail import LONGEST_TEXT
 from epro.errors import Refused
 from epro.instruments.marks import LONGEST_ENTRY
+from epro.patient.language import page_language
 from epro.portal.acting import Cleaned, action_page
 from epro.portal.fields import DateField, ReasonField
 from epro.portal.guards import PARTICIPANT, View, participant_page, study_page
@@ -77,6 +78,7 @@ def blank_form(scope: ParticipantScope, assessment: Assessment) -> HttpResponse:
     sheet = _sheet(scope, assessment, pack_for(scope.participant, assessment.instrument))
     more = {
         "title": f"Blank {sheet['definition'].short_name} for {scope.participant.code}",
+        "frame_language": page_language(sheet["pack"].language),
         "large": scope.request.GET.get("size") == "large",
         "can_be_urgent": any(item.urgent_codes for item in sheet["definition"].items),
     }
@@ -135,6 +137,7 @@ class EntryForm(forms.Form):
 
 def _expected(assessment: Assessment) -> str:
     first, last = window_dates(assessment)
+    first = max(first, assessment.participant.enrolled_on)
     if first > last:
         return "This form never opened, so any date needs a reason."
     return f"Expected: {spell(first)}." if first == last else f"Expected: {spell(first)} to {spell(last)}."

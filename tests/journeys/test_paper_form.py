@@ -30,8 +30,8 @@ def test_a_form_is_printed_and_keyed_in_by_keyboard_alone(desk, site_url):
     expect(desk.get_by_label("Date filled in")).to_be_focused()
     desk.wait_for_load_state()
     desk.get_by_label("Date filled in").fill(participant.today(timezone.now()).isoformat())
-    # After the date: 21 questions with the thermometer second, then no comment.
-    desk.keyboard.type("\n".join(["", "1", "70", "7", "2+3", *["2"] * 17, "", ""]))
+    # After the date: 22 questions with the thermometer second, then no comment.
+    desk.keyboard.type("\n".join(["", "1", "70", "7", "2+3", *["2"] * 18, "", ""]))
     expect(desk.locator("output").first).to_have_text(wording.label(wording.definition.item("general"), 1))
     expect(desk.locator("output").nth(2)).to_have_text("Check the paper")
     expect(desk.get_by_role("button", name="Save")).to_be_focused()
