@@ -44,7 +44,7 @@ class Way:
 def _barred(scope: ParticipantScope, form: FormRow, mode: Mode) -> str:
     definition = form.definition
     if mode not in modes_allowed(definition, scope.study.protocol):
-        if mode == Mode.SURROGATE and mode in definition.modes:
+        if mode == Mode.SURROGATE and "surrogate" in definition.modes:
             return "This study's protocol does not allow a surrogate."
         return f"{definition.short_name} is not given this way."
     right = right_to_enter(definition, mode)
