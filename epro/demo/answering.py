@@ -1,4 +1,4 @@
-"""The patient's part: each form is answered, left unfinished or missed."""
+"""Each form is answered, left unfinished or missed."""
 
 from datetime import datetime, time, timedelta
 from functools import partial
@@ -6,13 +6,19 @@ from random import Random
 
 from epro.conduct.windows import advance_participant
 from epro.demo.answers import plausible_answers
+from epro.demo.giving import Givers
 from epro.demo.timeline import Timeline
 from epro.responses.answering import save_answers, send_response
+from epro.responses.giving import Mode, may_decline
 from epro.responses.models import Assessment
+from epro.responses.storing import DECLINED, Given
 from epro.schedule.windows import GRACE
+from epro.studies.languages import without_wording
 from epro.studies.questionnaires import definitions_of
 
 DAILY_SPREAD = 0.04
+# How far a rating of change moves for each unit of severity.
+FELT_CHANGE = 1.3
 
 
 def answer_forms(timeline: Timeline) -> None:
@@ -27,6 +33,8 @@ class _Patient:
         self.story = timeline.story
         self.participant = timeline.participant
         self.definitions = definitions_of(self.participant.study)
+        self.givers = Givers(timeline)
+        self.lacking = {each.id for each in without_wording(self.participant.study, self.story.language)}
         # The forms still expected, so that plans for one that has moved or gone are dropped.
         self.expected: dict[int, Assessment] = {}
 
@@ -39,7 +47,7 @@ class _Patient:
             old = known.get(form.pk)
             if old and (old.opens_at, old.closes_at) == (form.opens_at, form.closes_at):
                 self.expected[form.pk] = old
-            elif self.definitions[form.instrument].respondent == "patient":
+            elif form.instrument not in self.lacking:
                 self.expected[form.pk] = form
                 self._decide(form, now)
 
@@ -48,9 +56,13 @@ class _Patient:
             return
         day = self.timeline.day_of(form.due_on)
         chance = self.timeline.chance(f"{form.instrument}:{day}")
-        forgets = day > self.story.screening_days and chance.random() > self.story.adherence
+        # A visit is attended or missed as a whole.
+        attends = (
+            self.timeline.chance(f"attends:{form.visit}") if form.kind == Assessment.Kind.VISIT else chance
+        )
+        forgets = day > self.story.screening_days and attends.random() > self.story.adherence
         start = max(self._usual_time(form, chance), form.opens_at, now)
-        scripted = day in self.story.urgent_days or day in self.story.unfinished_days
+        scripted = day in (*self.story.urgent_days, *self.story.unfinished_days, *self.story.paper_days)
         if day in self.story.silent_days or (forgets and not scripted) or start >= form.closes_at:
             self.timeline.at(form.closes_at, partial(self._let_close, form))
         else:
@@ -69,18 +81,36 @@ class _Patient:
         if self.expected.get(form.pk) is not form:
             return
         definition, day = self.definitions[form.instrument], self.timeline.day_of(form.due_on)
-        severity = chance.gauss(self.story.severity(day), DAILY_SPREAD)
-        answers = plausible_answers(definition, severity, chance, urgent=day in self.story.urgent_days)
-        if day in self.story.unfinished_days:
+        answers = self._answers(form, day, chance)
+        actor, giving = self.givers.of(form, definition)
+        if giving.mode == Mode.PAPER:
+            self.givers.key_in(form, definition, answers, now)
+            self._after(form)
+            return
+        if day in self.story.unfinished_days and form.kind != Assessment.Kind.VISIT:
             answers = dict(list(answers.items())[: len(answers) // 2 + 1])
             self.timeline.at(form.closes_at + GRACE, partial(self._close, form))
         else:
             taken = timedelta(minutes=definition.minutes * chance.uniform(0.6, 1.3))
             self.timeline.at(now + taken, partial(self._send, form))
-        save_answers(actor=self.participant.actor, now=now, assessment=form, answers=answers)
+        save_answers(actor=actor, now=now, assessment=form, answers=answers, giving=giving)
+
+    def _answers(self, form: Assessment, day: int, chance: Random) -> dict[str, Given]:
+        definition, severity = self.definitions[form.instrument], self.story.severity(day)
+        if not definition.at_baseline:
+            severity = 0.5 + FELT_CHANGE * (severity - self.story.severity_before)
+        urgent = day in self.story.urgent_days
+        answers = plausible_answers(definition, chance.gauss(severity, DAILY_SPREAD), chance, urgent=urgent)
+        may = may_decline(definition, self.participant.study.protocol) and definition.respondent == "patient"
+        if day in self.story.declining_days and may:
+            answers[chance.choice([key for key, value in answers.items() if isinstance(value, int)])] = (
+                DECLINED
+            )
+        return answers
 
     def _send(self, form: Assessment, now: datetime) -> None:
-        send_response(actor=self.participant.actor, now=now, assessment=form)
+        actor, giving = self.givers.of(form, self.definitions[form.instrument])
+        send_response(actor=actor, now=now, assessment=form, giving=giving)
         self._after(form)
 
     def _let_close(self, form: Assessment, now: datetime) -> None:

@@ -8,19 +8,37 @@ from epro.responses.storing import Given
 
 ITEM_SPREAD = 0.13
 CHANCE_NOT_TRIED = 0.05
+CHANCE_OF_COMMENT = 0.2
 TEXT = "Synthetic answer"
+# With no score to say which way an item runs, more is worse, except in these.
+_MORE_IS_BETTER = {"nyha-interview": {"q1a", "q2a", "q3a", "q5a", "q6a", "q7"}}
 
 
 def plausible_answers(
     definition: Definition, severity: float, chance: Random, *, urgent: bool = False
 ) -> dict[str, Given]:
     """`severity` runs from 0 (well) to 1. Urgent codes are given if, and only if, `urgent` is set."""
+    spread = ITEM_SPREAD if len(definition.items) > 1 else ITEM_SPREAD / 2
     values = {
-        item.key: _value(definition, item, chance.gauss(severity, ITEM_SPREAD), chance, urgent)
+        item.key: _value(
+            definition, item, chance.gauss(severity + _ease(definition, item), spread), chance, urgent
+        )
         for item in definition.items
         if item.kind != "text"
     }
-    return {item.key: values.get(item.key, TEXT) for item in asked_items(definition, values)}
+    return {
+        item.key: values.get(
+            item.key, None if item.optional and chance.random() > CHANCE_OF_COMMENT else TEXT
+        )
+        for item in asked_items(definition, values)
+    }
+
+
+def _ease(definition: Definition, item: Item) -> float:
+    """Yes-or-no items must differ in how readily they are endorsed, or a total would be all or nothing."""
+    if len(item.codes) != 2 or item.urgent_codes:
+        return 0
+    return (definition.items.index(item) * 0.618) % 1 - 0.5
 
 
 def _value(definition: Definition, item: Item, severity: float, chance: Random, urgent: bool) -> int:
@@ -50,4 +68,4 @@ def _more_is_worse(definition: Definition, item: Item) -> bool:
             negative = rule.exact_weights[rule.items.index(item.key)] < 0
             turned = rule.rescale_from is not None and rule.rescale_from[0] > rule.rescale_from[1]
             return (score.higher_is == "worse") ^ negative ^ turned
-    return True
+    return item.key not in _MORE_IS_BETTER.get(definition.id, ())

@@ -1,4 +1,4 @@
-"""DEMO-HCM: the EXPLORER-HCM diary schedule, with the diary open all day."""
+"""DEMO-HCM: the EXPLORER-HCM diary schedule, with the diary open all day, and the KCCQ-23 at visits."""
 
 from datetime import time
 from functools import partial
@@ -6,7 +6,19 @@ from functools import partial
 from epro.demo.answering import answer_forms
 from epro.demo.stories import DemoStudy, Story
 from epro.demo.visits import arrange_visits
-from epro.schedule.templates import explorer_hcm
+from epro.responses.giving import Mode
+from epro.schedule.protocol import ENROLMENT, Offset, Visit
+from epro.schedule.templates import explorer_hcm, week_visit
+
+_BEFORE_TREATMENT = ("kccq-23", "pgis")
+_ON_TREATMENT = (*_BEFORE_TREATMENT, "pgic")
+# Nobody changes between screening and Day 1, which makes those two a test and a retest.
+_VISITS = (
+    Visit(key="screening", name="Screening", due=Offset(anchor=ENROLMENT), forms=_BEFORE_TREATMENT),
+    Visit(key="baseline", name="Baseline", due=Offset(day=1), forms=_BEFORE_TREATMENT),
+    week_visit(2, _ON_TREATMENT),
+    *(visit.model_copy(update={"forms": _ON_TREATMENT}) for visit in explorer_hcm().visits),
+)
 
 # So Day 1 is day 7 of a story, and week 1 is days 7 to 13.
 _story = partial(Story, screening_days=7, adherence=0.9)
@@ -14,22 +26,24 @@ _story = partial(Story, screening_days=7, adherence=0.9)
 CARDIOMYOPATHY = DemoStudy(
     code="DEMO-HCM",
     name="Synthetic hypertrophic cardiomyopathy study",
-    protocol=explorer_hcm().model_copy(update={"diary_opens": time(0), "diary_closes": time(0)}),
+    protocol=explorer_hcm().model_copy(
+        update={"visits": _VISITS, "diary_opens": time(0), "diary_closes": time(0)}
+    ),
     # Diary entries are most of the demo's cost, so a few stories are long and most are short.
     stories=(
-        _story("Avocet", "01", 140, 0.60, 0.20),
-        _story("Bittern", "02", 110, 0.28, 0.62, urgent_days=(40,)),
+        _story("Avocet", "01", 110, 0.60, 0.20),
+        _story("Bittern", "02", 82, 0.28, 0.62, urgent_days=(40,)),
         # Week 3 has 3 of its 7 days, and so no score.
-        _story("Curlew", "01", 84, 0.55, 0.30, adherence=1, silent_days=(22, 23, 25, 26)),
-        _story("Dunlin", "02", 62, 0.42, 0.40, adherence=0.55),
-        _story("Egret", "01", 36, 0.62, 0.15, unfinished_days=(17,)),
-        _story("Finch", "02", 29, 0.30, 0.90, urgent_days=(28,)),
+        _story("Curlew", "01", 36, 0.55, 0.30, adherence=1, silent_days=(22, 23, 25, 26)),
+        _story("Dunlin", "02", 33, 0.42, 0.40, adherence=0.55),
+        _story("Egret", "01", 24, 0.62, 0.15, unfinished_days=(17,)),
+        _story("Finch", "02", 22, 0.30, 0.95, urgent_days=(21,)),
         _story("Grebe", "01", 23, 0.45, 0.40, silent_days=range(17, 24)),
-        _story("Heron", "02", 19, 0.52, 0.20),
-        _story("Ibis", "01", 16, 0.25, 0.25),
-        _story("Jay", "02", 14, 0.66, 0.35),
-        _story("Kestrel", "01", 12, 0.38, 0.55),
-        _story("Lapwing", "02", 10, 0.48, 0.30),
+        _story("Heron", "02", 14, 0.52, 0.20, paper_days=range(9, 13), visit_mode=Mode.PAPER),
+        _story("Ibis", "01", 11, 0.25, 0.25),
+        _story("Jay", "02", 9, 0.66, 0.35, language="es"),
+        _story("Kestrel", "01", 8, 0.38, 0.55),
+        _story("Lapwing", "02", 7, 0.48, 0.30),
         # Too few screening days for a baseline.
         _story("Merlin", "01", 9, 0.57, 0.40, silent_days=(1, 2, 4, 5)),
         _story("Nightjar", "02", 6, 0.33, 0.30),

@@ -1,36 +1,46 @@
-"""DEMO-HF: the MLHFQ on Day 1 and then every four weeks."""
+"""DEMO-HF: the MLHFQ on Day 1 and then every four weeks, with five more questionnaires at visits."""
 
 from epro.demo.answering import answer_forms
 from epro.demo.stories import DemoStudy, Story
 from epro.demo.visits import arrange_visits
+from epro.responses.giving import Mode
 from epro.schedule.protocol import Offset, Protocol, Repeat, Visit
+from epro.schedule.templates import week_visit
+
+_AT_EACH_VISIT = ("actg-qol", "kccq-12", "lvd-36", "nyha-interview", "nyha-class")
 
 HEART_FAILURE = DemoStudy(
     code="DEMO-HF",
     name="Synthetic heart failure study",
     protocol=Protocol(
-        visits=(Visit(key="baseline", name="Baseline", due=Offset(day=1), forms=("mlhfq",)),),
+        visits=(
+            Visit(key="baseline", name="Baseline", due=Offset(day=1), forms=("mlhfq", *_AT_EACH_VISIT)),
+            week_visit(8, _AT_EACH_VISIT),
+        ),
         repeats=(Repeat(key="mlhfq", name="Follow-up", instrument="mlhfq", first=Offset(day=29)),),
+        allow_decline=True,
+        allow_surrogate=True,
     ),
     stories=(
         Story("Alder", "01", 190, 0.68, 0.30),
         Story("Birch", "02", 178, 0.35, 0.66),
         Story("Cedar", "01", 165, 0.52, 0.50, silent_days=range(50, 70)),
-        Story("Damson", "02", 150, 0.74, 0.42),
+        Story("Damson", "02", 150, 0.74, 0.42, visit_mode=Mode.INTERVIEW),
         Story("Elm", "01", 138, 0.45, 0.22, adherence=0.8),
         Story("Fir", "02", 126, 0.60, 0.62, silent_days=range(75, 127)),
-        Story("Ginkgo", "01", 117, 0.40, 0.72),
+        Story("Ginkgo", "01", 117, 0.40, 0.72, visit_mode=Mode.TELEPHONE),
         Story("Hazel", "02", 104, 0.58, 0.33, unfinished_days=range(50, 70)),
-        Story("Ivy", "01", 95, 0.15, 0.12),
-        Story("Juniper", "02", 88, 0.80, 0.55),
+        Story("Ivy", "01", 95, 0.15, 0.12, declining_days=range(53, 60)),
+        Story("Juniper", "02", 88, 0.80, 0.55, visit_mode=Mode.SURROGATE),
         Story("Kapok", "01", 76, 0.50, 0.36, adherence=0.8),
-        Story("Larch", "02", 67, 0.30, 0.52),
+        Story("Larch", "02", 67, 0.30, 0.52, visit_mode=Mode.PAPER),
         Story("Maple", "01", 60, 0.63, 0.40, silent_days=range(50, 61)),
         Story("Nutmeg", "02", 48, 0.47, 0.45),
-        Story("Oak", "01", 39, 0.70, 0.38),
+        Story("Oak", "01", 39, 0.70, 0.38, language="es"),
         Story("Pine", "02", 33, 0.42, 0.60, silent_days=range(28, 34)),
         Story("Quince", "01", 20, 0.55, 0.35),
         Story("Rowan", "02", 9, 0.38, 0.30),
+        # The baseline visit is still open, to try on a tablet, by interview or from paper.
         Story("Spruce", "01", 1, 0.62, 0.45, silent_days=(0,)),
     ),
     # The third follow-up opened yesterday.

@@ -8,6 +8,7 @@ from epro.demo.staff import COORDINATOR
 from epro.demo.stories import DemoStudy, Story
 from epro.demo.timeline import Timeline
 from epro.responses.agenda import agenda_of
+from epro.responses.models import Assessment
 from epro.schedule.days import local_date
 from epro.schedule.windows import instant
 from epro.studies.identity import Contact
@@ -29,6 +30,7 @@ def play_story(demo: DemoStudy, study: Study, story: Story, now: datetime) -> Pa
         site=site,
         contact=Contact(_name(story), f"{story.name}.{demo.code}@example.org".lower()),
         day_one=None if story.screening_days else enrolled_on,
+        language=story.language,
     )
     timeline = Timeline(
         participant, story, coordinator, seed=f"{demo.code}:{story.name}", clock=enrolled_at, present=now
@@ -46,6 +48,7 @@ def ready_visitor(demo: DemoStudy, study: Study, now: datetime) -> Participant:
     if latest:
         agenda = agenda_of(latest, now)
         recent = latest.responses.filter(answered_at__gt=now - timedelta(weeks=6)).exists()
-        if agenda.open and recent and all(week.done for week in agenda.weeks):
+        leads = agenda.open and agenda.open[0].assessment.kind != Assessment.Kind.VISIT
+        if leads and recent and all(week.done for week in agenda.weeks):
             return latest
     return play_story(demo, study, demo.visitor, now)

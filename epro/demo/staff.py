@@ -31,9 +31,13 @@ class Account:
 
 
 COORDINATOR = Account("Coordinator", "coordinator@example.org", Role.COORDINATOR)
+CLINICIAN = Account("Clinician", "clinician@example.org", Role.CLINICIAN)
+INTERVIEWER = Account("Blinded interviewer", "interviewer@example.org", Role.INTERVIEWER)
 ACCOUNTS = (
     COORDINATOR,
-    Account("Clinician", "clinician@example.org", Role.CLINICIAN),
+    CLINICIAN,
+    Account("Study manager", "manager@example.org", Role.MANAGER),
+    INTERVIEWER,
     Account("Sponsor", "sponsor@example.org", Role.SPONSOR),
     Account("Site 02 coordinator", "site02@example.org", Role.COORDINATOR, site="02"),
 )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from epro.responses.giving import Mode
 from epro.schedule.protocol import Protocol
 
 if TYPE_CHECKING:
@@ -30,6 +31,13 @@ class Story:
     unfinished_days: Sequence[int] = ()
     # On these days, and no others, the answers include the urgent ones.
     urgent_days: Sequence[int] = ()
+    language: str = "en"
+    # How a visit's forms are given, where the questionnaire allows it; otherwise on the tablet.
+    visit_mode: Mode = Mode.TABLET
+    # Diary days that are written on paper and keyed in afterwards.
+    paper_days: Sequence[int] = ()
+    # One question of each form due on these days is declined, where that is allowed.
+    declining_days: Sequence[int] = ()
     # Answers on the day a form is due, and leaves what is open now to whoever tries the demo.
     visitor: bool = False
 

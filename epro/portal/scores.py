@@ -12,7 +12,7 @@ from epro.portal.scopes import ParticipantScope
 from epro.reports import presenting, provenance
 from epro.reports.charts import SMALL, WIDE, trend_svg
 from epro.reports.pdf import participant_report
-from epro.responses.results import Point, Results, Series, results_of
+from epro.responses.results import Point, Results, Series, in_reading_order, results_of
 from epro.studies.access import Right
 
 # A chart is styled inline, and needs nothing else.
@@ -54,7 +54,7 @@ class Figure:
 
 
 def scores_panel(scope: ParticipantScope) -> list[dict[str, Any]]:
-    return [_instrument(results) for results in results_of(scope.participant, scope.now)]
+    return [_instrument(results) for results in in_reading_order(results_of(scope.participant, scope.now))]
 
 
 def _instrument(results: Results) -> dict[str, Any]:

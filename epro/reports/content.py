@@ -13,12 +13,13 @@ from epro.reports.diary_grid import Grid, diary_grids
 from epro.reports.score_tables import ScoreTable, score_tables
 from epro.reports.summary import Standing, standing_of
 from epro.responses.models import Assessment, Response
-from epro.responses.results import Results, Series, results_of
+from epro.responses.results import Results, Series, in_reading_order, results_of
 from epro.studies.languages import language_name
 from epro.studies.models import Participant
 
 # What page one has room for. Beyond these it keeps to each instrument's main score and to small charts.
 MOST_SUMMARY_ROWS = 6
+MOST_LINES_ABOVE_FOUR_CHARTS = 7
 MOST_WIDE_CHARTS = 2
 MOST_FIRST_PAGE_CHARTS = 4
 _ALONE, _STACKED = (7.0, 2.6), (7.0, 1.9)
@@ -57,11 +58,7 @@ class Section:
     @property
     def also_worse(self) -> list[Standing]:
         """Lesser scores that page one must mention even when it has no room for their rows."""
-        return [
-            each
-            for each in self.standings[1:]
-            if each.from_baseline.meaningful and each.from_baseline.direction == "worse"
-        ]
+        return _also_worse(self.standings)
 
     @property
     def asks_urgent(self) -> bool:
@@ -71,15 +68,17 @@ class Section:
 def report_content(
     participant: Participant, now: datetime, *, name: str, with_text: bool = False
 ) -> dict[str, Any]:
-    every = results_of(participant, now)
+    every = in_reading_order(results_of(participant, now))
     forms = forms_of(participant, with_text=with_text)
     assessments = list(participant.assessments.exclude(status=Assessment.Status.CANCELLED).order_by("due_on"))
     days = [point.on for results in every for series in results.series.values() for point in series.points]
     dates = (min(days), max(days)) if days else None
     charted = [each.definition.id for each in every if any(series.latest for series in _ranked(each)[:1])]
     # A long summary leaves room for one row of charts.
-    charted = charted[:2] if len(every) > MOST_SUMMARY_ROWS else charted
-    wide = len(every) <= MOST_FIRST_PAGE_CHARTS and len(charted) <= MOST_WIDE_CHARTS
+    lines = len(every) + sum(bool(_also_worse(list(map(standing_of, _ranked(each))))) for each in every)
+    lines += sum(len(urgent_answers(each)) for each in forms.values())
+    charted = charted[:2] if lines > MOST_LINES_ABOVE_FOUR_CHARTS else charted
+    wide = len(every) < MOST_FIRST_PAGE_CHARTS and len(charted) <= MOST_WIDE_CHARTS
     size = charts.SMALL if not wide else _ALONE if len(charted) == 1 else _STACKED
     sections = [
         _section(
@@ -107,6 +106,14 @@ def report_content(
         "asks_urgent": any(section.asks_urgent for section in sections),
         "has_details": any(section.has_details for section in sections),
     }
+
+
+def _also_worse(standings: list[Standing]) -> list[Standing]:
+    return [
+        each
+        for each in standings[1:]
+        if each.from_baseline.meaningful and each.from_baseline.direction == "worse"
+    ]
 
 
 def _ranked(results: Results) -> list[Series]:

@@ -60,10 +60,11 @@ def _from_baseline(series: Series) -> Change:
 
 
 def _change(series: Series, since: Point, change: float) -> Change:
+    marks = ", ".join(presenting.marks_of(since))
     return Change(
         words=presenting.movement_text(series, change),
         since=since,
-        since_value=", ".join([presenting.score_text(series, since.value), *presenting.marks_of(since)]),
+        since_value=presenting.score_text(series, since.value) + (f" ({marks})" if marks else ""),
         against_threshold=presenting.threshold_text(series, change),
         direction=series.direction(change),
         meaningful=bool(series.is_meaningful(change)),

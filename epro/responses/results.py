@@ -83,6 +83,11 @@ class Results:
         return self.series.get(self.definition.headline or next(iter(self.series), ""))
 
 
+def in_reading_order(every: Iterable[Results]) -> list[Results]:
+    """A study's leading questionnaires and diaries come before the rest."""
+    return sorted(every, key=lambda each: (not each.definition.first_in_visit, not each.definition.diary))
+
+
 def scores_of(response: Response) -> dict[str, Score]:
     rows = getattr(response, "current_scores", None)
     return {row.name: row for row in (response.scores.filter(replaced_at=None) if rows is None else rows)}

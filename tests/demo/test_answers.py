@@ -46,6 +46,16 @@ def test_the_headline_score_lies_as_far_up_its_range_as_the_severity(instrument,
     assert average / headline.maximum == pytest.approx(severity, abs=0.07)
 
 
+@pytest.mark.parametrize(
+    ("instrument", "expected"), [("kccq-23", 70), ("kccq-12", 70), ("actg-qol", 70), ("lvd-36", 30)]
+)
+def test_someone_mildly_ill_scores_towards_the_better_end(instrument, expected):
+    definition, chance = builtin_definition(instrument), Random(1)
+    forms = [plausible_answers(definition, 0.3, chance) for _ in range(20)]
+    average = mean(score(definition, form)[definition.headline].value for form in forms)
+    assert average == pytest.approx(expected, abs=7)
+
+
 def test_direction_reversal_and_branching_come_from_the_definition():
     # Far past either end, so that chance plays no part.
     assert plausible_answers(WELLBEING, -1, Random(1)) == {"energy": 3, "pain": 0}

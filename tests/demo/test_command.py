@@ -14,11 +14,12 @@ from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
 from epro.conduct.verification import verify
 from epro.responses.agenda import agenda_of
+from epro.responses.models import Response
 from epro.responses.results import results_of
 from epro.studies.access import Right, sites_of
 from epro.studies.identity import contact_of
 from epro.studies.links import find_link
-from epro.studies.models import Staff, Study
+from epro.studies.models import Participant, Staff, Study
 
 
 def demo():
@@ -37,6 +38,7 @@ def test_the_demo_is_believable_usable_and_made_once(settings):
     check_sign_ins(printed)
     for code, instrument in [("DEMO-HF", "mlhfq"), ("DEMO-HCM", "hcmsq-v2")]:
         check_study(Study.objects.get(code=code, synthetic=True), instrument)
+    check_variety()
     check_trail()
 
 
@@ -46,7 +48,7 @@ def check_patient_links(printed):
     for code, token in links:
         participant = find_link(token).participant
         assert participant.study.code == code
-        assert agenda_of(participant, timezone.now()).open
+        assert agenda_of(participant, timezone.now()).open[0].definition.id in ("mlhfq", "hcmsq-v2")
 
 
 def check_sign_ins(printed):
@@ -62,6 +64,8 @@ def check_sign_ins(printed):
     assert sites == {
         "coordinator@example.org": 4,
         "clinician@example.org": 4,
+        "manager@example.org": 4,
+        "interviewer@example.org": 0,
         "sponsor@example.org": 0,
         "site02@example.org": 2,
     }
@@ -85,6 +89,21 @@ def check_study(study, instrument):
     assert min(seen["better"], seen["worse"], seen["missed"]) >= 2
     assert seen["partial"]
     assert seen["3 of 7"] or instrument == "mlhfq"
+
+
+def check_variety():
+    sent = Response.objects.filter(status="completed")
+    assert set(sent.values_list("mode", flat=True)) == set(Response.Mode.values)
+    assert set(sent.values_list("instrument", flat=True)) == {
+        *("mlhfq", "kccq-12", "lvd-36", "actg-qol", "nyha-class", "nyha-interview"),
+        *("hcmsq-v2", "kccq-23", "pgis", "pgic"),
+    }
+    assert sent.filter(pack__language="es").exists()
+    assert sent.filter(instrument="hcmsq-v2", answered_at=None).count() == 4
+    assert sent.filter(answers__status="declined").exists()
+    assert sent.filter(answers__reading="drawn").exists()
+    waiting = Participant.objects.get(identity__name__text="Synthetic Spruce")
+    assert waiting.assessments.filter(status="open").count() == 6
 
 
 def check_trail():

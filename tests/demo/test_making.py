@@ -21,9 +21,9 @@ VISITORS_ONLY = tuple(replace(demo, stories=()) for demo in STUDIES)
 
 def assert_ready(visitors, now):
     heart_failure, diary = (agenda_of(visitors[code], now) for code in ("DEMO-HF", "DEMO-HCM"))
-    assert "mlhfq" in [due.definition.id for due in heart_failure.open]
+    assert heart_failure.open[0].definition.id == "mlhfq"
     assert visitors["DEMO-HF"].responses.filter(instrument="mlhfq", status="completed").count() == 3
-    assert "hcmsq-v2" in [due.definition.id for due in diary.open]
+    assert diary.open[0].definition.id == "hcmsq-v2"
     assert [week.done for week in diary.weeks] == [3]
 
 

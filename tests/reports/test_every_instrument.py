@@ -9,12 +9,14 @@ from epro.audit.actors import SYSTEM
 from epro.exports.running import export_to_folder
 from epro.reports.pdf import participant_report
 from epro.responses.giving import Giving, Mode
+from epro.responses.paper import enter_paper_form
 from epro.responses.results import results_of
 from epro.responses.storing import DECLINED
 from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.schedule.templates import explorer_hcm
 from epro.studies.models import Role
-from tests.support.builders import complete_form, make_participant, make_staff, make_study, utc
+from epro.studies.questionnaires import pack_for
+from tests.support.builders import complete_form, make_participant, make_staff, make_study, open_form, utc
 from tests.support.pdfs import page_texts, require_pango
 from tests.support.portal import text_of
 
@@ -88,13 +90,18 @@ def test_page_one_holds_six_instruments_and_text_is_printed_only_for_site_staff(
     assert not any("I am tired" in page for page in monitor)
 
 
-def test_the_export_codes_the_surrogate_and_labels_levels(patient, tmp_path):
-    export_to_folder(actor=SYSTEM, now=LATER, study=patient.study, format_name="csv", folder=tmp_path)
+def exported(study, tmp_path):
+    export_to_folder(actor=SYSTEM, now=LATER, study=study, format_name="csv", folder=tmp_path)
 
     def rows(name, columns, /, **where):
         table = csv.DictReader((tmp_path / f"{name}.csv").read_text().splitlines())
         return [[row[each] for each in columns.split()] for row in table if where.items() <= row.items()]
 
+    return rows
+
+
+def test_the_export_codes_the_surrogate_and_labels_levels(patient, tmp_path):
+    rows = exported(patient.study, tmp_path)
     how = "mode surrogate_relationship surrogate_reason time_stamped entered_by q1 thermometer comment"
     assert rows("wide_actg-qol", how) == [
         ["surrogate", "child", "too_ill", "1", "Synthetic clinician", "", "65", "withheld"]
@@ -109,3 +116,27 @@ def test_a_screening_stub_says_that_it_is_too_short():
     patient = make_participant(study, now=START, day_one=date(2026, 6, 11))
     stub = results_of(patient, LATER)[0].headline.points[0]
     assert stub.why_empty == "only 3 days long; a score needs 4"
+
+
+def test_a_paper_diary_day_is_flagged_as_not_time_stamped(client, time_machine, tmp_path):
+    now = utc("2026-06-01 19:00")
+    time_machine.move_to(now)
+    patient = make_participant(make_study(explorer_hcm(), now=START), now=START)
+    enter_paper_form(
+        actor=make_staff(patient.study).actor,
+        now=now,
+        assessment=open_form(patient, "hcmsq-v2", now),
+        pack=pack_for(patient, "hcmsq-v2"),
+        typed={"q1": "1+2", "q2": "1"},
+        filled_in_on=date(2026, 6, 1),
+    )
+    page = page_for(client, patient, Role.MONITOR, "hcmsq-v2")
+    for words in ("Not time-stamped", "Filled in 1 Jun 2026", "More than one mark (marked: 1,2)"):
+        assert words in page
+    assert "not time-stamped" in page_for(client, patient, Role.MONITOR)
+    rows = exported(patient.study, tmp_path)
+    how = "mode answered_at time_stamped answer_status reading marks"
+    assert rows("answers", how, item="q1", status="completed") == [
+        ["paper", "", "0", "blank", "several_marks", "1,2"]
+    ]
+    assert rows("weekly_scores", "days_not_time_stamped", score="sob")[0] == ["1"]

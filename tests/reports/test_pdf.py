@@ -1,3 +1,4 @@
+import csv
 import io
 import json
 import threading
@@ -12,6 +13,7 @@ from epro.audit.models import Entry
 from epro.conduct.scheduling import add_unscheduled, set_day_one
 from epro.conduct.windows import advance_participant
 from epro.errors import NotAllowed
+from epro.exports.running import export_to_folder
 from epro.instruments.definition import Definition
 from epro.instruments.wording import wording_keys
 from epro.reports.pdf import participant_report, print_pdf
@@ -110,20 +112,27 @@ def test_imputed_overlapping_and_synthetic_results_are_marked():
     assert all("Synthetic data" in page for page in pages)
 
 
-def give_own_form(participant, instrument, scores):
+def give_own_form(participant, instrument, scores, items=None):
     definition = Definition.model_validate(
         {
             **dict.fromkeys(["id", "name", "short_name", "owner", "reference"], instrument),
             **{"format": 1, "version": 1, "respondent": "patient", "modes": ["home"], "minutes": 1},
-            "items": [{"key": "q1", "topic": "Walking", "codes": [0, 1, 2]}],
+            "items": items or [{"key": "q1", "topic": "Walking", "codes": [0, 1, 2]}],
             "scores": [
                 {"name": f"s{n}", "label": f"Scale {n}", "minimum": 0, "maximum": 2, "higher_is": "better"}
-                | {"rule": {"items": ["q1"]}, "meaningful_change": 1}
+                | {"rule": {"items": ["q1"], "rescale_from": [0, 2]}, "meaningful_change": 1}
                 for n in range(scores)
             ],
         }
     )
-    texts = json.dumps({key: f"Text of {key}" for key in wording_keys(definition)})
+    texts = json.dumps(
+        {key: f"Text of {key}" for key in wording_keys(definition)}
+        | {
+            f"question.{item.key}": f"Text of question.{item.key} {{answer}}"
+            for item in definition.items
+            if item.quotes
+        }
+    )
     both = {"version": 1, "created_at": START}
     with changing_study(participant.study, actor=SYSTEM, now=START) as trail:
         own = Questionnaire(
@@ -153,6 +162,26 @@ def test_a_questionnaire_may_have_ten_scores_or_none():
     assert "none Has no score. Last answered 15 Jan 2026." in first
     assert details.count("1 (−1)*") == 10
     assert "Answers of 15 Jan 2026 Walking Text of label.q1.1" in details
+
+
+def test_a_quoted_text_reaches_only_those_who_may_see_identity(client, tmp_path):
+    participant = enrolled()
+    items = [
+        {"key": "activity", "topic": "Activity", "kind": "text", "first_time_only": True},
+        {"key": "q1", "topic": "Breathless", "codes": [0, 1, 2], "quotes": "activity"},
+    ]
+    give_own_form(participant, "own", scores=0, items=items)
+    later = participant.responses.filter(instrument="own").latest("pk")
+    for role, shown in [(Role.COORDINATOR, True), (Role.MONITOR, False)]:
+        staff = make_staff(participant.study, role)
+        client.force_login(staff)
+        page = client.get(f"/studies/TEST/participants/01-001/responses/{later.pk}/").text
+        assert ("Text of question.q1 Synthetic text" in page, "Synthetic text" in page) == (shown, shown)
+        printed = page_texts(participant_report(actor=staff.actor, now=day(10), participant=participant))
+        assert any("(“Synthetic text”)" in each for each in printed) == shown
+    export_to_folder(actor=SYSTEM, now=day(10), study=participant.study, format_name="csv", folder=tmp_path)
+    rows = csv.DictReader((tmp_path / "answers.csv").read_text().splitlines())
+    assert [row["quoted"] for row in rows if row["instrument"] == "own"] == ["", "withheld"] * 2
 
 
 def test_a_participant_with_no_answers_gets_one_tagged_page():

@@ -1,3 +1,4 @@
+import gc
 from typing import Any
 
 from django.conf import settings
@@ -22,6 +23,8 @@ class Command(BaseCommand):
             check_port(port)
         self._say("Preparing the demo. The first time, this takes a little while.")
         prepare(port)
+        # Otherwise every full collection goes through all of Django again.
+        gc.freeze()
         visitors = make_demo(now=timezone.now())
         self._say(f"\nAll demo data is synthetic. Staff sign in at {settings.EPRO_BASE_URL}/\n")
         for account in ACCOUNTS:
