@@ -64,6 +64,14 @@ def _overview(scope: StudyScope, questionnaire: Questionnaire) -> Overview:
     return Overview(questionnaire, instrument in builtin_ids(), in_use, scheduled)
 
 
+def _state(pack: WordingPack, overview: Overview) -> str:
+    in_use = overview.in_use.get(language_name(pack.language))
+    if pack == in_use:
+        return "in_use"
+    overtaken = pack.questionnaire != overview.questionnaire or (in_use and in_use.pk > pack.pk)
+    return "replaced" if overtaken else "draft"
+
+
 @reading
 def list_questionnaires(scope: StudyScope) -> HttpResponse:
     found = sorted(current_questionnaires(scope.study).items())
@@ -85,7 +93,7 @@ def show_questionnaire(scope: StudyScope, instrument: str) -> HttpResponse:
         "title": overview.questionnaire.definition.name,
         "overview": overview,
         "definition": overview.questionnaire.definition,
-        "packs": [(language_name(each.language), each, each in overview.in_use.values()) for each in packs],
+        "packs": [(language_name(each.language), each, _state(each, overview)) for each in packs],
     }
     return scope.render("portal/questionnaires/detail.html", context)
 

@@ -30,4 +30,7 @@ def read_definition(source: Source) -> Definition:
 
 def definition_text(definition: Definition) -> str:
     content = definition.model_dump(mode="json", exclude_defaults=True)
+    # An alert's kind has a default, but a file must state it.
+    for index, alert in enumerate(definition.alerts):
+        content["alerts"][index] = {"kind": alert.kind} | content["alerts"][index]
     return yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)

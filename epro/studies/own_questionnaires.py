@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from epro.audit.actors import Actor
+from epro.audit.trail import Trail
 from epro.errors import Refused
 from epro.instruments.catalogue import builtin_ids
 from epro.instruments.definition import Definition
 from epro.instruments.wording import wording_keys
 from epro.schedule.breaches import breaches
 from epro.studies.changes import changing_study
-from epro.studies.models import Questionnaire, Study
+from epro.studies.models import Questionnaire, Study, WordingPack
 from epro.studies.questionnaires import adopt_builtins, current_packs, current_questionnaires, definitions_of
 from epro.studies.wording.packs import add_draft, successor_of
 from epro.studies.wording.texts import texts_of
@@ -68,6 +69,8 @@ def add_definition(*, actor: Actor, now: datetime, study: Study, definition: Def
             packs = {each.language: each for each in earlier.packs.order_by("version")} | packs
         for pack in packs.values():
             add_draft(trail, successor_of(pack, questionnaire), texts_of(pack))
+        if earlier and any(_breaks_answers(earlier.definition, definition)):
+            _withdraw_wording(trail, study, definition.id)
         return questionnaire
 
 
@@ -82,11 +85,16 @@ def _breaks(study: Study, old: Definition, new: Definition) -> Iterator[str]:
         yield f"A new version cannot change {changed}. Give the questionnaire a new id instead."
         return
     yield from breaches(study.protocol, definitions_of(study) | {new.id: new})
-    # Once wording is approved, a response may start at any moment, and older versions stay in use.
-    if current_packs(study, new.id) and study.participants.exists():
-        if problems := list(_breaks_answers(old, new)):
-            yield from problems[:10]
-            yield "Participants may have answered it, so a new version can only add items and scores."
+    problems = list(_breaks_answers(old, new))
+    if problems and study.participants.filter(assessments__instrument=new.id).exists():
+        yield from problems[:10]
+        yield "Participants have been scheduled for it, so a new version can only add items and scores."
+
+
+def _withdraw_wording(trail: Trail, study: Study, instrument: str) -> None:
+    """Nobody has had the earlier version. Left in use, it would be given and then mixed with the new one."""
+    for pack in WordingPack.objects.filter(questionnaire__study=study, questionnaire__instrument=instrument):
+        trail.change("wording.withdrawn", pack, approved_at=None)
 
 
 def _breaks_answers(old: Definition, new: Definition) -> Iterator[str]:

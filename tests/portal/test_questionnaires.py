@@ -164,3 +164,13 @@ def test_a_new_version_is_given_once_its_wording_is_approved(study, answered):
     (results,) = results_of(answered.participant, timezone.now())
     assert results.series["total"].points[0].value == 2
     assert results.series["again"].points[0].value is None
+
+
+def test_scoring_can_be_corrected_before_anyone_is_scheduled(study):
+    add(study, SLEEP)
+    approve(upload(study, sheet_of(made_up_texts(study, "sleep")), "sleep"))
+    second = add(study, SECOND.replace("worse", "better"))
+    with pytest.raises(NoWording):
+        current_pack(study, "sleep", "en")
+    assert approve(second.packs.get()).wording.title == "Licensed title"
+    call_command("verify")

@@ -29,7 +29,7 @@ def latest_version(questionnaire: Questionnaire, language: str) -> int:
 
 
 def add_draft(trail: Trail, pack: WordingPack, texts: Mapping[str, str]) -> WordingPack:
-    """Store `pack` as its language's next version, with those of `texts` that the definition has a place for."""
+    """Store `pack` as its language's next version, with those of `texts` that have a place."""
     keys = wording_keys(pack.questionnaire.definition)
     pack.texts = json.dumps({key: texts[key] for key in keys if texts.get(key)}, ensure_ascii=False)
     pack.version = latest_version(pack.questionnaire, pack.language) + 1

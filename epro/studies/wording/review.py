@@ -114,7 +114,7 @@ def unfit_texts(definition: Definition, texts: Mapping[str, str]) -> dict[str, s
 
 
 def _borrowed(pack: WordingPack, in_use: Mapping[str, WordingPack]) -> dict[str, str]:
-    """The texts that a patient reads which repeat another language's or, in an owner's pack, the stand-in's."""
+    """The patient's texts that repeat another language's or, in an owner's pack, the stand-in's."""
     others = [
         (other, language_name(tag), _SAME_IN_ANY_LANGUAGE)
         for tag, other in in_use.items()

@@ -76,7 +76,7 @@ def read_sheet(source: Source, definition: Definition, language: str) -> Sheet:
             if (stated := cells.get("language")) and stated.lower().replace("_", "-") != language:
                 raise Refused(
                     f"{table.place(row.number, 'language')}: the sheet is for {quoted(stated)}, but you "
-                    f"chose {language_name(language)} ({language}). Choose its language, or correct the column."
+                    f"chose {language_name(language)} ({language}). Change one of the two."
                 )
             if len(cells["new text"]) > LONGEST_TEXT:
                 place = table.place(row.number, "new text")
