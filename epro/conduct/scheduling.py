@@ -14,7 +14,7 @@ from epro.schedule.windows import whole_days
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 from epro.studies.models import Booking, Participant
-from epro.studies.questionnaires import definitions_of
+from epro.studies.questionnaires import definitions_of, pack_for
 
 MANAGE = Right.MANAGE_PARTICIPANTS
 LONGEST_EXTRA_WINDOW_DAYS = 28
@@ -75,6 +75,7 @@ def add_unscheduled(
             raise Refused(f"An extra form can be open for 1 to {LONGEST_EXTRA_WINDOW_DAYS} days.")
         if participant.status != Participant.Status.ACTIVE:
             raise Refused("An extra form can be added only for an active participant.")
+        pack_for(participant, instrument)  # Refuses a form that has no wording in their language.
         today = participant.today(now)
         if not definition.at_baseline and (not participant.day_one or today <= participant.day_one):
             raise Refused(f"{definition.short_name} asks about change, so it can be given only after Day 1.")

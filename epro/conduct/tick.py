@@ -13,6 +13,7 @@ from epro.reminders.models import Attempt
 from epro.reminders.planning import plan_reminders
 from epro.reminders.queueing import queue_reminders
 from epro.reminders.sending import due_messages, send_message
+from epro.responses.handover import end_idle_handovers
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Round:
 def tick(*, now: datetime) -> Round:
     started = monotonic()
     done = Round(participants_advanced=advance_windows(now=now))
+    end_idle_handovers(now)
     plan_reminders(now=now)
     done.queued = queue_reminders(now=now)
     message_ids = list(due_messages(now).order_by("due_at", "pk").values_list("pk", flat=True))

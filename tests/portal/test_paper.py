@@ -92,3 +92,12 @@ def test_a_sheet_keeps_the_wording_that_it_was_printed_in(coordinator, study, fo
     assert coordinator.get(url("paper_entry", form), {"wording": "x"}).status_code == 404
     coordinator.post(url("paper_entry", form), sheet)
     assert Response.objects.get().pack.version == 1
+
+
+def test_a_spanish_blank_has_no_english_lines(coordinator, study, form):
+    add_pack(study, "mlhfq", language="es", version=9)
+    Participant.objects.update(language="es")
+    text = text_of(coordinator.get(url("paper_form", form)))
+    assert "Participante" in text
+    assert "Put a cross" not in text
+    assert "The date you fill this in" not in text

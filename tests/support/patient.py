@@ -1,11 +1,18 @@
 """A patient's steps in a browser. They work with and without JavaScript."""
 
+import json
 import re
 from datetime import time
 
+from django.utils import timezone
 from playwright.sync_api import expect
 
+from epro.audit.actors import SYSTEM
+from epro.audit.trail import recording
+from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.schedule.templates import explorer_hcm
+from epro.studies.models import WordingPack
+from epro.studies.questionnaires import current_pack
 
 
 def all_day_diary():
@@ -33,10 +40,13 @@ def press_next(page):
 
 
 def answer_questions(page, *, every=0, **answers):
-    """Go on to the review page. Items not in `answers` get `every`, or else their first option."""
+    """Go on to the review page. Items not in `answers` get `every`, or else the first option."""
     while asked := re.search(r"/questions/(\w+)/", page.url):
         wanted = option(page, answers.get(asked[1], every))
-        (wanted if asked[1] in answers or wanted.count() else page.get_by_role("radio").first).check()
+        if page.get_by_role("textbox").count():
+            page.get_by_role("textbox").fill(str(answers.get(asked[1], every)))
+        else:
+            (wanted if asked[1] in answers or wanted.count() else page.get_by_role("radio").first).check()
         press_next(page)
 
 
@@ -50,3 +60,31 @@ def answer_open_form(page, *, every=0, **answers):
     answer_questions(page, every=every, **answers)
     send_form(page)
     expect(page.get_by_role("heading", level=1)).to_have_text("Thank you")
+
+
+def forms_at_enrolment(*forms, **rules):
+    visit = Visit(key="start", name="Start", due=Offset(anchor="enrolment"), forms=forms)
+    return Protocol(visits=(visit,), **rules)
+
+
+def add_arabic_pack(study, instrument):
+    """Synthetic wording, which says only what kind of text each one is."""
+    english = current_pack(study, instrument, "en")
+    words = {"title": "استبيان تجريبي", "question": "كيف كانت صحتك في هذه المدة؟", "label": "إجابة تجريبية"}
+    texts = {
+        key: words.get(key.partition(".")[0], "هذا نص تجريبي، وليس من الاستبيان المنشور.")
+        for key in english.wording.texts
+    }
+    now = timezone.now()
+    pack = WordingPack(
+        questionnaire=english.questionnaire,
+        language="ar",
+        version=1,
+        texts=json.dumps(texts),
+        stand_in=True,
+        source="Synthetic",
+        created_at=now,
+        approved_at=now,
+    )
+    with recording(actor=SYSTEM, now=now, study_id=study.pk) as trail:
+        return trail.add("wording.added", pack)

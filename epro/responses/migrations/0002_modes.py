@@ -4,40 +4,81 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('responses', '0001_initial'),
+        ("responses", "0001_initial"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='answer',
-            name='marks',
+            model_name="answer",
+            name="marks",
             field=models.CharField(blank=True, max_length=60),
         ),
         migrations.AddField(
-            model_name='answer',
-            name='reading',
-            field=models.CharField(blank=True, choices=[('not_applying', 'Blank, known not to apply'), ('drawn', 'Drawn at random from two adjacent marks'), ('several_marks', 'More than one mark'), ('out_of_range', 'Out of range on the paper')], max_length=15),
+            model_name="answer",
+            name="reading",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("not_applying", "Blank, known not to apply"),
+                    ("drawn", "Drawn at random from two adjacent marks"),
+                    ("several_marks", "More than one mark"),
+                    ("out_of_range", "Out of range on the paper"),
+                ],
+                max_length=15,
+            ),
         ),
         migrations.AddField(
-            model_name='response',
-            name='first_time',
+            model_name="response",
+            name="first_time",
             field=models.BooleanField(default=True),
         ),
         migrations.AddField(
-            model_name='response',
-            name='surrogate_reason',
-            field=models.CharField(blank=True, choices=[('too_ill', 'Too ill to answer'), ('cognition', 'Cannot understand or remember'), ('communication', 'Cannot communicate'), ('other', 'Another reason')], max_length=15),
+            model_name="response",
+            name="surrogate_reason",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("too_ill", "Too ill to answer"),
+                    ("cognition", "Cannot understand or remember"),
+                    ("communication", "Cannot communicate"),
+                    ("other", "Another reason"),
+                ],
+                max_length=15,
+            ),
         ),
         migrations.AddField(
-            model_name='response',
-            name='surrogate_relationship',
-            field=models.CharField(blank=True, choices=[('partner', 'Spouse or partner'), ('child', 'Son or daughter'), ('parent', 'Parent or guardian'), ('relative', 'Other relative'), ('friend', 'Friend'), ('carer', 'Paid carer'), ('other', 'Other')], max_length=10),
+            model_name="response",
+            name="surrogate_relationship",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("partner", "Spouse or partner"),
+                    ("child", "Son or daughter"),
+                    ("parent", "Parent or guardian"),
+                    ("relative", "Other relative"),
+                    ("friend", "Friend"),
+                    ("carer", "Paid carer"),
+                    ("other", "Other"),
+                ],
+                max_length=10,
+            ),
         ),
         migrations.AlterField(
-            model_name='response',
-            name='mode',
-            field=models.CharField(choices=[('home', 'At home, by link'), ('tablet', 'Clinic tablet'), ('interview', 'Interview in person'), ('telephone', 'Interview by telephone'), ('surrogate', 'Answered by a surrogate'), ('paper', 'Paper form'), ('rating', 'Rated by a clinician')], default='home', max_length=12),
+            model_name="response",
+            name="mode",
+            field=models.CharField(
+                choices=[
+                    ("home", "At home, by link"),
+                    ("tablet", "Clinic tablet"),
+                    ("interview", "Interview in person"),
+                    ("telephone", "Interview by telephone"),
+                    ("surrogate", "Answered by a surrogate"),
+                    ("paper", "Paper form"),
+                    ("rating", "Rated by a clinician"),
+                ],
+                default="home",
+                max_length=12,
+            ),
         ),
     ]

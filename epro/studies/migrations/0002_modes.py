@@ -4,15 +4,24 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('studies', '0001_initial'),
+        ("studies", "0001_initial"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='membership',
-            name='role',
-            field=models.CharField(choices=[('manager', 'Manager'), ('coordinator', 'Coordinator'), ('clinician', 'Clinician'), ('monitor', 'Monitor'), ('sponsor', 'Sponsor'), ('interviewer', 'Blinded interviewer')], max_length=20),
+            model_name="membership",
+            name="role",
+            field=models.CharField(
+                choices=[
+                    ("manager", "Manager"),
+                    ("coordinator", "Coordinator"),
+                    ("clinician", "Clinician"),
+                    ("monitor", "Monitor"),
+                    ("sponsor", "Sponsor"),
+                    ("interviewer", "Blinded interviewer"),
+                ],
+                max_length=20,
+            ),
         ),
     ]
