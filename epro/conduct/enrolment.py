@@ -29,6 +29,8 @@ def enrol(
     time_zone: str = "",
     day_one: date | None = None,
     language: str = "en",
+    consent_on: date | None = None,
+    channel: str = Participant.Channel.EMAIL,
 ) -> Participant:
     """The code defaults to the site's next number, and the time zone to the site's."""
     # The study's lock keeps two enrolments from taking one code.
@@ -46,6 +48,8 @@ def enrol(
         language=language_tag(language),
         enrolled_on=local_date(now, time_zone),
         day_one=day_one,
+        consent_on=consent_on,
+        channel=channel,
     )
     check_fields(participant)
     if day_one:

@@ -91,8 +91,9 @@ def check_alerts(alerts: Sequence[AlertRule], items: Sequence[Item], scores: Seq
     require_distinct((alert.key for alert in alerts), "alerts")
     for index, alert in enumerate(alerts):
         if isinstance(alert, AnswerAlert):
-            known = any(item.key == alert.item and item.accepts(alert.at_least) for item in items)
-            require(known, f"there is no item {alert.item} with an answer {alert.at_least}", "alerts", index)
+            for bound in {alert.at_least, alert.at_most} - {None}:
+                known = any(item.key == alert.item and item.accepts(bound or 0) for item in items)
+                require(known, f"there is no item {alert.item} with an answer {bound}", "alerts", index)
         else:
             known = any(score.name == alert.score and (score.weekly or not alert.weekly) for score in scores)
             kind = "weekly score" if alert.weekly else "score"

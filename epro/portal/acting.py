@@ -18,6 +18,17 @@ from epro.portal.scopes import Scope
 Cleaned = dict[str, Any]
 
 
+class EditedMeanwhile(Refused):
+    def __init__(self, current: Mapping[str, object]) -> None:
+        reads = "; ".join(
+            f"{label}: {'none' if value in (None, '') else value}" for label, value in current.items()
+        )
+        super().__init__(
+            f"Someone else changed this while you had it open, so nothing was saved. It now reads: {reads}. "
+            "Send the form again to replace that."
+        )
+
+
 def action_page(
     scope: Scope,
     form: forms.BaseForm,
@@ -28,19 +39,33 @@ def action_page(
     done: str,
     intro: str = "",
     warn: Callable[[Cleaned], list[str]] | None = None,
+    editing: Callable[[], Mapping[str, object]] | None = None,
     template: str = "portal/form.html",
     context: Mapping[str, Any] | None = None,
 ) -> HttpResponse:
     """`action` runs in one transaction and returns where to go next, or None for `scope.home`.
 
     If `warn` returns anything, that is shown first and the action waits for the form to be sent again.
+    `editing` reads afresh, by label, the values that the form would overwrite. If they are no longer those
+    that the page was opened on, the form comes back once with the new ones.
     """
     warnings: list[str] = []
+    opened_on = scope.request.POST.get("opened_on") or (_digest(editing()) if editing else "")
+
+    def act() -> str:
+        nonlocal opened_on
+        if editing:
+            scope.lock()
+            current, before = editing(), opened_on
+            if (opened_on := _digest(current)) != before:
+                raise EditedMeanwhile(current)
+        return action(form.cleaned_data) or scope.home
+
     if form.is_valid():
         try:
             warnings = warn(form.cleaned_data) if warn and not _was_carried_out(scope) else []
             if not warnings or scope.request.POST.get("accepted") == _digest(warnings):
-                return redirect(_once(scope, lambda: action(form.cleaned_data) or scope.home, done))
+                return redirect(_once(scope, act, done))
         except Refused as refusal:
             form.add_error(None, str(refusal))
     page = {
@@ -51,6 +76,7 @@ def action_page(
         "back": scope.home,
         "warnings": warnings,
         "accepted": _digest(warnings),
+        "opened_on": opened_on,
         "submission": secrets.token_urlsafe(16),
     }
     return scope.render(template, {**page, **(context or {})})

@@ -17,16 +17,25 @@ class Entry:
 
 MENU: dict[str, list[Entry]] = {
     "Care": [
+        Entry("Today", "today", Right.MANAGE_PARTICIPANTS),
         Entry("Participants", "participants", Right.VIEW_RECORDS),
         Entry("Enrol", "enrol", Right.MANAGE_PARTICIPANTS),
+        Entry("Alerts", "alerts", Right.VIEW_RECORDS),
         Entry("Interviews", "interviews_due", Right.INTERVIEW_BLIND),
         Entry("Mailbox", "mailbox", Right.SEE_IDENTITY),
     ],
     "Data": [
         Entry("Exports", "exports", Right.EXPORT),
+        Entry("Completion", "completion", Right.VIEW_TOTALS),
+        Entry("Queries", "queries", Right.VIEW_RECORDS),
+        Entry("Import", "imports", Right.MANAGE_PARTICIPANTS),
+        Entry("Audit trail", "audit", Right.VIEW_RECORDS),
     ],
     "Set-up": [
+        Entry("Study and sites", "study_setup", Right.MANAGE_STUDY),
+        Entry("Protocol", "protocol", Right.VIEW_RECORDS),
         Entry("Questionnaires", "questionnaires", Right.VIEW_RECORDS),
+        Entry("Staff", "staff", Right.MANAGE_STUDY),
     ],
 }
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.urls import path
 
-from epro.portal import calendar, enrolment, scores
+from epro.portal import alerts, calendar, enrolment, participation, queries, scores, signatures
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
 from epro.reports.pdf import pdf_problem
@@ -24,10 +24,14 @@ class Panel:
 
 
 PANELS = [
+    Panel("alerts.html", alerts.alerts_panel),
     Panel("details.html", enrolment.details_panel),
     Panel("scores.html", scores.scores_panel),
     Panel("schedule.html", calendar.schedule_panel),
     Panel("diary.html", calendar.diary_panel),
+    Panel("queries.html", queries.queries_panel),
+    Panel("signatures.html", signatures.signatures_panel),
+    Panel("participation.html", participation.participation_panel),
 ]
 
 

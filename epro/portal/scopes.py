@@ -31,6 +31,9 @@ class Scope:
         """Where a form returns to."""
         return reverse("portal:studies")
 
+    def lock(self) -> None:
+        """Inside a transaction: hold back other changes to what the page is about, and read it afresh."""
+
     def context(self) -> dict[str, Any]:
         return {"now": self.now}
 
@@ -49,6 +52,9 @@ class StudyScope(Scope):
     @property
     def home(self) -> str:
         return self.study_url("study")
+
+    def lock(self) -> None:
+        self.study.refresh_from_db(from_queryset=Study.objects.select_for_update(no_key=True))
 
     def study_url(self, route: str, *args: object) -> str:
         return reverse(f"portal:{route}", args=[self.study.code, *args])
@@ -70,6 +76,9 @@ class ParticipantScope(StudyScope):
     @property
     def home(self) -> str:
         return self.participant_url("participant")
+
+    def lock(self) -> None:
+        self.participant.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
 
     def participant_url(self, route: str, *args: object) -> str:
         return self.study_url(route, self.participant.code, *args)

@@ -4,7 +4,6 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
 
-from epro.errors import NotAllowed
 from epro.portal.guards import STUDY, staff_page, study_page
 from epro.portal.navigation import menu_for
 from epro.portal.scopes import Scope, StudyScope
@@ -20,7 +19,9 @@ def choose_study(scope: Scope) -> HttpResponse:
 def enter_study(scope: StudyScope) -> HttpResponse:
     for link in menu_for(scope.study, scope.study_rights, scope.request.path):
         return redirect(link.url)
-    raise NotAllowed("Your role has no page in this study.")
+    return scope.render(
+        "portal/problem.html", {"title": "Nothing to do", "why": "No work waits for your role in this study."}
+    )
 
 
 urlpatterns = [

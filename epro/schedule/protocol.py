@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from epro.errors import Refused
+from epro.instruments.definition import AlertRule, Definition
 
 ENROLMENT = "enrolment"
 DAY_ONE = "day1"
@@ -108,6 +109,14 @@ class Protocol(_Part):
     least_gap_days: dict[str, Days] = {}
     # By instrument and score: the change that makes a responder.
     thresholds: dict[str, dict[str, Annotated[float, Field(gt=0)]]] = {}
+    # By instrument: rules that take the place of its definition's own.
+    alerts: dict[str, tuple[AlertRule, ...]] = {}
+    alert_again_hours: Annotated[int, Field(ge=1, le=168)] = 24
+    arms: tuple[Name, ...] = ()
+    require_pin: bool = False
+
+    def alert_rules(self, definition: Definition) -> tuple[AlertRule, ...]:
+        return self.alerts.get(definition.id, definition.alerts)
 
     @property
     def instruments(self) -> tuple[str, ...]:

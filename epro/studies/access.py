@@ -15,19 +15,37 @@ class Right(Enum):
     MANAGE_PARTICIPANTS = auto()
     RATE = auto()  # give a clinician's own rating, such as the NYHA class
     INTERVIEW_BLIND = auto()  # see who is due for a blinded interview, and give it
+    SIGN = auto()  # sign a participant's record
+    RAISE_QUERIES = auto()  # and close them
+    GRADE = auto()
+    ADJUDICATE = auto()
+    VIEW_TOTALS = auto()  # figures about groups, with no participant in them
     EXPORT = auto()
     MANAGE_STUDY = auto()
+    SEE_ARM = auto()  # comes with no role: it is granted by itself
 
 
-_SITE_STAFF = {Right.VIEW_RECORDS, Right.SEE_IDENTITY, Right.MANAGE_PARTICIPANTS}
+_READERS = {Right.VIEW_RECORDS, Right.VIEW_TOTALS}
+_SITE_STAFF = _READERS | {Right.SEE_IDENTITY, Right.MANAGE_PARTICIPANTS}
 RIGHTS: dict[str, set[Right]] = {
-    Role.MANAGER: {Right.VIEW_RECORDS, Right.EXPORT, Right.MANAGE_STUDY},
+    Role.MANAGER: _READERS | {Right.EXPORT, Right.MANAGE_STUDY, Right.RAISE_QUERIES},
     Role.COORDINATOR: _SITE_STAFF | {Right.EXPORT},
-    Role.CLINICIAN: _SITE_STAFF | {Right.RATE},
-    Role.MONITOR: {Right.VIEW_RECORDS},
-    Role.SPONSOR: {Right.EXPORT},
+    Role.CLINICIAN: _SITE_STAFF | {Right.RATE, Right.SIGN},
+    Role.MONITOR: _READERS | {Right.RAISE_QUERIES},
+    Role.SPONSOR: {Right.EXPORT, Right.VIEW_TOTALS},
     Role.INTERVIEWER: {Right.INTERVIEW_BLIND},
+    Role.GRADER: {Right.GRADE},
+    Role.ADJUDICATOR: {Right.ADJUDICATE},
 }
+# Whoever holds one of these in a study can hold no other kind of role in it, nor see the arm.
+BLINDED_ROLES = (Role.INTERVIEWER, Role.GRADER, Role.ADJUDICATOR)
+
+
+def granting(right: Right) -> Q:
+    """The memberships that carry `right`."""
+    if right == Right.SEE_ARM:
+        return Q(sees_arm=True)
+    return Q(role__in=[role for role, rights in RIGHTS.items() if right in rights])
 
 
 def _memberships(actor: Actor) -> QuerySet[Membership]:
@@ -45,9 +63,9 @@ def studies_of(actor: Actor) -> QuerySet[Study]:
 def sites_of(actor: Actor, study: Study, right: Right) -> QuerySet[Site]:
     if actor.kind == "system":
         return study.sites.all()
-    granting = _memberships(actor).filter(study=study, role__in=[r for r in RIGHTS if right in RIGHTS[r]])
+    held = _memberships(actor).filter(granting(right), study=study)
     return study.sites.filter(
-        Q(pk__in=granting.values("site_id")) | Q(study__in=granting.filter(site=None).values("study_id"))
+        Q(pk__in=held.values("site_id")) | Q(study__in=held.filter(site=None).values("study_id"))
     )
 
 
@@ -68,7 +86,10 @@ def rights_somewhere(actor: Actor, study: Study) -> set[Right]:
 
 
 def _rights(memberships: QuerySet[Membership]) -> set[Right]:
-    return {right for role in memberships.values_list("role", flat=True) for right in RIGHTS[role]}
+    rights: set[Right] = set()
+    for role, sees_arm in memberships.values_list("role", "sees_arm"):
+        rights |= RIGHTS[role] | ({Right.SEE_ARM} if sees_arm else set())
+    return rights
 
 
 def require(actor: Actor, right: Right, study: Study, site: Site | None = None) -> None:

@@ -106,7 +106,7 @@ def test_a_faulty_score_is_refused_with_its_line_and_path(define, fields, messag
     [
         ("headline: s", "headline: there is no score s"),
         ("least_spacing_days: 21", "least_spacing_days: this needs a spacing_days"),
-        ("alerts: [{kind: answer, key: k, label: L, item: a}]", "alerts[0].at_least: this is required"),
+        ("alerts: [{kind: answer, key: k, label: L, item: a}]", "alerts[0]: give at_least, at_most or both"),
         ("alerts: [{kind: answer, key: k, label: L, item: a, at_least: 2}]", "alerts[0]: there is no item"),
         ("alerts: [{kind: change, key: k, label: L, score: s, than: last, worse_by: 1}]", "alerts[0]: there"),
     ],

@@ -1,10 +1,11 @@
 from epro.studies.models.handover import Handover
-from epro.studies.models.participant import Booking, Identity, Link, Participant
+from epro.studies.models.participant import Allocation, Booking, Identity, Link, Participant, StatusChange
 from epro.studies.models.questionnaire import Questionnaire, WordingPack
 from epro.studies.models.staff import Membership, Role, Staff
 from epro.studies.models.study import ProtocolVersion, Site, Study
 
 __all__ = [
+    "Allocation",
     "Booking",
     "Handover",
     "Identity",
@@ -16,6 +17,7 @@ __all__ = [
     "Role",
     "Site",
     "Staff",
+    "StatusChange",
     "Study",
     "WordingPack",
 ]

@@ -19,9 +19,25 @@ class Participant(Audited):
         LOST = "lost", "Lost to follow-up"
         DIED = "died"
 
+    class Channel(models.TextChoices):
+        EMAIL = "email", "E-mail"
+        SMS = "sms", "Text message"
+        NONE = "none", "No messages"
+
     ENDED = (Status.WITHDRAWN, Status.LOST, Status.DIED)
     CHAIN = ("participant", "pk")
-    AUDITED = ("study_id", "site_id", "code", "status", "time_zone", "language", "enrolled_on", "day_one")
+    AUDITED = (
+        "study_id",
+        "site_id",
+        "code",
+        "status",
+        "time_zone",
+        "language",
+        "channel",
+        "consent_on",
+        "enrolled_on",
+        "day_one",
+    )
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="participants")
     site = models.ForeignKey(Site, models.PROTECT, related_name="participants")
@@ -29,6 +45,8 @@ class Participant(Audited):
     status = models.CharField(max_length=10, choices=Status, default=Status.ACTIVE)
     time_zone = models.CharField(max_length=64)
     language = models.CharField(max_length=15, default="en")
+    channel = models.CharField(max_length=5, choices=Channel, default=Channel.EMAIL)
+    consent_on = models.DateField(null=True, blank=True)
     enrolled_on = models.DateField()
     day_one = models.DateField(null=True, blank=True)
 
@@ -57,6 +75,29 @@ class Identity(Audited):
     name = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
     email = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
     phone = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
+
+
+class StatusChange(Audited):
+    """`on` is when it happened, which can be well before it was entered."""
+
+    CHAIN = ("participant", "participant")
+    AUDITED = ("participant_id", "status", "on", "reason_id", "entered_at")
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="status_changes")
+    status = models.CharField(max_length=10, choices=Participant.Status)
+    on = models.DateField()
+    reason = models.ForeignKey(FreeText, models.PROTECT, related_name="+", db_index=False)
+    entered_at = models.DateTimeField()
+
+
+class Allocation(Audited):
+    """The treatment arm. It has a row of its own, so that nothing shows it by accident."""
+
+    CHAIN = ("participant", "participant")
+    AUDITED = ("participant_id", "arm")
+
+    participant = models.OneToOneField(Participant, models.PROTECT, related_name="allocation")
+    arm = models.CharField(max_length=60)
 
 
 class Booking(Audited):

@@ -31,16 +31,19 @@ class Role(models.TextChoices):
     MONITOR = "monitor"
     SPONSOR = "sponsor"
     INTERVIEWER = "interviewer", "Blinded interviewer"
+    GRADER = "grader", "Core-lab grader"
+    ADJUDICATOR = "adjudicator"
 
 
 class Membership(Audited):
     """A role in a study, at one site or, with none, at all of them."""
 
     CHAIN = ("study", "study")
-    AUDITED = ("staff_id", "study_id", "site_id", "role", "revoked_at")
+    AUDITED = ("staff_id", "study_id", "site_id", "role", "sees_arm", "revoked_at")
 
     staff = models.ForeignKey(Staff, models.PROTECT, related_name="memberships")
     study = models.ForeignKey(Study, models.PROTECT, related_name="memberships")
     site = models.ForeignKey(Site, models.PROTECT, null=True, blank=True, related_name="memberships")
     role = models.CharField(max_length=20, choices=Role)
+    sees_arm = models.BooleanField(default=False)
     revoked_at = models.DateTimeField(null=True, blank=True)

@@ -1,0 +1,1 @@
+"""Participants and past responses from a sheet."""

@@ -1,0 +1,12 @@
+"""Alerts."""
+
+from django.urls import URLPattern
+
+from epro.portal.scopes import ParticipantScope
+
+
+def alerts_panel(scope: ParticipantScope) -> None:
+    return None
+
+
+urlpatterns: list[URLPattern] = []

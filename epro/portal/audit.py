@@ -1,0 +1,5 @@
+"""Audit."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

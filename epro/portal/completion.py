@@ -1,0 +1,5 @@
+"""Completion."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

@@ -1,0 +1,5 @@
+"""Corrections."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

@@ -1,0 +1,5 @@
+"""Reasons for missed forms."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

@@ -1,0 +1,12 @@
+"""Participation."""
+
+from django.urls import URLPattern
+
+from epro.portal.scopes import ParticipantScope
+
+
+def participation_panel(scope: ParticipantScope) -> None:
+    return None
+
+
+urlpatterns: list[URLPattern] = []

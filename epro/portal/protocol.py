@@ -1,0 +1,5 @@
+"""Protocol."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

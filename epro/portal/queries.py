@@ -1,0 +1,12 @@
+"""Queries."""
+
+from django.urls import URLPattern
+
+from epro.portal.scopes import ParticipantScope
+
+
+def queries_panel(scope: ParticipantScope) -> None:
+    return None
+
+
+urlpatterns: list[URLPattern] = []

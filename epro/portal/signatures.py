@@ -1,0 +1,12 @@
+"""Signatures."""
+
+from django.urls import URLPattern
+
+from epro.portal.scopes import ParticipantScope
+
+
+def signatures_panel(scope: ParticipantScope) -> None:
+    return None
+
+
+urlpatterns: list[URLPattern] = []

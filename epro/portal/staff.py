@@ -1,0 +1,5 @@
+"""Staff."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

@@ -1,0 +1,5 @@
+"""Set-up."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

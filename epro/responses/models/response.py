@@ -1,0 +1,100 @@
+from django.db import models
+from django.db.models import Q
+
+from epro.audit.models import Audited
+from epro.instruments.definition import Definition
+from epro.responses.models.assessment import Assessment
+from epro.studies.models import Participant, Staff, WordingPack
+
+
+class Response(Audited):
+    """One filling-in of a form, always shown and scored by the pack and definition it was given with."""
+
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        COMPLETED = "completed"
+        PARTIAL = "partial"
+        EXPIRED = "expired"
+        VOIDED = "voided"
+
+    class Mode(models.TextChoices):
+        HOME = "home", "At home, by link"
+        TABLET = "tablet", "Clinic tablet"
+        INTERVIEW = "interview", "Interview in person"
+        TELEPHONE = "telephone", "Interview by telephone"
+        SURROGATE = "surrogate", "Answered by a surrogate"
+        PAPER = "paper", "Paper form"
+        RATING = "rating", "Rated by a clinician"
+        IMPORTED = "imported", "Imported from a sheet"
+
+    class Relationship(models.TextChoices):
+        PARTNER = "partner", "Spouse or partner"
+        CHILD = "child", "Son or daughter"
+        PARENT = "parent", "Parent or guardian"
+        RELATIVE = "relative", "Other relative"
+        FRIEND = "friend"
+        CARER = "carer", "Paid carer"
+        OTHER = "other"
+
+    class SurrogateReason(models.TextChoices):
+        TOO_ILL = "too_ill", "Too ill to answer"
+        COGNITION = "cognition", "Cannot understand or remember"
+        COMMUNICATION = "communication", "Cannot communicate"
+        OTHER = "other", "Another reason"
+
+    LIVE = (Status.DRAFT, Status.COMPLETED, Status.PARTIAL)
+    CHAIN = ("participant", "participant")
+    AUDITED = (
+        "assessment_id",
+        "participant_id",
+        "instrument",
+        "diary_date",
+        "pack_id",
+        "status",
+        "mode",
+        "surrogate_relationship",
+        "surrogate_reason",
+        "first_time",
+        "entered_by_id",
+        "time_zone",
+        "started_at",
+        "answered_on",
+        "answered_at",
+        "entered_at",
+    )
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="responses")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="responses")
+    instrument = models.CharField(max_length=64)
+    diary_date = models.DateField(null=True)
+    pack = models.ForeignKey(WordingPack, models.PROTECT, related_name="responses")
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
+    mode = models.CharField(max_length=12, choices=Mode, default=Mode.HOME)
+    surrogate_relationship = models.CharField(max_length=10, choices=Relationship, blank=True)
+    surrogate_reason = models.CharField(max_length=15, choices=SurrogateReason, blank=True)
+    # Whether the items that are asked only once belong to this response.
+    first_time = models.BooleanField(default=True)
+    # Empty when the patient entered it.
+    entered_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+")
+    time_zone = models.CharField(max_length=64)
+    started_at = models.DateTimeField()
+    # The local date that the answers count for: for a diary, the day on which its window opened.
+    answered_on = models.DateField()
+    # Empty for a form that was not time-stamped, such as one on paper.
+    answered_at = models.DateTimeField(null=True)
+    entered_at = models.DateTimeField(null=True)
+
+    class Meta:
+        _live = Q(status__in=["draft", "completed", "partial"])
+        constraints = [
+            models.UniqueConstraint(fields=["assessment"], condition=_live, name="one_live_response"),
+            models.UniqueConstraint(
+                fields=["participant", "instrument", "diary_date"],
+                condition=_live,
+                name="one_live_diary_entry",
+            ),
+        ]
+
+    @property
+    def definition(self) -> Definition:
+        return self.pack.questionnaire.definition

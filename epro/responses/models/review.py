@@ -1,0 +1,24 @@
+from django.db import models
+
+from epro.audit.models import Audited
+from epro.responses.models.response import Response
+from epro.studies.models import Participant, Staff
+
+
+class Query(Audited):
+    """A monitor's question to the site about a response, or one item of it."""
+
+    class Status(models.TextChoices):
+        OPEN = "open"
+        ANSWERED = "answered"
+        CLOSED = "closed"
+
+    CHAIN = ("participant", "participant")
+    AUDITED = ("participant_id", "response_id", "item", "status", "raised_at", "raised_by_id")
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="queries")
+    response = models.ForeignKey(Response, models.PROTECT, related_name="queries")
+    item = models.CharField(max_length=64, blank=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
+    raised_at = models.DateTimeField()
+    raised_by = models.ForeignKey(Staff, models.PROTECT, related_name="+")
