@@ -10,6 +10,7 @@ from epro.conduct.scheduling import check_date
 from epro.errors import Refused
 from epro.responses.planning import replan
 from epro.schedule.days import check_time_zone, local_date
+from epro.schedule.protocol import LONGEST_STUDY_DAYS
 from epro.studies.access import Right, require
 from epro.studies.changes import changing_participant, check_fields
 from epro.studies.identity import Contact, store_contact
@@ -54,6 +55,7 @@ def enrol(
     check_fields(participant)
     if day_one:
         check_date(participant, "Day 1", day_one)
+    _check_consent(participant, consent_on, now)
     if study.participants.filter(code__iexact=participant.code).exists():
         raise Refused(f"The code {participant.code} is already in use in this study.")
     participant.save()
@@ -74,9 +76,33 @@ def _next_code(site: Site) -> str:
     return f"{site.code}-{number:03}"
 
 
-def change_contact(*, actor: Actor, now: datetime, participant: Participant, contact: Contact) -> None:
+def _check_consent(participant: Participant, on: date | None, now: datetime) -> None:
+    if on and on > participant.today(now):
+        raise Refused("The consent date cannot be in the future.")
+    if on and (participant.enrolled_on - on).days > LONGEST_STUDY_DAYS:
+        raise Refused("The consent date cannot be more than 10 years before enrolment. Check the year.")
+
+
+def change_consent(
+    *, actor: Actor, now: datetime, participant: Participant, on: date | None, reason: str = ""
+) -> None:
+    """Changing a date that is already recorded needs a reason."""
+    with changing_participant(participant, actor=actor, now=now, right=Right.MANAGE_PARTICIPANTS) as trail:
+        _check_consent(participant, on, now)
+        if participant.consent_on not in (None, on) and not reason.strip():
+            raise Refused("Give a reason for changing the consent date.")
+        trail.change("participant.consent_recorded", participant, consent_on=on, reason=reason)
+
+
+def change_contact(
+    *, actor: Actor, now: datetime, participant: Participant, contact: Contact, channel: str = ""
+) -> None:
+    """Works in a locked study, so that anyone can opt out of messages. No `channel` keeps the current one."""
     right = Right.MANAGE_PARTICIPANTS
     with changing_participant(participant, actor=actor, now=now, right=right, despite_lock=True) as trail:
+        if channel and channel not in Participant.Channel.values:
+            raise Refused(f"“{channel}” is not a channel.")
+        trail.change("participant.channel_changed", participant, channel=channel or participant.channel)
         store_contact(trail, participant, contact)
 
 

@@ -90,7 +90,10 @@ def for_visitor(view: View) -> View:
             note_activity(visitor.handover, now)
         language = visitor.participant.language
         with speaking(language):
-            response = view(request, visitor, **arguments)
+            if visitor.awaiting_pin:
+                response = go_to(request, reverse("patient:pin"), gettext("Enter your PIN"))
+            else:
+                response = view(request, visitor, **arguments)
         if language != remembered_language(request):
             remember(response, LANGUAGE_COOKIE, language)
         return response

@@ -1,11 +1,12 @@
 from django.urls import include, path
 
-from epro.patient import home, questions, sending, tablet
+from epro.patient import home, pin, questions, sending, tablet
 
 _FORM = "me/forms/<int:assessment_id>/"
 _pages = [
     path("p/<path:token>", home.open_link, name="link"),
     path("me/", home.home, name="home"),
+    path("me/pin/", pin.ask, name="pin"),
     path("me/text-size/", home.text_size, name="text_size"),
     path(_FORM, sending.start, name="start"),
     path(f"{_FORM}questions/<str:key>/", questions.question, name="question"),

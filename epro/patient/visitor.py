@@ -10,7 +10,8 @@ from epro.audit.actors import SYSTEM, Actor
 from epro.responses.giving import AT_HOME, ON_A_TABLET, Giving
 from epro.responses.handover import end_handover, live_handover
 from epro.studies.links import working_links
-from epro.studies.models import Handover, Link, Participant
+from epro.studies.models import Handover, Link, Participant, Pin
+from epro.studies.pins import pin_of, proof_of
 
 COOKIE = "epro_patient"
 TABLET_COOKIE = "epro_tablet"
@@ -25,13 +26,16 @@ class Visitor:
     actor: Actor
     giving: Giving = AT_HOME
     handover: Handover | None = None
+    # The link that they came by, for as long as its PIN is still to be given.
+    awaiting_pin: Link | None = None
 
 
-def admit(response: HttpResponse, link: Link) -> None:
+def admit(response: HttpResponse, link: Link, pin: Pin | None = None) -> None:
+    """`pin` is one that this browser has just given."""
     response.delete_cookie(TABLET_COOKIE, path=COOKIE_PATH, samesite="Lax")
     response.set_signed_cookie(
         COOKIE,
-        link.public_id,
+        f"{link.public_id}.{proof_of(pin)}" if pin else link.public_id,
         max_age=LIFE,
         path=COOKIE_PATH,
         secure=settings.SESSION_COOKIE_SECURE,
@@ -86,12 +90,17 @@ def visitor_of(request: HttpRequest, now: datetime) -> Visitor | None:
 
 
 def _by_link(request: HttpRequest) -> Visitor | None:
-    public_id = request.get_signed_cookie(COOKIE, default=None, max_age=LIFE)
+    public_id, _, proof = (request.get_signed_cookie(COOKIE, default=None, max_age=LIFE) or "").partition(".")
     if not public_id:
         return None
-    links = working_links().select_related("participant__site", "participant__study__protocol_version")
-    link = links.filter(public_id=public_id).first()
-    return Visitor(link.participant, link.participant.actor) if link else None
+    links = working_links().select_related(
+        "participant__site", "participant__study__protocol_version", "participant__pin"
+    )
+    if not (link := links.filter(public_id=public_id).first()):
+        return None
+    participant, pin = link.participant, pin_of(link.participant)
+    let_in = not participant.study.protocol.require_pin or (pin and proof == proof_of(pin))
+    return Visitor(participant, participant.actor, awaiting_pin=None if let_in else link)
 
 
 def _on_a_tablet(request: HttpRequest, now: datetime) -> Visitor | None:

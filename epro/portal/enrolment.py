@@ -1,25 +1,24 @@
-"""Enrolling a participant, their link and card, and their contact details."""
+"""Enrolling a participant and editing their details."""
 
-from base64 import b64encode
 from dataclasses import asdict
 from typing import Any
 
-import qrcode
 from django import forms
 from django.http import HttpResponse
 from django.urls import path
-from qrcode.image.svg import SvgPathFillImage
 
-from epro.conduct.enrolment import change_contact, change_language, change_time_zone, enrol
+from epro.conduct.enrolment import change_consent, change_contact, change_language, change_time_zone, enrol
+from epro.portal import personal_link
 from epro.portal.acting import Cleaned, action_page
-from epro.portal.fields import DateField, TimeZoneField
+from epro.portal.fields import DateField, ReasonField, TimeZoneField
 from epro.portal.guards import PARTICIPANT, STUDY, participant_page, study_page
 from epro.portal.scopes import ParticipantScope, StudyScope
-from epro.schedule.days import study_day
+from epro.schedule.days import spell, study_day
 from epro.studies.access import Right, require, sites_of
+from epro.studies.arms import arm_of, may_allocate
 from epro.studies.identity import LONGEST_DETAIL, Contact, contact_of
 from epro.studies.languages import language_name, languages_of, wording_warnings
-from epro.studies.links import link_url
+from epro.studies.models import Participant
 
 
 class ContactForm(forms.Form):
@@ -31,6 +30,18 @@ class ContactForm(forms.Form):
         help_text="Reminders go here. Without it, hand over the printed card.",
     )
     phone = forms.CharField(required=False, max_length=LONGEST_DETAIL, widget=forms.TelInput)
+    consent_on = DateField(label="Consent date", required=False)
+
+
+def _channel_field(current: str) -> forms.Field:
+    return forms.TypedChoiceField(
+        label="Preferred channel",
+        choices=Participant.Channel.choices,
+        initial=current,
+        required=False,
+        empty_value=current,
+        help_text="“Text message” needs a mobile number. epro sends no texts yet, so reminders go by e-mail.",
+    )
 
 
 def _language_field(tags: list[str], current: str) -> forms.Field:
@@ -48,9 +59,18 @@ class DetailsForm(ContactForm):
 
     def __init__(self, scope: ParticipantScope) -> None:
         participant = scope.participant
-        initial = asdict(contact_of(participant)) | {"time_zone": participant.time_zone}
+        initial = asdict(contact_of(participant)) | {
+            "time_zone": participant.time_zone,
+            "consent_on": participant.consent_on,
+        }
         super().__init__(scope.posted, initial=initial)
         self.fields["language"] = _language_field(languages_of(scope.study), participant.language)
+        self.fields["channel"] = _channel_field(participant.channel)
+        if participant.consent_on:
+            self.fields["reason"] = ReasonField(
+                required=False, help_text="Needed only if you change the consent date."
+            )
+        self.order_fields(["name", "email", "phone", "channel", "language", "time_zone"])
 
 
 class EnrolmentForm(ContactForm):
@@ -67,7 +87,8 @@ class EnrolmentForm(ContactForm):
             sites, to_field_name="code", empty_label=None if len(sites) == 1 else "Choose a site"
         )
         self.fields["language"] = _language_field(languages_of(scope.study), "en")
-        self.order_fields(["site", "name", "email", "phone", "language"])
+        self.fields["channel"] = _channel_field(Participant.Channel.EMAIL)
+        self.order_fields(["site", "name", "email", "phone", "channel", "language"])
 
 
 def _contact(data: Cleaned) -> Contact:
@@ -86,6 +107,8 @@ def enrol_participant(scope: StudyScope) -> HttpResponse:
             time_zone=data["time_zone"],
             day_one=data["day_one"],
             language=data["language"],
+            consent_on=data["consent_on"],
+            channel=data["channel"],
         )
         return scope.study_url("link", participant.code)
 
@@ -100,16 +123,17 @@ def enrol_participant(scope: StudyScope) -> HttpResponse:
     )
 
 
-@participant_page(Right.SEE_IDENTITY)
-def show_link(scope: ParticipantScope) -> HttpResponse:
-    link = link_url(scope.participant)
-    page = {"link": link, "qr": link and _qr_image(link), "contact": contact_of(scope.participant)}
-    return scope.render("portal/link.html", page)
-
-
-def _qr_image(text: str) -> str:
-    svg = qrcode.make(text, image_factory=SvgPathFillImage).to_string()
-    return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
+def _details(participant: Participant) -> dict[str, object]:
+    contact = contact_of(participant)
+    return {
+        "Name": contact.name,
+        "E-mail": contact.email,
+        "Phone": contact.phone,
+        "Preferred channel": participant.get_channel_display(),
+        "Language": language_name(participant.language),
+        "Time zone": participant.time_zone,
+        "Consent date": participant.consent_on and spell(participant.consent_on),
+    }
 
 
 @participant_page(Right.MANAGE_PARTICIPANTS)
@@ -122,8 +146,22 @@ def edit_details(scope: ParticipantScope) -> HttpResponse:
         return wording_warnings(scope.study, data["language"]) if changed else []
 
     def act(data: Cleaned) -> None:
-        change_contact(actor=scope.actor, now=scope.now, participant=participant, contact=_contact(data))
-        # Contact details can change in a locked study, and the time zone and language cannot.
+        change_contact(
+            actor=scope.actor,
+            now=scope.now,
+            participant=participant,
+            contact=_contact(data),
+            channel=data["channel"],
+        )
+        # Contact details can change in a locked study, and the rest cannot.
+        if data["consent_on"] != participant.consent_on:
+            change_consent(
+                actor=scope.actor,
+                now=scope.now,
+                participant=participant,
+                on=data["consent_on"],
+                reason=data.get("reason", ""),
+            )
         if data["time_zone"] != participant.time_zone:
             change_time_zone(
                 actor=scope.actor, now=scope.now, participant=participant, time_zone=data["time_zone"]
@@ -133,9 +171,15 @@ def edit_details(scope: ParticipantScope) -> HttpResponse:
                 actor=scope.actor, now=scope.now, participant=participant, language=data["language"]
             )
 
-    form = DetailsForm(scope)
     return action_page(
-        scope, form, act, title="Edit details", button="Save", done="Details saved.", warn=warn
+        scope,
+        DetailsForm(scope),
+        act,
+        title="Edit details",
+        button="Save",
+        done="Details saved.",
+        warn=warn,
+        editing=lambda: _details(participant),
     )
 
 
@@ -143,6 +187,8 @@ def details_panel(scope: ParticipantScope) -> dict[str, Any]:
     participant = scope.participant
     return {
         "contact": contact_of(participant) if Right.SEE_IDENTITY in scope.rights else None,
+        "arm": arm_of(participant) if Right.SEE_ARM in scope.rights else "",
+        "may_allocate": may_allocate(scope.rights) and bool(scope.study.protocol.arms),
         "language": language_name(participant.language),
         "warnings": wording_warnings(scope.study, participant.language),
         "study_day": participant.day_one and study_day(participant.day_one, participant.today(scope.now)),
@@ -151,6 +197,6 @@ def details_panel(scope: ParticipantScope) -> dict[str, Any]:
 
 urlpatterns = [
     path(f"{STUDY}enrol/", enrol_participant, name="enrol"),
-    path(f"{PARTICIPANT}link/", show_link, name="link"),
     path(f"{PARTICIPANT}details/", edit_details, name="details"),
+    *personal_link.urlpatterns,
 ]

@@ -7,11 +7,13 @@ from django import forms
 from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Coalesce, Lower
 from django.http import HttpResponse
+from django.shortcuts import redirect
 from django.urls import path
 
 from epro.portal.guards import STUDY, study_page
 from epro.portal.listing import page_of, sorted_by
 from epro.portal.scopes import StudyScope
+from epro.portal.searching import address_of_search, filters_in_address
 from epro.responses.models import Assessment, Response
 from epro.studies.access import Right, participants_of, sites_of
 from epro.studies.models import Participant, Site
@@ -35,7 +37,7 @@ class Filters(forms.Form):
     status = forms.ChoiceField(required=False, choices=[("", "Any status"), *Participant.Status.choices])
 
     def __init__(self, scope: StudyScope) -> None:
-        super().__init__(scope.request.GET)
+        super().__init__(filters_in_address(scope))
         sites = sites_of(scope.actor, scope.study, Right.VIEW_RECORDS)
         self.fields["site"] = forms.ChoiceField(
             required=False, choices=[("", "All my sites"), *((site.code, str(site)) for site in sites)]
@@ -46,6 +48,8 @@ class Filters(forms.Form):
 
 @study_page(Right.VIEW_RECORDS)
 def list_participants(scope: StudyScope) -> HttpResponse:
+    if scope.posted is not None:
+        return redirect(address_of_search(scope, scope.posted))
     everyone = participants_of(scope.actor, scope.study, Right.VIEW_RECORDS)
     known = sites_of(scope.actor, scope.study, Right.SEE_IDENTITY)
     filters = Filters(scope)

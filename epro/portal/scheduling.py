@@ -1,5 +1,7 @@
 """Setting Day 1, booking visits, releasing a held form and adding an unscheduled one."""
 
+from datetime import date
+
 from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -11,6 +13,7 @@ from epro.portal.acting import Cleaned, action_page
 from epro.portal.fields import DateField, ReasonField
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
+from epro.schedule.days import spell
 from epro.studies.access import Right
 from epro.studies.questionnaires import definitions_of
 
@@ -37,6 +40,10 @@ class UnscheduledForm(forms.Form):
         self.order_fields(["instrument"])
 
 
+def _spelt(on: date | None) -> str:
+    return spell(on) if on else ""
+
+
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def set_day_one(scope: ParticipantScope) -> HttpResponse:
     participant = scope.participant
@@ -59,6 +66,7 @@ def set_day_one(scope: ParticipantScope) -> HttpResponse:
         button=title,
         done="Day 1 saved.",
         warn=warn,
+        editing=lambda: {"Day 1": _spelt(participant.day_one)},
     )
 
 
@@ -85,6 +93,7 @@ def book_visit(scope: ParticipantScope, visit: str) -> HttpResponse:
         button=f"{verb} visit",
         done=f"{name} booked.",
         warn=warn,
+        editing=lambda: {name: _spelt(participant.anchors.booked.get(visit))},
     )
 
 

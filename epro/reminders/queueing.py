@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from epro.reminders.models import Message, Reminder
 from epro.reminders.planning import HAS_WORDING, STILL_CURRENT, batches
+from epro.studies.links import link_url, working_links
 from epro.studies.models import Participant, Study
 
 
@@ -21,7 +22,19 @@ def wanted_reminders(now: datetime) -> QuerySet[Reminder]:
         assessment__participant__study__status=Study.Status.LIVE,
         assessment__participant__identity__email__isnull=False,
         assessment__participant__identity__email__erased_at=None,
-    )
+    ).exclude(assessment__participant__channel=Participant.Channel.NONE)
+
+
+def reminder_is_wanted(message: Message, now: datetime) -> bool:
+    wanted = wanted_reminders(now).filter(message=message)
+    return wanted.exists() and working_links().filter(participant=message.participant).exists()
+
+
+def reminder_context(message: Message) -> dict[str, object]:
+    participant = message.participant
+    assert participant, "a reminder goes to a participant"
+    # Not the site's name, which can give away a diagnosis.
+    return {"link": link_url(participant), "phone": participant.site.phone}
 
 
 def queue_reminders(*, now: datetime) -> int:

@@ -1,6 +1,6 @@
 """A participant's name and addresses."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
@@ -8,6 +8,7 @@ from django.core.validators import validate_email
 from epro.audit.trail import Trail
 from epro.errors import Refused
 from epro.studies.models import Identity, Participant
+from epro.studies.phones import mobile_number
 
 LONGEST_DETAIL = 254
 # For select_related() on participants, so that a list of names takes one query.
@@ -40,6 +41,8 @@ def check_contact(contact: Contact) -> None:
 
 def store_contact(trail: Trail, participant: Participant, contact: Contact) -> None:
     check_contact(contact)
+    if participant.channel == Participant.Channel.SMS:
+        contact = replace(contact, phone=mobile_number(contact.phone, participant.site.country))
     identity = Identity.objects.filter(participant=participant).first()
     before = asdict(contact_of(participant) if identity else Contact())
     changed = {

@@ -4,11 +4,16 @@ import hmac
 import re
 import secrets
 from base64 import b32encode
+from datetime import datetime
 
 from django.conf import settings
 from django.db.models import QuerySet
 
+from epro.audit.actors import Actor
 from epro.audit.trail import Trail
+from epro.errors import Refused
+from epro.studies.access import Right
+from epro.studies.changes import changing_participant
 from epro.studies.models import Link, Participant
 
 # Letters and digits only, because mail and text apps cut links at punctuation.
@@ -23,11 +28,32 @@ def _secret(public_id: str) -> str:
     return _letters(hmac.digest(settings.EPRO_LINK_KEY.encode(), public_id.encode(), "sha256"), 26)
 
 
-def issue_link(trail: Trail, participant: Participant) -> Link:
+def issue_link(trail: Trail, participant: Participant, reason: str = "") -> Link:
     link = Link(
         participant=participant, public_id=_letters(secrets.token_bytes(10), 10), created_at=trail.now
     )
-    return trail.add("link.issued", link)
+    return trail.add("link.issued", link, reason=reason)
+
+
+def revoke_links(trail: Trail, participant: Participant, reason: str = "") -> bool:
+    live = participant.links.filter(revoked_at=None).first()
+    return bool(live and trail.change("link.revoked", live, revoked_at=trail.now, reason=reason))
+
+
+def revoke_link(*, actor: Actor, now: datetime, participant: Participant, reason: str = "") -> None:
+    right = Right.MANAGE_PARTICIPANTS
+    with changing_participant(participant, actor=actor, now=now, right=right, despite_lock=True) as trail:
+        if not revoke_links(trail, participant, reason):
+            raise Refused("This participant's link is revoked already.")
+
+
+def reissue_link(*, actor: Actor, now: datetime, participant: Participant, reason: str = "") -> Link:
+    right = Right.MANAGE_PARTICIPANTS
+    with changing_participant(participant, actor=actor, now=now, right=right, despite_lock=True) as trail:
+        if participant.status in Participant.ENDED:
+            raise Refused("Their participation has ended, so a link would not work.")
+        revoke_links(trail, participant, reason)
+        return issue_link(trail, participant, reason)
 
 
 def working_links() -> QuerySet[Link]:

@@ -1,5 +1,6 @@
 from epro.studies.models.handover import Handover
 from epro.studies.models.participant import Allocation, Booking, Identity, Link, Participant, StatusChange
+from epro.studies.models.pin import Pin
 from epro.studies.models.questionnaire import Questionnaire, WordingPack
 from epro.studies.models.staff import Membership, Role, Staff
 from epro.studies.models.study import ProtocolVersion, Site, Study
@@ -12,6 +13,7 @@ __all__ = [
     "Link",
     "Membership",
     "Participant",
+    "Pin",
     "ProtocolVersion",
     "Questionnaire",
     "Role",

@@ -69,25 +69,28 @@ class Identity(Audited):
     """Points to erasable text, so the trail shows each change without repeating a name or an address."""
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "name_id", "email_id", "phone_id")
+    AUDITED = ("participant_id", "name_id", "email_id", "phone_id", "erased_at")
 
     participant = models.OneToOneField(Participant, models.PROTECT, related_name="identity")
     name = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
     email = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
     phone = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
+    erased_at = models.DateTimeField(null=True)
 
 
 class StatusChange(Audited):
     """`on` is when it happened, which can be well before it was entered."""
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "status", "on", "reason_id", "entered_at")
+    AUDITED = ("participant_id", "status", "on", "reason_id", "entered_at", "undone_at")
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="status_changes")
     status = models.CharField(max_length=10, choices=Participant.Status)
     on = models.DateField()
     reason = models.ForeignKey(FreeText, models.PROTECT, related_name="+", db_index=False)
     entered_at = models.DateTimeField()
+    # Set for one that was entered by mistake, which then counts for nothing.
+    undone_at = models.DateTimeField(null=True)
 
 
 class Allocation(Audited):
