@@ -13,8 +13,11 @@ Status, Cause = Assessment.Status, Assessment.Cause
 _EXCUSES = (Cause.PAUSED, Cause.ENDED)
 
 
-def settle_forms(trail: Trail, participant: Participant, changes: Sequence[StatusChange]) -> None:
+def settle_forms(trail: Trail, participant: Participant) -> None:
     """A closed form was expected if the participant was active on its last day. No answer changes."""
+    if not (recorded := list(participant.status_changes.order_by("pk"))):
+        return
+    changes = [each for each in recorded if not each.undone_at]
     forms = participant.assessments
     affected = forms.filter(status=Status.MISSED) | forms.filter(cause__in=_EXCUSES)
     earlier_causes = _causes_when_missed(participant)

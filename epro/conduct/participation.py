@@ -79,10 +79,10 @@ def _take_effect(trail: Trail, participant: Participant, reason: str) -> None:
     # Windows that the tick has not reached yet closed under the old status.
     for assessment in participant.assessments.filter(status__in=Assessment.PENDING):
         advance(trail, participant, assessment)
-    changes = list(standing_changes(participant))
-    status = changes[-1].status if changes else Status.ACTIVE
+    last = standing_changes(participant).last()
+    status = last.status if last else Status.ACTIVE
     trail.change("participant.status_changed", participant, status=status, reason=reason)
     # First, because a form that counts again times the next one. Then again, for what planning added.
-    settle_forms(trail, participant, changes)
+    settle_forms(trail, participant)
     replan(trail, participant)
-    settle_forms(trail, participant, changes)
+    settle_forms(trail, participant)

@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 
 from epro.audit.actors import Actor
 from epro.audit.trail import required_reason
+from epro.conduct.expectation import settle_forms
 from epro.errors import Refused
 from epro.responses.models import Assessment
 from epro.responses.planning import replan
@@ -35,6 +36,7 @@ def set_day_one(*, actor: Actor, now: datetime, participant: Participant, on: da
             required_reason(reason)
         if trail.change("participant.day_one_set", participant, day_one=on, reason=reason):
             replan(trail, participant)
+            settle_forms(trail, participant)
 
 
 def book_visit(
@@ -47,6 +49,7 @@ def book_visit(
         else:
             trail.add("visit.booked", Booking(participant=participant, visit=visit, on=on), reason=reason)
         replan(trail, participant)
+        settle_forms(trail, participant)
 
 
 def release_hold(*, actor: Actor, now: datetime, assessment: Assessment, reason: str) -> None:
