@@ -22,7 +22,8 @@ def history_of(participant: Participant, stored: Iterable[Assessment]) -> Histor
     ended, released = {}, set()
     for each in stored:
         # A form that was dropped from the schedule never happened, so it cannot time the next one.
-        dropped = each.status == Status.CANCELLED and each.cause != Assessment.Cause.PAUSED
+        sat_out = each.cause in (Assessment.Cause.PAUSED, Assessment.Cause.LOCKED)
+        dropped = each.status == Status.CANCELLED and not sat_out
         if each.status not in Assessment.PENDING and not dropped:
             ended[each.slot] = completed_on.get(each.pk, each.due_on)
         if each.released:

@@ -12,7 +12,7 @@ from epro.schedule.days import check_time_zone
 from epro.schedule.protocol import Protocol
 from epro.studies.access import require_administrator
 from epro.studies.changes import changing_study, check_fields
-from epro.studies.models import ProtocolVersion, Site, Study
+from epro.studies.models import Membership, ProtocolVersion, Role, Site, Study
 from epro.studies.questionnaires import adopt_builtins, definitions_of, require_wording, stand_in_instruments
 
 
@@ -37,6 +37,24 @@ def create_study(
         trail.added("study.created", study)
         store_protocol(trail, study, protocol)
     return study
+
+
+@transaction.atomic
+def start_study(*, actor: Actor, now: datetime, code: str, name: str, protocol: Protocol) -> Study:
+    """Create a draft study, with the administrator who asked as its manager."""
+    if actor.kind != "staff" or actor.id is None:
+        raise Refused("Only a member of staff can become a study's manager.")
+    study = create_study(actor=actor, now=now, code=code, name=name, protocol=protocol)
+    with recording(actor=actor, now=now, study_id=study.pk) as trail:
+        trail.add("role.granted", Membership(staff_id=actor.id, study=study, role=Role.MANAGER))
+    return study
+
+
+def rename_study(*, actor: Actor, now: datetime, study: Study, name: str) -> None:
+    """The code stays, because addresses and exported files carry it."""
+    with changing_study(study, actor=actor, now=now) as trail:
+        check_fields(Study(code=study.code, name=name))
+        trail.change("study.renamed", study, name=name)
 
 
 def store_protocol(trail: Trail, study: Study, protocol: Protocol, *, reason: str = "") -> None:
@@ -78,11 +96,44 @@ def add_site(
             emergency_number=emergency_number,
             country=country,
         )
-        check_fields(site)
-        check_time_zone(time_zone)
-        if study.sites.filter(code__iexact=code).exists():
-            raise Refused(f"The study already has a site with the code {code}.")
+        _check_site(site)
         return trail.add("site.added", site)
+
+
+def change_site(
+    *,
+    actor: Actor,
+    now: datetime,
+    site: Site,
+    code: str,
+    name: str,
+    time_zone: str,
+    phone: str,
+    emergency_number: str,
+    country: str = "",
+) -> None:
+    """Participants keep their own time zones: the site's is only the default at enrolment."""
+    details = {
+        "code": code,
+        "name": name,
+        "time_zone": time_zone,
+        "phone": phone,
+        "emergency_number": emergency_number,
+        "country": country,
+    }
+    with changing_study(site.study, actor=actor, now=now) as trail:
+        site.refresh_from_db()
+        if code != site.code and site.participants.exists():
+            raise Refused(f"Site {site.code} has participants, so its code cannot change.")
+        _check_site(Site(pk=site.pk, study_id=site.study_id, **details))
+        trail.change("site.changed", site, reason="", **details)
+
+
+def _check_site(site: Site) -> None:
+    check_fields(site)
+    check_time_zone(site.time_zone)
+    if Site.objects.filter(study_id=site.study_id, code__iexact=site.code).exclude(pk=site.pk).exists():
+        raise Refused(f"The study already has a site with the code {site.code}.")
 
 
 def go_live(*, actor: Actor, now: datetime, study: Study, accept_stand_in: bool = False) -> None:

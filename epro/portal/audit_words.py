@@ -1,0 +1,161 @@
+"""Audit entries in words, with what the reader may not see withheld. Any action and record can be read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from django.db import models
+
+from epro.audit.actors import Actor
+from epro.audit.models import Entry, FreeText
+from epro.audit.secrecy import ARM, fields_of, is_secret, tells_arm, text_fields
+from epro.portal.audit_subjects import Subjects, some
+from epro.portal.templatetags.portal import moment
+from epro.schedule.days import spell
+from epro.studies.access import Right, sites_of
+from epro.studies.models import Staff, Study
+
+WITHHELD = "[withheld]"
+_LONGEST_VALUE = 300
+_SHOWN_ELSEWHERE = ("study_id", "participant_id", "response_id", "assessment_id")
+_ACTIONS = {
+    "staff.signed_in": "Signed in",
+    "staff.signed_out": "Signed out",
+    "staff.sign_in_failed": "Sign-in failed",
+    "study.stand_in_accepted": "Stand-in wording accepted",
+    "participant.day_one_set": "Day 1 set",
+}
+_LABELS = {"day_one": "Day 1", "email": "E-mail", "manifest_sha256": "Manifest SHA-256"}
+
+
+@dataclass(frozen=True)
+class Change:
+    label: str
+    # None where the value was recorded for the first time.
+    old: str | None
+    new: str
+
+
+@dataclass(frozen=True)
+class Line:
+    entry: Entry
+    who: str
+    participant: str
+    action: str
+    subject: str
+    changes: list[Change]
+    reason: str
+
+
+def lines_of(actor: Actor, study: Study, entries: list[Entry]) -> list[Line]:
+    reading = _Reading(actor, study, entries)
+    return [reading.line(entry) for entry in entries]
+
+
+def _words(name: str) -> str:
+    text = name.replace(".", " ").replace("_", " ")
+    return text[:1].upper() + text[1:]
+
+
+def _is_staff(subject: str, name: str) -> bool:
+    field = fields_of(subject).get(name)
+    return field.related_model is Staff if field else name == "staff_id"
+
+
+class _Reading:
+    """Loads all that a page of entries refers to, in a fixed number of queries."""
+
+    def __init__(self, actor: Actor, study: Study, entries: list[Entry]) -> None:
+        self.subjects = Subjects(study, entries)
+        self.values = {
+            each.pk: (each.old_values or self.subjects.replaced_by(each), each.new_values) for each in entries
+        }
+        cells = [
+            (entry.subject, name, value)
+            for entry in entries
+            for values in self.values[entry.pk]
+            for name, value in values.items()
+        ]
+        typed = [value for subject, name, value in cells if name in text_fields(subject)]
+        self.texts = FreeText.objects.in_bulk(some([*typed, *(each.reason_id for each in entries)]))
+        people = [value for subject, name, value in cells if _is_staff(subject, name)]
+        self.staff = dict(Staff.objects.filter(pk__in=some(people)).values_list("pk", "name"))
+        theirs = study.participants.filter(pk__in=some(each.participant_id for each in entries))
+        rows = list(theirs.values_list("pk", "code", "site_id"))
+        self.codes: dict[int | None, str] = {pk: code for pk, code, _ in rows}
+        self.identified = _at_sites_with(actor, study, Right.SEE_IDENTITY, rows)
+        self.unblinded = _at_sites_with(actor, study, Right.SEE_ARM, rows)
+
+    def line(self, entry: Entry) -> Line:
+        blind = tells_arm(entry.subject, entry.old, entry.new) and entry.participant_id not in self.unblinded
+        old, new = self.values[entry.pk]
+        changes = []
+        for name, value in new.items():
+            if name not in old and (name in _SHOWN_ELSEWHERE or value in (None, "") or _is_now(entry, value)):
+                continue
+            before, after = (
+                WITHHELD if blind and name == ARM else self._value(entry, name, each)
+                for each in (old.get(name), value)
+            )
+            label = _LABELS.get(bare := name.removesuffix("_id"), _words(bare))
+            changes.append(Change(label, before if name in old else None, after))
+        return Line(
+            entry,
+            who="The participant" if entry.actor_kind == "patient" else entry.actor_name.rsplit(" <", 1)[0],
+            participant=self.codes.get(entry.participant_id, ""),
+            action=_ACTIONS.get(entry.action, _words(entry.action)),
+            subject=self.subjects.name(entry),
+            changes=changes,
+            reason="" if not entry.reason_id else WITHHELD if blind else self._text(entry, entry.reason_id),
+        )
+
+    def _text(self, entry: Entry, text_id: int) -> str:
+        """Text about the study as a whole, such as why it was unlocked, is for every reader."""
+        text = self.texts[text_id]
+        about = entry.participant_id or text.participant_id
+        return WITHHELD if about and about not in self.identified else str(text)
+
+    def _value(self, entry: Entry, name: str, value: Any) -> str:
+        field = fields_of(entry.subject).get(name)
+        if value in (None, ""):
+            return "none"
+        if is_secret(name):
+            return WITHHELD
+        if name in text_fields(entry.subject):
+            return self._text(entry, value)
+        if _is_staff(entry.subject, name) and value in self.staff:
+            return self.staff[value]
+        if field and field.related_model:
+            return self.subjects.called(str(field.related_model._meta.model_name), value) or f"record {value}"
+        if isinstance(field, models.DateTimeField):
+            return moment(datetime.fromisoformat(value))
+        if isinstance(field, models.DateField):
+            return spell(date.fromisoformat(value))
+        if field and field.choices:
+            return str(dict(field.flatchoices).get(value, value))
+        return _plain(value)
+
+
+def _at_sites_with(
+    actor: Actor, study: Study, right: Right, rows: Iterable[tuple[int, str, int]]
+) -> set[int]:
+    sites = set(sites_of(actor, study, right).values_list("pk", flat=True))
+    return {pk for pk, _, site_id in rows if site_id in sites}
+
+
+def _is_now(entry: Entry, value: object) -> bool:
+    return value == entry.at.isoformat()
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, dict):
+        return "; ".join(f"{name} {WITHHELD if is_secret(name) else _plain(value[name])}" for name in value)
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value)) or "none"
+    text = str(value)
+    return text if len(text) <= _LONGEST_VALUE else f"{len(text):,} characters, in full in the exported trail"
