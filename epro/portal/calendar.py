@@ -1,7 +1,7 @@
 """A participant's visits, forms and diary days, as their page shows them."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Q
@@ -9,6 +9,7 @@ from django.db.models import Q
 from epro.instruments.definition import Definition
 from epro.portal.scopes import ParticipantScope
 from epro.responses.availability import Availability, availability
+from epro.responses.missed import NOT_COMPLETED
 from epro.responses.models import Assessment, Response
 from epro.schedule.weeks import Week, diary_weeks
 from epro.studies.questionnaires import definitions_of
@@ -43,8 +44,16 @@ class FormRow:
 
     @property
     def last_moment(self) -> datetime:
-        """A window that closes at midnight reads better as 23:59 on its last day."""
-        return self.assessment.closes_at - timedelta(minutes=1)
+        return self.assessment.last_moment
+
+    @property
+    def has_staff_reason(self) -> bool:
+        return self.assessment.cause in Assessment.STAFF_CAUSES
+
+    @property
+    def takes_reason(self) -> bool:
+        missed = self.state in NOT_COMPLETED and not self.never_opens
+        return missed and (self.has_staff_reason or not self.assessment.cause)
 
 
 @dataclass(frozen=True)
@@ -81,7 +90,7 @@ def _forms(scope: ParticipantScope, which: Q) -> list[FormRow]:
     )
     return [
         FormRow(each, definitions[each.instrument], state_of(each, scope.now), live.get(each.pk))
-        for each in assessments.order_by("due_on", "position", "pk")
+        for each in assessments.select_related("cause_note").order_by("due_on", "position", "pk")
     ]
 
 
@@ -108,5 +117,14 @@ def diary_panel(scope: ParticipantScope) -> list[dict[str, Any]]:
             for week in weeks
         ]
         outside = [form for on, form in days.items() if form.response_id and on not in in_a_week]
-        diaries.append({"definition": definition, "weeks": rows, "outside": outside})
+        missed = [form for form in days.values() if form.takes_reason]
+        diaries.append(
+            {
+                "definition": definition,
+                "weeks": rows,
+                "outside": outside,
+                "explained": [form.assessment for form in missed if form.has_staff_reason],
+                "unexplained": sum(not form.has_staff_reason for form in missed),
+            }
+        )
     return diaries

@@ -52,6 +52,7 @@ class Answer(Audited):
                 fields=["response", "item"], condition=Q(replaced_at=None), name="one_current_answer"
             )
         ]
+        indexes = [models.Index(fields=["response"], condition=~Q(status="given"), name="answers_not_given")]
 
 
 class Score(Audited):

@@ -1,9 +1,9 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from django.db import models
 
-from epro.audit.models import Audited
+from epro.audit.models import Audited, FreeText
 from epro.studies.models import Participant
 
 
@@ -47,6 +47,18 @@ class Assessment(Audited):
 
     UNSTARTED = (Status.UPCOMING, Status.OPEN)
     PENDING = (*UNSTARTED, Status.IN_PROGRESS)
+    # Staff choose among these. The other causes follow from the schedule or from an action.
+    STAFF_CAUSES = (
+        Cause.TOO_ILL,
+        Cause.IN_HOSPITAL,
+        Cause.FORGOT,
+        Cause.REFUSED,
+        Cause.UNREACHABLE,
+        Cause.AWAY,
+        Cause.TECHNICAL,
+        Cause.SITE_ERROR,
+        Cause.OTHER,
+    )
     CHAIN = ("participant", "participant")
     AUDITED = (
         "participant_id",
@@ -62,6 +74,7 @@ class Assessment(Audited):
         "closes_at",
         "status",
         "cause",
+        "cause_note_id",
         "held",
         "released",
     )
@@ -79,6 +92,8 @@ class Assessment(Audited):
     closes_at = models.DateTimeField()
     status = models.CharField(max_length=12, choices=Status)
     cause = models.CharField(max_length=20, choices=Cause, blank=True)
+    # What staff typed with their cause. It means nothing once the cause is not one of theirs.
+    cause_note = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+", db_index=False)
     # The spacing rule delays its opening, perhaps past its closing; staff may release it.
     held = models.BooleanField(default=False)
     released = models.BooleanField(default=False)
@@ -90,6 +105,14 @@ class Assessment(Audited):
         indexes = [
             models.Index(fields=["status", "opens_at"], name="assessments_to_open"),
             models.Index(fields=["status", "closes_at"], name="assessments_to_close"),
+            models.Index(
+                fields=["due_on", "participant"], condition=models.Q(kind="diary"), name="diary_days"
+            ),
+            models.Index(
+                fields=["participant"],
+                condition=models.Q(status__in=["missed", "partial"], cause=""),
+                name="assessments_to_explain",
+            ),
         ]
 
     @property
@@ -99,3 +122,8 @@ class Assessment(Audited):
     @property
     def closes_locally(self) -> datetime:
         return self.closes_at.astimezone(ZoneInfo(self.time_zone))
+
+    @property
+    def last_moment(self) -> datetime:
+        """A window that closes at midnight reads better as 23:59 on its last day."""
+        return self.closes_at - timedelta(minutes=1)

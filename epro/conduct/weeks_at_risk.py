@@ -1,0 +1,96 @@
+"""Diary weeks that can still be scored, but only just."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from functools import cache
+
+from django.db.models import Case, Count, Min, Q, Sum, When
+
+from epro.responses.missed import answerable
+from epro.responses.models import Assessment
+from epro.schedule.anchors import Anchors
+from epro.schedule.days import dates_between, local_date
+from epro.schedule.weeks import SIX_DAYS, Week, diary_weeks
+from epro.schedule.windows import ONE_DAY
+from epro.studies.models import Booking, Participant, Site, Study
+from epro.studies.questionnaires import definitions_of
+
+SPARE_DAYS = 1
+# A running week lies this close to today's date in UTC, in every time zone.
+_REACH = timedelta(days=8)
+
+
+@dataclass(frozen=True)
+class WeekAtRisk:
+    participant_id: int
+    instrument: str
+    week: Week
+    needed: int
+    left: int
+    # The day that can be answered at this moment, if there is one.
+    open_assessment_id: int | None
+
+    @property
+    def words(self) -> str:
+        days = "1 day" if self.left == 1 else f"{self.left} days"
+        return f"needs {self.needed} more of the {days} left"
+
+
+def weeks_at_risk(study: Study, sites: Collection[Site], now: datetime) -> list[WeekAtRisk]:
+    """The tightest first. The database gives one row for each diary that has had a gap in the last six days.
+
+    Weeks are derived from anchors, which SQL does not know, so each row carries its days as bits.
+    """
+    protocol, definitions = study.protocol, definitions_of(study)
+    if not protocol.diaries:
+        return []
+    middle = now.astimezone(UTC).date()
+    bits = {on: 1 << place for place, on in enumerate(dates_between(middle - _REACH, middle + _REACH))}
+    days = Assessment.objects.filter(
+        kind=Assessment.Kind.DIARY,
+        due_on__range=(min(bits), max(bits)),
+        participant__site__in=sites,
+        participant__status=Participant.Status.ACTIVE,
+    )
+    bit = Case(*(When(due_on=on, then=value) for on, value in bits.items()))
+    completed, coming = Q(status=Assessment.Status.COMPLETED), answerable(now)
+    anchors = ("participant__enrolled_on", "participant__day_one", "participant__time_zone")
+    diaries = (
+        days.values_list("participant", "instrument", *anchors)
+        .annotate(
+            done=Sum(bit, filter=completed, default=0),
+            left=Sum(bit, filter=coming),
+            open_id=Min("pk", filter=coming & Q(opens_at__lte=now)),
+        )
+        .alias(streak=Count("pk", filter=completed & Q(closes_at__gt=now - SIX_DAYS, closes_at__lte=now)))
+        .filter(left__gt=0, streak__lt=SIX_DAYS.days)
+    )
+    booked: dict[int, list[tuple[str, date]]] = defaultdict(list)
+    bookings = Booking.objects.filter(participant__in=days.filter(coming).values("participant"))
+    for participant, visit, on in bookings.values_list("participant", "visit", "on"):
+        booked[participant].append((visit, on))
+
+    @cache
+    def running(
+        instrument: str,
+        enrolled_on: date,
+        day_one: date | None,
+        zone: str,
+        visits: frozenset[tuple[str, date]],
+    ) -> list[tuple[Week, int]]:
+        today = local_date(now, zone)
+        weeks = diary_weeks(protocol, instrument, Anchors(enrolled_on, day_one, dict(visits)), today)
+        # Yesterday's entry may be open until after midnight.
+        begun = [week for week in weeks if week.first <= today <= week.last + ONE_DAY]
+        return [(week, sum(bits[on] for on in week.dates)) for week in begun]
+
+    found = []
+    for participant, instrument, enrolled_on, day_one, zone, done, left, open_id in diaries:
+        for week, its_days in running(instrument, enrolled_on, day_one, zone, frozenset(booked[participant])):
+            needed = definitions[instrument].least_days - (done & its_days).bit_count()
+            remaining = (left & its_days).bit_count()
+            if 0 < needed <= remaining <= needed + SPARE_DAYS:
+                found.append(WeekAtRisk(participant, instrument, week, needed, remaining, open_id))
+    return sorted(found, key=lambda each: (each.left - each.needed, each.week.last, each.participant_id))

@@ -1,0 +1,78 @@
+"""What waits for a site's staff. The most pressing comes first, and each row has a `participant_id`."""
+
+from collections.abc import Collection
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, QuerySet, Subquery
+
+from epro.reminders.models import Attempt, Message
+from epro.responses.missed import answerable, unexplained
+from epro.responses.models import Alert, Assessment, Query
+from epro.studies.models import Participant, Site
+
+# Long enough for Friday's list to cover the weekend.
+CLOSING_WITHIN = timedelta(days=3)
+
+
+def open_alerts(sites: Collection[Site]) -> QuerySet[Alert]:
+    alerts = Alert.objects.filter(participant__site__in=sites, status=Alert.Status.OPEN)
+    return alerts.order_by("raised_at", "pk")
+
+
+def windows_closing(sites: Collection[Site], now: datetime) -> QuerySet[Assessment]:
+    """A diary closes every night, so it is watched by the week instead."""
+    forms = Assessment.objects.filter(
+        answerable(now),
+        participant__site__in=sites,
+        participant__status=Participant.Status.ACTIVE,
+        opens_at__lte=now,
+        closes_at__lte=now + CLOSING_WITHIN,
+    )
+    return forms.exclude(kind=Assessment.Kind.DIARY).order_by("closes_at", "participant_id", "position", "pk")
+
+
+def missed_without_reason(sites: Collection[Site], now: datetime) -> QuerySet[Assessment, Any]:
+    """One row for each participant, because one call explains them all."""
+    diary = Q(kind=Assessment.Kind.DIARY)
+    return (
+        Assessment.objects.filter(unexplained(now), participant__site__in=sites)
+        .values("participant_id")
+        .annotate(
+            days=Count("pk", filter=diary),
+            forms=Count("pk", filter=~diary),
+            first=Min("due_on"),
+            last=Max("due_on"),
+        )
+        .order_by("-last", "participant_id")
+        .values_list("participant_id", "days", "forms", "first", "last", named=True)
+    )
+
+
+def undeliverable(sites: Collection[Site]) -> QuerySet[Message]:
+    """A participant's last failure, until a message gets through or their address or channel changes."""
+    to_participants = Message.objects.filter(staff=None)
+    later = to_participants.filter(
+        participant=OuterRef("participant"),
+        pk__gt=OuterRef("pk"),
+        status__in=[Message.Status.SENT, Message.Status.FAILED],
+    )
+    last_attempt = Attempt.objects.filter(message=OuterRef("pk")).order_by("-number")
+    return (
+        to_participants.filter(
+            Q(address=F("participant__identity__email")) | Q(address=F("participant__identity__phone")),
+            ~Exists(later),
+            status=Message.Status.FAILED,
+            channel=F("participant__channel"),
+            participant__site__in=sites,
+        )
+        .exclude(participant__status__in=Participant.ENDED)
+        .annotate(why=Subquery(last_attempt.values("detail")[:1]))
+        .order_by("created_at", "pk")
+    )
+
+
+def open_queries(sites: Collection[Site]) -> QuerySet[Query]:
+    """An answered query waits for the monitor, not for the site."""
+    queries = Query.objects.filter(participant__site__in=sites, status=Query.Status.OPEN)
+    return queries.select_related("response", "raised_by").order_by("raised_at", "pk")
