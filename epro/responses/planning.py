@@ -1,7 +1,7 @@
 """Keeping a participant's stored assessments in step with the protocol and the anchors."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from epro.audit.trail import Trail
@@ -18,6 +18,11 @@ Status = Assessment.Status
 def history_of(participant: Participant, stored: Iterable[Assessment]) -> History:
     completed = participant.responses.filter(status=Response.Status.COMPLETED, diary_date=None)
     rows = list(completed.order_by("answered_on").values_list("assessment_id", "instrument", "answered_on"))
+    return history_from(stored, rows)
+
+
+def history_from(stored: Iterable[Assessment], rows: list[tuple[int, str, date]]) -> History:
+    """`rows` are the assessment, instrument and date of each completed form, oldest first."""
     completed_on = {assessment_id: on for assessment_id, _, on in rows}
     ended, released = {}, set()
     for each in stored:
@@ -84,6 +89,8 @@ def _follow(trail: Trail, participant: Participant, assessment: Assessment, plan
         return
     fields = _fields(planned, participant.study.protocol, participant.time_zone, trail.now)
     if assessment.status in Assessment.UNSTARTED:
+        if fields["status"] == Status.MISSED and _was_timed_by_a_voided_form(participant, assessment):
+            return
         # After a move, a window that has begun in either zone keeps the old one, so that no day is lost.
         begun = min(assessment.opens_at, fields["opens_at"]) <= trail.now
         if begun and assessment.time_zone != participant.time_zone and assessment.due_on == planned.due_on:
@@ -93,6 +100,12 @@ def _follow(trail: Trail, participant: Participant, assessment: Assessment, plan
         for response in assessment.responses.filter(status=Response.Status.PARTIAL):
             trail.change("response.expired", response, status=Response.Status.EXPIRED)
         trail.change("assessment.reopened", assessment, **fields)
+
+
+def _was_timed_by_a_voided_form(participant: Participant, assessment: Assessment) -> bool:
+    """Such a repeat keeps its window rather than move into the past: the mistake was not the patient's."""
+    voided = participant.responses.filter(instrument=assessment.instrument, status=Response.Status.VOIDED)
+    return assessment.kind == Assessment.Kind.REPEAT and voided.exists()
 
 
 def _deserves_another_chance(assessment: Assessment, planned: Planned) -> bool:

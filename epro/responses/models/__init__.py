@@ -1,7 +1,22 @@
-from epro.responses.models.alert import Alert
+from epro.responses.models.alert import Alert, Firing
 from epro.responses.models.answer import Answer, Score
 from epro.responses.models.assessment import Assessment
+from epro.responses.models.correction import Correction, Voiding
 from epro.responses.models.response import Response
-from epro.responses.models.review import Query
+from epro.responses.models.review import Query, QueryNote
+from epro.responses.models.signature import Signature, SigningFailure
 
-__all__ = ["Alert", "Answer", "Assessment", "Query", "Response", "Score"]
+__all__ = [
+    "Alert",
+    "Answer",
+    "Assessment",
+    "Correction",
+    "Firing",
+    "Query",
+    "QueryNote",
+    "Response",
+    "Score",
+    "Signature",
+    "SigningFailure",
+    "Voiding",
+]

@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 
 from epro.audit.models import Audited, FreeText
+from epro.responses.models.correction import Correction
 from epro.responses.models.response import Response
 
 
@@ -31,6 +32,7 @@ class Answer(Audited):
         "text_id",
         "reading",
         "marks",
+        "correction_id",
         "entered_at",
         "replaced_at",
     )
@@ -43,6 +45,8 @@ class Answer(Audited):
     reading = models.CharField(max_length=15, choices=Reading, blank=True)
     # What was on the paper, such as "2,3", where `reading` needs it.
     marks = models.CharField(max_length=60, blank=True)
+    # Set where staff put this answer in place of the one that was given.
+    correction = models.ForeignKey(Correction, models.PROTECT, null=True, related_name="+", db_index=False)
     entered_at = models.DateTimeField()
     replaced_at = models.DateTimeField(null=True)
 

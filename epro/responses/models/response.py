@@ -43,6 +43,7 @@ class Response(Audited):
         OTHER = "other", "Another reason"
 
     LIVE = (Status.DRAFT, Status.COMPLETED, Status.PARTIAL)
+    FINISHED = (Status.COMPLETED, Status.PARTIAL)
     CHAIN = ("participant", "participant")
     AUDITED = (
         "assessment_id",
@@ -61,6 +62,9 @@ class Response(Audited):
         "answered_on",
         "answered_at",
         "entered_at",
+        "corrected_at",
+        "reviewed_at",
+        "reviewed_by_id",
     )
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="responses")
@@ -83,6 +87,10 @@ class Response(Audited):
     # Empty for a form that was not time-stamped, such as one on paper.
     answered_at = models.DateTimeField(null=True)
     entered_at = models.DateTimeField(null=True)
+    # The latest correction by staff. A patient's changes to a draft are not corrections.
+    corrected_at = models.DateTimeField(null=True)
+    reviewed_at = models.DateTimeField(null=True)
+    reviewed_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)
 
     class Meta:
         _live = Q(status__in=["draft", "completed", "partial"])

@@ -1,6 +1,6 @@
 from django.db import models
 
-from epro.audit.models import Audited
+from epro.audit.models import Audited, FreeText
 from epro.responses.models.response import Response
 from epro.studies.models import Participant, Staff
 
@@ -22,3 +22,22 @@ class Query(Audited):
     status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
     raised_at = models.DateTimeField()
     raised_by = models.ForeignKey(Staff, models.PROTECT, related_name="+")
+
+
+class QueryNote(Audited):
+    """One step in a query's thread. Monitors read the text, though they see no other free text."""
+
+    class Step(models.TextChoices):
+        RAISED = "raised"
+        ANSWERED = "answered"
+        SENT_BACK = "sent_back", "Sent back"
+        CLOSED = "closed"
+
+    CHAIN = ("participant", "query__participant")
+    AUDITED = ("query_id", "step", "text_id", "written_at", "written_by_id")
+
+    query = models.ForeignKey(Query, models.PROTECT, related_name="notes")
+    step = models.CharField(max_length=10, choices=Step)
+    text = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+", db_index=False)
+    written_at = models.DateTimeField()
+    written_by = models.ForeignKey(Staff, models.PROTECT, related_name="+")

@@ -1,0 +1,57 @@
+"""A keyed digest of a participant's clinical data. Stored signatures depend on these exact bytes."""
+
+import hmac
+import json
+from collections.abc import Iterator
+from datetime import UTC, date, datetime
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Case, F, QuerySet, Value, When
+
+from epro.responses.models import Answer, Assessment, Response, Score
+from epro.studies.models import Participant
+
+Cause = Assessment.Cause
+# The clock or a lock sets these, or they follow from something that the digest covers already.
+_AUTOMATIC_CAUSES = (
+    "",
+    Cause.RESCHEDULED,
+    Cause.SCHEDULED_LATE,
+    Cause.SPACING,
+    Cause.PAUSED,
+    Cause.ENDED,
+    Cause.LOCKED,
+    Cause.VOIDED,
+)
+# The clock or a lock moves a form between these without touching an answer.
+_UNSENT = (Response.Status.DRAFT, Response.Status.PARTIAL, Response.Status.EXPIRED)
+
+
+def record_digest(participant: Participant) -> str:
+    digest = hmac.new(settings.EPRO_AUDIT_KEY.encode(), b"record", "sha256")
+    for rows, fields in _parts(participant):
+        values = list(rows.order_by("pk").values_list("pk", *fields.split()))
+        digest.update(json.dumps(values, default=_as_text).encode())
+    return digest.hexdigest()
+
+
+def _parts(participant: Participant) -> Iterator[tuple[QuerySet[Any], str]]:
+    """Text is covered by its digest, which outlives erasure."""
+    yield Participant.objects.filter(pk=participant.pk), "code site_id status consent_on enrolled_on day_one"
+    yield participant.status_changes.all(), "status on"
+    yield participant.bookings.all(), "visit on"
+    yield participant.assessments.exclude(cause__in=_AUTOMATIC_CAUSES), "cause"
+    standing = Case(When(status__in=_UNSENT, then=Value("unsent")), default=F("status"))
+    yield (
+        participant.responses.annotate(standing=standing),
+        "assessment_id instrument pack_id standing mode surrogate_relationship surrogate_reason "
+        "entered_by_id answered_on answered_at",
+    )
+    current = {"response__participant": participant, "replaced_at": None}
+    yield Answer.objects.filter(**current), "response_id item status value text__digest reading marks"
+    yield Score.objects.filter(**current), "response_id name value imputed missing_rule"
+
+
+def _as_text(value: date) -> str:
+    return (value.astimezone(UTC) if isinstance(value, datetime) else value).isoformat()
