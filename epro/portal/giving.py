@@ -89,7 +89,7 @@ def give(scope: ParticipantScope, assessment: int) -> HttpResponse:
     found = get_object_or_404(scope.participant.assessments, pk=assessment)
     definition, response = definitions_of(scope.study)[found.instrument], live_response(found)
     form = FormRow(found, definition, state_of(found, scope.now), response.pk if response else None)
-    ways = [_way(scope, form, mode) for mode in Mode]
+    ways = [_way(scope, form, mode) for mode in Mode if mode != Mode.IMPORTED]
     page = {
         "title": "Give this form",
         "row": form,

@@ -100,6 +100,7 @@ def marks_of(point: Point) -> list[str]:
     """What a reader must know before trusting this value."""
     marks = {"imputed": point.imputed, "overlapping": point.overlaps, "provisional": point.provisional}
     marks["surrogate"] = bool(point.response and point.response.mode == Response.Mode.SURROGATE)
+    marks["imported"] = bool(point.response and point.response.mode == Response.Mode.IMPORTED)
     marks[NOT_TIME_STAMPED] = bool(point.unstamped)
     return [mark for mark, applies in marks.items() if applies]
 

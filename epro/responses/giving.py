@@ -34,6 +34,8 @@ class Giving:
 
 AT_HOME = Giving()
 ON_A_TABLET = Giving(Mode.TABLET)
+# No definition lists it: it says how answers reached the record, not how they were asked.
+IMPORTED = Giving(Mode.IMPORTED)
 
 
 def modes_allowed(definition: Definition, protocol: Protocol) -> list[Mode]:
@@ -56,7 +58,8 @@ def right_to_enter(definition: Definition, mode: Mode) -> Right | None:
         return None
     if definition.respondent == "blinded_interviewer":
         return Right.INTERVIEW_BLIND
-    return Right.RATE if mode == Mode.RATING else Right.MANAGE_PARTICIPANTS
+    rated = mode == Mode.RATING or (mode == Mode.IMPORTED and definition.respondent == "clinician")
+    return Right.RATE if rated else Right.MANAGE_PARTICIPANTS
 
 
 def check_giving(giving: Giving, definition: Definition, protocol: Protocol) -> None:

@@ -9,7 +9,7 @@ from epro.instruments.answers import asked_items, check_value
 from epro.instruments.definition import Definition, Item
 from epro.instruments.marks import BLANK, Mark
 from epro.responses.availability import live_response
-from epro.responses.giving import Giving, check_giving, may_decline
+from epro.responses.giving import IMPORTED, Giving, check_giving, may_decline
 from epro.responses.lifecycle import advance
 from epro.responses.models import Answer, Assessment, Response
 from epro.responses.storing import complete, start_response, write_answers
@@ -35,11 +35,12 @@ def window_dates(assessment: Assessment) -> tuple[date, date]:
     return assessment.opens_locally.date(), (assessment.closes_locally - timedelta(seconds=1)).date()
 
 
-def check_filled_in_on(assessment: Assessment, on: date, now: datetime) -> None:
+def check_filled_in_on(assessment: Assessment, on: date, now: datetime, *, imported: bool = False) -> None:
+    """Only an imported response can be older than the enrolment."""
     participant = assessment.participant
     if on > participant.today(now):
         raise Refused(f"{spell(on)} is in the future.")
-    if on < participant.enrolled_on:
+    if on < participant.enrolled_on and not imported:
         raise Refused(f"{spell(on)} is before enrolment, on {spell(participant.enrolled_on)}.")
     if assessment.kind == Assessment.Kind.DIARY and on != assessment.due_on:
         raise Refused(f"This is the diary entry for {spell(assessment.due_on)}, not for {spell(on)}.")
@@ -75,10 +76,12 @@ def store_whole_response(
     advance(trail, participant, assessment)
     check_fillable(assessment, trail.now)
     _check_pack(assessment, pack)
-    check_giving(giving, pack.questionnaire.definition, participant.study.protocol)
-    check_filled_in_on(assessment, filled_in_on, trail.now)
+    imported = giving == IMPORTED
+    if not imported:
+        check_giving(giving, pack.questionnaire.definition, participant.study.protocol)
+    check_filled_in_on(assessment, filled_in_on, trail.now, imported=imported)
     outside = is_outside_window(assessment, filled_in_on)
-    if outside and not reason.strip():
+    if outside and not imported and not reason.strip():
         raise Refused(f"{spell(filled_in_on)} is outside this form's window. Give a reason.")
     begun = live_response(assessment)
     if begun and begun != replacing:

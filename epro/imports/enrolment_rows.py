@@ -1,0 +1,102 @@
+"""The columns of an enrolment sheet, and what each row asks for."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from epro.audit.actors import Actor
+from epro.errors import Refused
+from epro.imports.sheet import Sheet
+from epro.schedule.days import check_time_zone, time_zones
+from epro.studies.access import Right, sites_of
+from epro.studies.identity import Contact, check_contact
+from epro.studies.languages import language_name, language_tag, languages_of
+from epro.studies.models import Participant, Site, Study
+from epro.tables.columns import Column, Row, heading_key
+from epro.tables.dates import DateOrder
+from epro.tables.values import quoted
+
+COLUMNS = [
+    Column(name, aliases, required=False)
+    for name, aliases in {
+        "code": ("participant", "participant code", "participant id", "subject", "subject id"),
+        "site": ("site code", "site id", "centre", "center"),
+        "name": ("full name", "patient name", "participant name"),
+        "email": ("email address",),
+        "phone": ("phone number", "telephone", "mobile"),
+        "language": (),
+        "time_zone": (),
+        "consent_date": ("consent", "consent on", "date of consent"),
+        "channel": ("preferred channel",),
+        "enrolment_date": ("enrollment date", "enrolled", "enrolled on", "date of enrolment"),
+        "day_1": ("day one", "day 1 date"),
+    }.items()
+]
+_DATES = ("consent_date", "enrolment_date", "day_1")
+_CHANNELS = {"": Participant.Channel.EMAIL.value, "text": Participant.Channel.SMS.value} | {
+    heading_key(str(word)): value for value, label in Participant.Channel.choices for word in (value, label)
+}
+_ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+e\+?\d+", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Recruit:
+    row: Row
+    code: str
+    site: Site
+    contact: Contact
+    language: str
+    time_zone: str
+    channel: str
+    consent_on: date | None
+    enrolled_on: date | None
+    day_one: date | None
+
+
+def read_recruits(sheet: Sheet, actor: Actor, study: Study, order: DateOrder | None) -> Iterator[Recruit]:
+    """The rows that can be read. The others leave their faults in `sheet`."""
+    if not any(map(sheet.has, ("code", "name", "email", "phone"))):
+        raise Refused("The header has none of the columns code, name, email and phone. Use the template.")
+    sites, own = list(study.sites.all()), list(sites_of(actor, study, Right.MANAGE_PARTICIPANTS))
+    languages = {language_name(tag).casefold(): tag for tag in languages_of(study)}
+    zones = {zone.casefold(): zone for zone in time_zones()}
+    dates = sheet.dates(_DATES, order)
+    for row in sheet.rows:
+        cells = {column.name: sheet.text(row, column.name) for column in COLUMNS}
+        with sheet.checking(row, "site"):
+            site = _site(cells["site"], sites, own)
+        for detail in ("name", "email", "phone"):
+            with sheet.checking(row, detail):
+                check_contact(Contact(**{detail: cells[detail]}))
+        if _ROUNDED_BY_A_SPREADSHEET.fullmatch(cells["phone"]):
+            sheet.fault(row, "phone", "A spreadsheet has rounded this number. Format the column as text.")
+        with sheet.checking(row, "language"):
+            language = languages.get(cells["language"].casefold()) or language_tag(cells["language"] or "en")
+        if zone := zones.get(cells["time_zone"].casefold().replace(" ", "_"), cells["time_zone"]):
+            with sheet.checking(row, "time_zone"):
+                check_time_zone(zone)
+        channel = _CHANNELS.get(heading_key(cells["channel"]), "")
+        if not channel:
+            sheet.fault(row, "channel", f"{quoted(cells['channel'])} is not one of email, sms and none.")
+        if sheet.is_sound(row):
+            contact = Contact(cells["name"], cells["email"], cells["phone"])
+            consent_on, enrolled_on, day_one = (dates.get(cells[name]) for name in _DATES)
+            yield Recruit(
+                row, cells["code"], site, contact, language, zone, channel, consent_on, enrolled_on, day_one
+            )
+
+
+def _site(cell: str, sites: list[Site], own: list[Site]) -> Site:
+    choices = ", ".join(site.code for site in own)
+    if not cell:
+        if len(own) == 1:
+            return own[0]
+        raise Refused(f"The site is missing. Give one of {choices}.")
+    # Spreadsheets turn the code 01 into 1.
+    found = [site for site in sites if site.code == cell] or [
+        site for site in sites if heading_key(cell) in (heading_key(site.code), heading_key(site.name))
+    ]
+    if len(found) != 1 or found[0] not in own:
+        raise Refused(f"{quoted(cell)} is not one of your sites: {choices}.")
+    return found[0]

@@ -1,0 +1,3 @@
+from tests.support.roles import SITE
+
+ROUTES = dict.fromkeys(["imports", "import_participants", "import_responses", "import_template"], SITE)
