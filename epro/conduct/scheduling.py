@@ -7,6 +7,7 @@ from epro.audit.actors import Actor
 from epro.audit.trail import required_reason
 from epro.conduct.expectation import settle_forms
 from epro.errors import Refused
+from epro.responses.alerting import review_after_move
 from epro.responses.models import Assessment
 from epro.responses.planning import replan
 from epro.schedule.days import spell
@@ -36,6 +37,7 @@ def set_day_one(*, actor: Actor, now: datetime, participant: Participant, on: da
             required_reason(reason)
         if trail.change("participant.day_one_set", participant, day_one=on, reason=reason):
             replan(trail, participant)
+            review_after_move(trail, participant)
             settle_forms(trail, participant)
 
 
@@ -49,6 +51,7 @@ def book_visit(
         else:
             trail.add("visit.booked", Booking(participant=participant, visit=visit, on=on), reason=reason)
         replan(trail, participant)
+        review_after_move(trail, participant)
         settle_forms(trail, participant)
 
 

@@ -9,9 +9,9 @@ from django.conf import settings
 from django.db import transaction
 
 from epro.conduct.windows import advance_windows
+from epro.reminders.kinds import queue_messages
 from epro.reminders.models import Attempt
 from epro.reminders.planning import plan_reminders
-from epro.reminders.queueing import queue_reminders
 from epro.reminders.sending import due_messages, send_message
 from epro.responses.handover import end_idle_handovers
 
@@ -30,7 +30,7 @@ def tick(*, now: datetime) -> Round:
     done = Round(participants_advanced=advance_windows(now=now))
     end_idle_handovers(now)
     plan_reminders(now=now)
-    done.queued = queue_reminders(now=now)
+    done.queued = queue_messages(now=now)
     message_ids = list(due_messages(now).order_by("due_at", "pk").values_list("pk", flat=True))
     if not settings.REDIS_URL:
         for message_id in message_ids:

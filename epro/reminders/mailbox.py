@@ -14,8 +14,8 @@ __all__ = ["Letter", "letter_of", "mailbox_of"]
 def mailbox_of(actor: Actor, study: Study) -> QuerySet[Message]:
     """Newest first, from the sites where the actor may see identity."""
     return (
-        Message.objects.filter(status=Message.Status.MAILBOX, staff=None)
+        Message.objects.filter(status=Message.Status.MAILBOX)
         .filter(participant__site__in=sites_of(actor, study, Right.SEE_IDENTITY))
-        .select_related("participant__site", "address")
+        .select_related("participant__site", "address", "staff")
         .order_by("-created_at", "-pk")
     )

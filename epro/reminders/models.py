@@ -2,7 +2,7 @@ from django.db import models
 from django.db.models import Q
 
 from epro.audit.models import FreeText
-from epro.responses.models import Assessment
+from epro.responses.models import Alert, Assessment
 from epro.studies.models import Participant, Site, Staff, Study
 
 
@@ -11,6 +11,7 @@ class Message(models.Model):
 
     class Kind(models.TextChoices):
         OPENING = "opening", "Reminder"
+        ALERT = "alert", "Alert"
 
     class Channel(models.TextChoices):
         EMAIL = "email", "E-mail"
@@ -30,6 +31,8 @@ class Message(models.Model):
     # It goes to `staff` if there is one, and otherwise to `participant`.
     participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="messages")
     staff = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+")
+    alert = models.ForeignKey(Alert, models.PROTECT, null=True, related_name="messages")
+    # A participant's. That of a member of staff is read from their account.
     address = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+", db_index=False)
     status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
     created_at = models.DateTimeField()

@@ -2,18 +2,15 @@
 
 import logging
 import traceback
-from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import F, QuerySet
 
-from epro.audit.models import FreeText
 from epro.reminders.channels import CHANNELS, Outcome, Result
+from epro.reminders.kinds import KINDS
 from epro.reminders.letters import letter_of
 from epro.reminders.models import Attempt, Message
-from epro.reminders.queueing import wanted_reminders
-from epro.studies.links import working_links
 
 logger = logging.getLogger(__name__)
 
@@ -47,30 +44,20 @@ def _claim(message_id: int, now: datetime) -> Attempt | None:
     claimable = due_messages(now).filter(pk=message_id)
     if not claimable.update(due_at=now + LEASE, attempt_count=F("attempt_count") + 1):
         return None
-    message = Message.objects.select_related("participant__site").get(pk=message_id)
+    message = Message.objects.select_related("participant__site", "staff", "alert").get(pk=message_id)
     return Attempt.objects.create(message=message, number=message.attempt_count, at=now)
 
 
-def _address_for_reminder(message: Message, now: datetime) -> FreeText | None:
-    participant = message.participant
-    wanted = wanted_reminders(now).filter(message=message)
-    if participant and wanted.exists() and working_links().filter(participant=participant).exists():
-        return participant.identity.email
-    return None
-
-
-# For each kind: where the message should go now, or None if it is no longer wanted.
-_CURRENT_ADDRESS: dict[str, Callable[[Message, datetime], FreeText | None]] = {
-    Message.Kind.OPENING: _address_for_reminder
-}
-
-
 def _send(message: Message, now: datetime) -> Result:
-    if not (address := _CURRENT_ADDRESS[message.kind](message, now)):
+    if not KINDS[message.kind].is_wanted(message, now):
         return Result(Outcome.DROPPED)
-    if address.pk != message.address_id:
-        Message.objects.filter(pk=message.pk).update(address=address)
-    message.address = address
+    if message.participant and not message.staff_id:
+        address = message.participant.identity.email
+        if not address:
+            return Result(Outcome.DROPPED)
+        if address.pk != message.address_id:
+            Message.objects.filter(pk=message.pk).update(address=address)
+        message.address = address
     return CHANNELS[message.channel](message, letter_of(message))
 
 

@@ -9,6 +9,7 @@ from epro.errors import Refused
 from epro.instruments.answers import asked_items, check_value
 from epro.instruments.definition import Definition, Item
 from epro.instruments.scoring import score
+from epro.responses.alerting import alert_on_answers, alert_on_scores
 from epro.responses.giving import AT_HOME, Giving, may_decline
 from epro.responses.models import Answer, Assessment, Response, Score
 from epro.responses.planning import replan
@@ -134,6 +135,7 @@ def write_answers(
         if key in current:
             trail.change("answer.replaced", current[key], replaced_at=trail.now, reason=reason)
     trail.add_all("answer.saved", list(new.values()), reason=reason)
+    alert_on_answers(trail, response, new, current)
     current.update(new)
 
 
@@ -192,5 +194,6 @@ def complete(
     )
     trail.change("assessment.completed", assessment, status=Assessment.Status.COMPLETED, cause="")
     store_scores(trail, response, current)
+    alert_on_scores(trail, response)
     if assessment.kind != Assessment.Kind.DIARY:
         replan(trail, assessment.participant)

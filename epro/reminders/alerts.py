@@ -1,0 +1,85 @@
+"""Telling site staff of an open alert, again and again until it is acknowledged."""
+
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import OuterRef, Q, QuerySet
+
+from epro.reminders.models import Message
+from epro.reminders.planning import batches
+from epro.responses.models import Alert
+from epro.studies.access import Right, granting
+from epro.studies.models import Membership, Study
+
+# How soon to look again at a site that has nobody to tell.
+WAIT_FOR_STAFF = timedelta(minutes=15)
+
+
+def recipients(study_id: int, site_id: int | OuterRef) -> QuerySet[Membership]:
+    """The roles of those who can acknowledge an alert at this site."""
+    return Membership.objects.filter(
+        granting(Right.MANAGE_PARTICIPANTS),
+        Q(site=None) | Q(site=site_id),
+        study=study_id,
+        revoked_at=None,
+        staff__is_active=True,
+    )
+
+
+def _due(now: datetime) -> QuerySet[Alert]:
+    return Alert.objects.filter(notice_due_at__lte=now, status=Alert.Status.OPEN)
+
+
+def queue_alerts(*, now: datetime) -> int:
+    """One message for each due alert and each of its site's staff. Returns how many were queued."""
+    return sum(_queue(ids, now) for ids in batches(sorted(_due(now).values_list("pk", flat=True))))
+
+
+@transaction.atomic
+def _queue(ids: list[int], now: datetime) -> int:
+    # A second tick waits for these rows, and then finds that they are no longer due.
+    locked = _due(now).filter(pk__in=ids).select_for_update(of=["self"], no_key=True)
+    alerts = list(locked.select_related("participant").order_by("pk"))
+    sites = {alert.participant.site_id: alert.participant.study_id for alert in alerts}
+    studies = Study.objects.select_related("protocol_version").in_bulk(set(sites.values()))
+    staff = {
+        site: sorted(set(recipients(study, site).values_list("staff_id", flat=True)))
+        for site, study in sites.items()
+    }
+    messages: list[Message] = []
+    for alert in alerts:
+        participant = alert.participant
+        messages += (
+            Message(
+                key=f"alert:{alert.pk}:{staff_id}:{alert.notice_due_at:%Y%m%dT%H%M%S}",
+                kind=Message.Kind.ALERT,
+                study_id=participant.study_id,
+                site_id=participant.site_id,
+                participant=participant,
+                staff_id=staff_id,
+                alert=alert,
+                created_at=now,
+                due_at=now,
+            )
+            for staff_id in staff[participant.site_id]
+        )
+        again = timedelta(hours=studies[participant.study_id].protocol.alert_again_hours)
+        alert.notice_due_at = now + (again if staff[participant.site_id] else WAIT_FOR_STAFF)
+    Alert.objects.bulk_update(alerts, ["notice_due_at"])
+    return len(Message.objects.bulk_create(messages))
+
+
+def alert_is_wanted(message: Message, now: datetime) -> bool:
+    alert, participant = message.alert, message.participant
+    if not alert or not participant or alert.status != Alert.Status.OPEN:
+        return False
+    # After a long outage of the mail server, only the newest is worth sending.
+    newer = Message.objects.filter(alert=alert, staff=message.staff, pk__gt=message.pk)
+    allowed = recipients(participant.study_id, participant.site_id).filter(staff=message.staff)
+    return allowed.exists() and not newer.exists()
+
+
+def alert_context(message: Message) -> dict[str, object]:
+    # Not the study's own address, whose code can name a diagnosis or a questionnaire.
+    return {"link": f"{settings.EPRO_BASE_URL}/alerts/{message.alert_id}/"}

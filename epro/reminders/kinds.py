@@ -1,0 +1,38 @@
+"""The kinds of message.
+
+To add one: name it in Message.Kind, list it here, and write templates/reminders/NAME_{subject,body}.txt.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Protocol
+
+from epro.reminders.alerts import alert_context, alert_is_wanted, queue_alerts
+from epro.reminders.models import Message
+from epro.reminders.queueing import queue_reminders, reminder_context, reminder_is_wanted
+
+
+class Queue(Protocol):
+    def __call__(self, *, now: datetime) -> int: ...
+
+
+@dataclass(frozen=True)
+class Kind:
+    # Puts what is due into the outbox, and says how many. Several kinds may share one.
+    queue: Queue
+    # Asked just before sending.
+    is_wanted: Callable[[Message, datetime], bool]
+    # What its templates may say.
+    context: Callable[[Message], dict[str, object]]
+
+
+# The most urgent comes first, and so is sent first.
+KINDS: dict[str, Kind] = {
+    Message.Kind.ALERT: Kind(queue_alerts, alert_is_wanted, alert_context),
+    Message.Kind.OPENING: Kind(queue_reminders, reminder_is_wanted, reminder_context),
+}
+
+
+def queue_messages(*, now: datetime) -> int:
+    return sum(queue(now=now) for queue in dict.fromkeys(kind.queue for kind in KINDS.values()))
