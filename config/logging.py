@@ -6,6 +6,7 @@ import traceback
 
 _PRIVATE = [
     (re.compile(r"/p/\S+", re.IGNORECASE), "/p/[link]"),
+    (re.compile(r"/reset/key/\S+"), "/reset/key/[link]"),
     (re.compile(r"[a-z2-7]{36,}", re.IGNORECASE), "[link]"),
     (re.compile(r"[^\s<>'\"(/]{1,64}(@|%40)[\w.-]+"), "[address]"),
     # A staff search puts a name in the query string.

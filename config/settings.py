@@ -78,6 +78,7 @@ INSTALLED_APPS = [
     "django_htmx",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
 ]
 
 MIDDLEWARE = [
@@ -93,6 +94,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "epro.portal.sessions.StaffSessions",
 ]
 
 ROOT_URLCONF = "config.urls"
@@ -145,6 +147,43 @@ ACCOUNT_ADAPTER = "epro.portal.accounts.Adapter"
 ACCOUNT_SESSION_REMEMBER = False
 LOGIN_URL = ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 LOGIN_REDIRECT_URL = "/"
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_REAUTHENTICATION_METHODS = ["password"]
+ACCOUNT_REAUTHENTICATION_TIMEOUT = 10 * 60
+PASSWORD_RESET_TIMEOUT = 4 * 3600
+# Tight for an account, and wide for an address, which a whole hospital may share.
+ACCOUNT_RATE_LIMITS = {
+    "login": "300/m/ip",
+    "login_failed": "5/5m/key,200/5m/ip",
+    "reset_password": "3/15m/key,100/15m/ip",
+    "reset_password_from_key": "100/m/ip",
+}
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "studies_cacheentry",
+        "OPTIONS": {"MAX_ENTRIES": 50_000},
+    }
+}
+MFA_ADAPTER = "epro.portal.second_factor.Adapter"
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_RECOVERY_CODES_SHOW_ONCE = True
+MFA_TOTP_ISSUER = "epro"
+MFA_TOTP_TOLERANCE = 1
+
+
+def _whole_number(name: str, default: int, least: int, most: int) -> int:
+    text = env.str(name, "") or str(default)
+    if not (text.isdecimal() and least <= int(text) <= most):
+        raise ImproperlyConfigured(f"{name} must be a whole number from {least} to {most}.")
+    return int(text)
+
+
+# Not env.bool, which would take a typing slip for "off".
+EPRO_REQUIRE_MFA = bool(_whole_number("EPRO_REQUIRE_MFA", 1, 0, 1))
+EPRO_IDLE_MINUTES = _whole_number("EPRO_IDLE_MINUTES", 30, 2, 720)
+ALLAUTH_TRUSTED_PROXY_COUNT = _whole_number("EPRO_PROXY_COUNT", int(_HTTPS), 0, 9)
 
 _SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 587, "smtp+ssl": 465}
 EMAIL_URL: str = env.str("EMAIL_URL", "")
@@ -168,10 +207,7 @@ DEFAULT_FROM_EMAIL = env.str("EPRO_FROM_EMAIL", "") or (
 REDIS_URL: str = env.str("REDIS_URL", "")
 if REDIS_URL and urlsplit(REDIS_URL).scheme not in {"redis", "rediss"}:
     raise ImproperlyConfigured("REDIS_URL must start with redis:// or rediss://.")
-_tick = env.str("EPRO_TICK_SECONDS", "") or ("60" if REDIS_URL else "15")
-if not (_tick.isdecimal() and 1 <= int(_tick) <= 3600):
-    raise ImproperlyConfigured("EPRO_TICK_SECONDS must be a whole number from 1 to 3600.")
-EPRO_TICK_SECONDS = int(_tick)
+EPRO_TICK_SECONDS = _whole_number("EPRO_TICK_SECONDS", 60 if REDIS_URL else 15, 1, 3600)
 CELERY_BROKER_URL = REDIS_URL or "memory://"  # Never Celery's default, a RabbitMQ on this machine.
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 5, "socket_timeout": 30}

@@ -10,6 +10,8 @@ atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
 for _name in [name for name in os.environ if name.startswith("EPRO_")] + ["REDIS_URL", "EMAIL_URL"]:
     os.environ.pop(_name, None)
 os.environ["EPRO_DATA_DIR"] = _data_dir
+# Through the environment, so that the servers that tests start follow it unless told otherwise.
+os.environ["EPRO_REQUIRE_MFA"] = "0"
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 
 from config.settings import *  # noqa: E402, F403
@@ -20,3 +22,5 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     DATABASES["default"]["TEST"] = {"NAME": f"{_data_dir}/test.sqlite3"}
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Off, because tests move the clock by days while someone is signed in.
+EPRO_IDLE_MINUTES = 0

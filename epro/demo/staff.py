@@ -15,9 +15,11 @@ from epro.studies.staffing import create_staff, grant_role
 class Account:
     title: str
     email: str
-    role: Role
+    # None for the administrator, who has no role in a study.
+    role: Role | None
     # A site's code, or None for every site.
     site: str | None = None
+    sees_arm: bool = False
 
     @property
     def password(self) -> str:
@@ -33,13 +35,18 @@ class Account:
 COORDINATOR = Account("Coordinator", "coordinator@example.org", Role.COORDINATOR)
 CLINICIAN = Account("Clinician", "clinician@example.org", Role.CLINICIAN)
 INTERVIEWER = Account("Blinded interviewer", "interviewer@example.org", Role.INTERVIEWER)
+MONITOR = Account("Monitor", "monitor@example.org", Role.MONITOR)
 ACCOUNTS = (
     COORDINATOR,
     CLINICIAN,
-    Account("Study manager", "manager@example.org", Role.MANAGER),
+    Account("Study manager", "manager@example.org", Role.MANAGER, sees_arm=True),
+    MONITOR,
     INTERVIEWER,
+    Account("Core-lab grader", "grader@example.org", Role.GRADER),
+    Account("Adjudicator", "adjudicator@example.org", Role.ADJUDICATOR),
     Account("Sponsor", "sponsor@example.org", Role.SPONSOR),
     Account("Site 02 coordinator", "site02@example.org", Role.COORDINATOR, site="02"),
+    Account("Administrator", "admin@example.org", None),
 )
 
 
@@ -51,6 +58,16 @@ def appoint_staff(study: Study, now: datetime) -> None:
             email=account.email,
             name=f"Synthetic {account.title}",
             password=account.password,
+            is_administrator=account.role is None,
+            synthetic=True,
         )
-        site = study.sites.get(code=account.site) if account.site else None
-        grant_role(actor=COMMAND_LINE, now=now, study=study, staff=staff, role=account.role, site=site)
+        if account.role:
+            grant_role(
+                actor=COMMAND_LINE,
+                now=now,
+                study=study,
+                staff=staff,
+                role=account.role,
+                site=study.sites.get(code=account.site) if account.site else None,
+                sees_arm=account.sees_arm,
+            )

@@ -32,6 +32,7 @@ def demo():
 def test_the_demo_is_believable_usable_and_made_once(settings):
     # The command points these at its port, and the fixture puts back only what is set through it.
     settings.EPRO_BASE_URL, settings.CSRF_TRUSTED_ORIGINS = "", []
+    settings.EPRO_REQUIRE_MFA = True
     printed = demo()
     assert demo() == printed
     check_patient_links(printed)
@@ -57,15 +58,19 @@ def check_sign_ins(printed):
         client = Client()
         client.post("/accounts/login/", {"login": email, "password": password})
         page = client.get("/", follow=True).text
-        assert "DEMO-HF" in page
-        assert "DEMO-HCM" in page
+        expected = ["Administration"] if email == "admin@example.org" else ["DEMO-HF", "DEMO-HCM"]
+        assert all(text in page for text in expected)
         actor = Staff.objects.get(email=email).actor
         sites[email] = sum(sites_of(actor, each, Right.VIEW_RECORDS).count() for each in Study.objects.all())
     assert sites == {
         "coordinator@example.org": 4,
         "clinician@example.org": 4,
         "manager@example.org": 4,
+        "monitor@example.org": 4,
         "interviewer@example.org": 0,
+        "grader@example.org": 0,
+        "adjudicator@example.org": 0,
+        "admin@example.org": 0,
         "sponsor@example.org": 0,
         "site02@example.org": 2,
     }

@@ -2,8 +2,11 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
+from django.utils import timezone
 
 from epro.management.serving import add_port_argument, check_port, prepare, serve
+from epro.portal.staff_mail import address_of
+from epro.studies.accounts import first_administrator_token, has_administrator
 
 
 class Command(BaseCommand):
@@ -16,4 +19,7 @@ class Command(BaseCommand):
         check_port(port)
         prepare(port)
         self.stdout.write(f"Serving at {settings.EPRO_BASE_URL}/ (Ctrl-C stops it)")
+        if not has_administrator():
+            link = address_of("account_first_administrator", first_administrator_token(timezone.now()))
+            self.stdout.write(f"Create the administrator with this link. It works once, for a day:\n{link}")
         serve(port)

@@ -1,8 +1,9 @@
+from epro.studies.models.amendment import PendingUpdate, ProtocolDraft
 from epro.studies.models.handover import Handover
 from epro.studies.models.participant import Allocation, Booking, Identity, Link, Participant, StatusChange
 from epro.studies.models.pin import Pin
 from epro.studies.models.questionnaire import Questionnaire, WordingPack
-from epro.studies.models.staff import Membership, Role, Staff
+from epro.studies.models.staff import Invitation, Membership, Role, Staff
 from epro.studies.models.study import ProtocolVersion, Site, Study
 
 __all__ = [
@@ -10,10 +11,13 @@ __all__ = [
     "Booking",
     "Handover",
     "Identity",
+    "Invitation",
     "Link",
     "Membership",
     "Participant",
     "Pin",
+    "PendingUpdate",
+    "ProtocolDraft",
     "ProtocolVersion",
     "Questionnaire",
     "Role",

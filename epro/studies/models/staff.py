@@ -1,5 +1,6 @@
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
+from django.utils.crypto import salted_hmac
 
 from epro.audit.actors import Actor
 from epro.audit.models import Audited
@@ -8,7 +9,7 @@ from epro.studies.models.study import Site, Study
 
 class Staff(Audited, AbstractBaseUser):
     CHAIN = ("system", "")
-    AUDITED = ("email", "name", "is_active", "is_administrator")
+    AUDITED = ("email", "name", "is_active", "is_administrator", "address_confirmed", "synthetic")
     USERNAME_FIELD = "email"
 
     email = models.EmailField(unique=True)
@@ -16,8 +17,18 @@ class Staff(Audited, AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     # Creates studies and accounts. Rights within a study come from roles alone.
     is_administrator = models.BooleanField(default=False)
+    # They accepted an invitation that went by e-mail, so its sender never saw the link.
+    address_confirmed = models.BooleanField(default=False)
+    # One of the demo's accounts, which need no second factor.
+    synthetic = models.BooleanField(default=False)
+    # Raising it ends every session for good, so reactivating an account revives none.
+    session_epoch = models.PositiveIntegerField(default=0)
 
     objects = BaseUserManager()
+
+    def get_session_auth_hash(self) -> str:
+        state = f"{self.password} {self.session_epoch}"
+        return salted_hmac("epro.session", state, algorithm="sha256").hexdigest()
 
     @property
     def actor(self) -> Actor:
@@ -47,3 +58,32 @@ class Membership(Audited):
     role = models.CharField(max_length=20, choices=Role)
     sees_arm = models.BooleanField(default=False)
     revoked_at = models.DateTimeField(null=True, blank=True)
+
+
+class Invitation(Audited):
+    CHAIN = ("study", "study")
+    AUDITED = (
+        *("study_id", "site_id", "email", "role", "sees_arm", "invited_by_id"),
+        *("expires_at", "emailed", "accepted_at", "cancelled_at"),
+    )
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="invitations")
+    site = models.ForeignKey(Site, models.PROTECT, null=True, blank=True, related_name="+")
+    email = models.EmailField()
+    role = models.CharField(max_length=20, choices=Role)
+    sees_arm = models.BooleanField(default=False)
+    invited_by = models.ForeignKey(Staff, models.PROTECT, null=True, blank=True, related_name="+")
+    # A keyed hash of the link's secret.
+    digest = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField()
+    emailed = models.BooleanField(default=False)
+    accepted_at = models.DateTimeField(null=True, blank=True)
+    cancelled_at = models.DateTimeField(null=True, blank=True)
+
+
+class CacheEntry(models.Model):
+    """The table of Django's database cache, where every process counts sign-ins. `migrate` thus makes it."""
+
+    cache_key = models.CharField(primary_key=True, max_length=255)
+    value = models.TextField()
+    expires = models.DateTimeField(db_index=True)

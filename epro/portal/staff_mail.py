@@ -1,0 +1,65 @@
+"""Links that open an account: made here, and e-mailed if there is a mail server."""
+
+import logging
+from datetime import datetime
+
+from allauth.account.forms import default_token_generator
+from allauth.account.utils import user_pk_to_url_str
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.urls import reverse
+
+from epro.audit.actors import Actor
+from epro.schedule.days import spell
+from epro.studies.accounts import allow_password_reset
+from epro.studies.models import Invitation, Staff
+
+logger = logging.getLogger(__name__)
+
+
+def address_of(route: str, *args: str) -> str:
+    """Never built from the request, whose Host header is the sender's to choose."""
+    return f"{settings.EPRO_BASE_URL}{reverse(route, args=args)}"
+
+
+def reset_terms() -> str:
+    return f"It works once, for {settings.PASSWORD_RESET_TIMEOUT // 3600} hours."
+
+
+def invitation_terms(invitation: Invitation) -> str:
+    expires = invitation.expires_at
+    return f"It works once, until {spell(expires.date())}, {expires:%H:%M} UTC."
+
+
+def issue_reset_link(*, actor: Actor, now: datetime, staff: Staff, reason: str = "") -> str:
+    allow_password_reset(actor=actor, now=now, staff=staff, reason=reason)
+    token = default_token_generator.make_token(staff)
+    return address_of("account_reset_password_from_key", user_pk_to_url_str(staff), token)
+
+
+def mail_reset_link(staff: Staff, link: str) -> bool:
+    body = (
+        f"Open this link to choose a new password for epro:\n\n{link}\n\n{reset_terms()} "
+        "If you did not ask for it, do nothing: your password stays as it is.\n"
+    )
+    return _send(staff.email, "Choose a new password", body)
+
+
+def mail_invitation(invitation: Invitation, link: str) -> bool:
+    code, role = invitation.study.code, invitation.get_role_display().lower()
+    body = (
+        f"You are invited to work on the study {code} as {role}. Open this link to accept:\n\n{link}\n\n"
+        f"{invitation_terms(invitation)} Do not pass it on.\n"
+    )
+    return _send(invitation.email, f"Invitation to the study {code}", body)
+
+
+def _send(to: str, subject: str, body: str) -> bool:
+    if not settings.EMAIL_URL:
+        return False
+    try:
+        EmailMessage(subject, body, to=[to], headers={"Auto-Submitted": "auto-generated"}).send()
+    except OSError as error:
+        logger.warning("A message to a staff member was not sent (%s).", type(error).__name__)
+        return False
+    return True
