@@ -8,6 +8,7 @@ from time import monotonic
 from django.conf import settings
 from django.db import transaction
 
+from epro.conduct.amending import finish_updates
 from epro.conduct.windows import advance_windows
 from epro.reminders.kinds import queue_messages
 from epro.reminders.models import Attempt
@@ -27,6 +28,7 @@ class Round:
 
 def tick(*, now: datetime) -> Round:
     started = monotonic()
+    finish_updates(now=now)
     done = Round(participants_advanced=advance_windows(now=now))
     end_idle_handovers(now)
     plan_reminders(now=now)

@@ -87,11 +87,13 @@ def review(participant, instrument, now):
 
 
 def correct(response, now, **answers):
-    correct_answers(actor=SYSTEM, now=now, response=response, answers=answers, reason="Told us so")
+    actor = make_staff(response.participant.study).actor
+    correct_answers(actor=actor, now=now, response=response, answers=answers, reason="Told us so")
 
 
 def void(response, now):
-    void_response(actor=SYSTEM, now=now, response=response, reason="Wrong participant")
+    actor = make_staff(response.participant.study).actor
+    void_response(actor=actor, now=now, response=response, reason="Wrong participant")
 
 
 def amend(participant, now, **rules):
