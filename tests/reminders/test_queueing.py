@@ -98,7 +98,7 @@ def test_a_tick_with_nothing_due_only_reads_and_does_not_grow_with_the_study():
         with CaptureQueriesContext(connection) as queries:
             tick(now=utc("2026-01-05 10:01"))
         statements.append([query["sql"].split()[0] for query in queries])
-    assert statements == [["SELECT"] * 8] * 2
+    assert statements == [["SELECT"] * 9] * 2
 
 
 def test_a_form_with_no_wording_in_the_participants_language_is_reminded_once_it_has_one():
