@@ -13,6 +13,7 @@ from epro.studies.models import Participant
 from epro.studies.questionnaires import definitions_of
 
 Status = Assessment.Status
+_PASSED_BY = (Assessment.Cause.PAUSED, Assessment.Cause.LOCKED, Assessment.Cause.SCHEDULED_LATE)
 
 
 def history_of(participant: Participant, stored: Iterable[Assessment]) -> History:
@@ -27,7 +28,7 @@ def history_from(stored: Iterable[Assessment], rows: list[tuple[int, str, date]]
     ended, released = {}, set()
     for each in stored:
         # A form that was dropped from the schedule never happened, so it cannot time the next one.
-        sat_out = each.cause in (Assessment.Cause.PAUSED, Assessment.Cause.LOCKED)
+        sat_out = each.cause in _PASSED_BY
         dropped = each.status == Status.CANCELLED and not sat_out
         if each.status not in Assessment.PENDING and not dropped:
             ended[each.slot] = completed_on.get(each.pk, each.due_on)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from itertools import pairwise
 
-from epro.instruments.definition import Definition
+from epro.instruments.definition import AlertRule, AnswerAlert, ChangeAlert, Definition
 from epro.schedule.anchors import Anchors, resolve
 from epro.schedule.protocol import DAY_ONE, ENROLMENT, Protocol
 
@@ -67,10 +67,48 @@ def _at_baseline(protocol: Protocol, definitions: Mapping[str, Definition]) -> I
 
 
 def _unknown_rules(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iterator[str]:
-    for form in sorted({*protocol.thresholds, *protocol.least_gap_days}):
-        if form not in protocol.instruments:
+    # A questionnaire that has left the schedule keeps its rules, for its past and unscheduled responses.
+    for form in sorted({*protocol.thresholds, *protocol.least_gap_days, *protocol.alerts}):
+        if not (definition := definitions.get(form)):
             yield f"The protocol has a rule for “{form}” but does not schedule it."
             continue
-        names = {score.name for score in definitions[form].scores}
+        names = {score.name for score in definition.scores}
         for name in sorted(set(protocol.thresholds.get(form, {})) - names):
-            yield f"{definitions[form].short_name} has no score “{name}” to set a threshold for."
+            yield f"{definition.short_name} has no score “{name}” to set a threshold for."
+        rules = protocol.alerts.get(form, ())
+        if len({rule.key for rule in rules}) < len(rules):
+            yield f"Each alert rule of {definition.short_name} needs a key of its own."
+        for rule in rules:
+            if why := _why_never(rule, definition):
+                yield f"The alert “{rule.label}” cannot work: {definition.short_name} {why}."
+
+
+def _why_never(rule: AlertRule, definition: Definition) -> str:
+    if isinstance(rule, AnswerAlert):
+        return _why_no_answer(rule, definition)
+    score = next((each for each in definition.scores if each.name == rule.score), None)
+    if not score or (rule.weekly and not score.weekly):
+        return f"has no {'weekly ' if rule.weekly else ''}score “{rule.score}”"
+    if isinstance(rule, ChangeAlert):
+        if rule.than == "baseline" and not definition.at_baseline:
+            return "is not given at baseline"
+        span = score.worsening(before=score.minimum, after=score.maximum)
+        possible = rule.worse_by <= abs(span) if rule.inclusive else rule.worse_by < abs(span)
+    else:
+        possible = (rule.at_least is None or rule.at_least <= score.maximum) and (
+            rule.at_most is None or rule.at_most >= score.minimum
+        )
+    return "" if possible else f"scores “{score.label}” from {score.minimum:g} to {score.maximum:g}"
+
+
+def _why_no_answer(rule: AnswerAlert, definition: Definition) -> str:
+    item = next((each for each in definition.items if each.key == rule.item), None)
+    if not item:
+        return f"has no item “{rule.item}”"
+    bounds = [bound for bound in (rule.at_least, rule.at_most) if bound is not None]
+    for bound in bounds:
+        if not item.accepts(bound):
+            return f"has no answer {bound} to {item.key}"
+    if not any(rule.fires(item, value) for value in item.codes or bounds):
+        return f"does not count that answer to {item.key} as an amount"
+    return ""

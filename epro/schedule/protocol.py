@@ -91,6 +91,14 @@ class Repeat(_Part):
         return self
 
 
+class Superseded(_Part):
+    """The diary as it was laid out until an amendment, so that weeks finished by then keep their dates."""
+
+    on: date
+    visits: tuple[Visit, ...]
+    diaries: tuple[DiaryPeriod, ...]
+
+
 class Protocol(_Part):
     format: Literal[1] = 1
     visits: tuple[Visit, ...] = ()
@@ -114,6 +122,7 @@ class Protocol(_Part):
     alert_again_hours: Annotated[int, Field(ge=1, le=168)] = 24
     arms: tuple[Name, ...] = ()
     require_pin: bool = False
+    superseded: tuple[Superseded, ...] = ()
 
     def alert_rules(self, definition: Definition) -> tuple[AlertRule, ...]:
         return self.alerts.get(definition.id, definition.alerts)

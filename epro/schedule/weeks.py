@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from epro.schedule.anchors import Anchors, resolve
 from epro.schedule.days import dates_between
 from epro.schedule.protocol import DAY_ONE, DiaryPeriod, Protocol
+from epro.schedule.superseded import before_amendment, keep_finished
 
 WEEK = timedelta(days=7)
 SIX_DAYS = timedelta(days=6)
@@ -44,6 +45,9 @@ def diary_weeks(protocol: Protocol, instrument: str, anchors: Anchors, today: da
         baseline = Week("baseline", "Baseline", first, first + SIX_DAYS, baseline=True)
         weeks = [week for week in weeks if not first <= week.first <= week.last <= baseline.last]
         weeks.append(baseline)
+    if protocol.superseded and anchors.enrolled_on < (amended_on := protocol.superseded[-1].on):
+        earlier = diary_weeks(before_amendment(protocol), instrument, anchors, today)
+        weeks = keep_finished(earlier, weeks, amended_on)
     return sorted(weeks, key=lambda week: week.first)
 
 

@@ -1,0 +1,83 @@
+"""The working copy of a protocol, in which edits collect until they can be adopted."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Trail
+from epro.errors import Refused
+from epro.instruments.catalogue import builtin_definition, builtin_ids
+from epro.instruments.definition import Definition
+from epro.schedule.breaches import breaches
+from epro.schedule.editing import keys_in, with_rules_only_for
+from epro.schedule.protocol import Protocol
+from epro.studies.changes import changing_study
+from epro.studies.models import Allocation, ProtocolDraft, Study
+from epro.studies.questionnaires import adopt_builtins, definitions_of
+
+
+def working_copy(study: Study) -> Protocol:
+    document = ProtocolDraft.objects.filter(study=study).values_list("document", flat=True).first()
+    return Protocol.model_validate_json(document) if document else study.protocol
+
+
+def definitions_for(study: Study, protocol: Protocol) -> dict[str, Definition]:
+    """The study's questionnaires, and the built-in ones that `protocol` would bring in."""
+    own = definitions_of(study)
+    return own | {each: builtin_definition(each) for each in protocol.instruments if each not in own}
+
+
+def definitions_on_offer(study: Study) -> dict[str, Definition]:
+    own = definitions_of(study)
+    return own | {each: builtin_definition(each) for each in builtin_ids() if each not in own}
+
+
+def keys_ever_used(study: Study) -> set[str]:
+    """A new part must not inherit the bookings, answers or alerts of one that was removed."""
+    protocols = [working_copy(study), *(version.protocol for version in study.protocol_versions.all())]
+    return {key for protocol in protocols for key in keys_in(protocol)}
+
+
+def obstacles(study: Study, protocol: Protocol) -> list[str]:
+    """What keeps `protocol` from being adopted."""
+    return breaches(protocol, definitions_for(study, protocol)) + _arms_in_use(study, protocol)
+
+
+def _arms_in_use(study: Study, protocol: Protocol) -> list[str]:
+    dropped = set(study.protocol.arms) - set(protocol.arms)
+    used = Allocation.objects.filter(participant__study=study, arm__in=dropped)
+    return [
+        f"The arm “{arm}” is in use, so it cannot be removed or renamed."
+        for arm in used.order_by("arm").values_list("arm", flat=True).distinct()
+    ]
+
+
+def edit_protocol(*, actor: Actor, now: datetime, study: Study, edit: Callable[[Protocol], Protocol]) -> None:
+    """`edit` is given the copy as it is under the study's lock, so edits to different parts all survive.
+
+    A draft study has no participants, so a copy with no breach becomes its protocol at once.
+    """
+    with changing_study(study, actor=actor, now=now) as trail:
+        before = working_copy(study)
+        protocol = edit(before)
+        protocol = with_rules_only_for(protocol, definitions_for(study, protocol))
+        if protocol.arms != before.arms and (in_use := _arms_in_use(study, protocol)):
+            raise Refused(" ".join(in_use))
+        version = study.protocol_version
+        if version and study.status == Study.Status.DRAFT and not obstacles(study, protocol):
+            adopt_builtins(trail, study, protocol.instruments)
+            trail.change("protocol.edited", version, document=protocol.model_dump_json())
+        store_working_copy(trail, study, protocol, "protocol.working_copy_saved")
+
+
+def discard_working_copy(*, actor: Actor, now: datetime, study: Study) -> None:
+    with changing_study(study, actor=actor, now=now) as trail:
+        store_working_copy(trail, study, study.protocol, "protocol.working_copy_discarded")
+
+
+def store_working_copy(trail: Trail, study: Study, protocol: Protocol, action: str) -> None:
+    document = "" if protocol == study.protocol else protocol.model_dump_json()
+    if draft := ProtocolDraft.objects.filter(study=study).first():
+        trail.change(action, draft, document=document)
+    elif document:
+        trail.add(action, ProtocolDraft(study=study, document=document))
