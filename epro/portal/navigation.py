@@ -27,6 +27,7 @@ MENU: dict[str, list[Entry]] = {
     "Data": [
         Entry("Exports", "exports", Right.EXPORT),
         Entry("Completion", "completion", Right.VIEW_TOTALS),
+        Entry("Review", "responses", Right.VIEW_RECORDS),
         Entry("Queries", "queries", Right.VIEW_RECORDS),
         Entry("Import", "imports", Right.MANAGE_PARTICIPANTS),
         Entry("Audit trail", "audit", Right.VIEW_RECORDS),
