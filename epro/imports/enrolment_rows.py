@@ -64,6 +64,9 @@ def read_recruits(sheet: Sheet, actor: Actor, study: Study, order: DateOrder | N
     dates = sheet.dates(_DATES, order)
     for row in sheet.rows:
         cells = {column.name: sheet.text(row, column.name) for column in COLUMNS}
+        for detail in ("name", "phone"):
+            # Pasted text brings hard spaces, tabs and line breaks with it.
+            cells[detail] = " ".join(cells[detail].split())
         with sheet.checking(row, "site"):
             site = _site(cells["site"], sites, own)
         for detail in ("name", "email", "phone"):

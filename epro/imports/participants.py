@@ -20,8 +20,10 @@ from epro.tables.dates import DateOrder
 MOST_ROWS = 300
 MOST_FORMS = 20_000
 
-_HEADINGS = ("Code", "Site", "Name", "E-mail", "Phone", "Language", "Time zone", "Channel")
-_DATE_HEADINGS = ("Consent", "Enrolled", "Day 1")
+_HEADINGS = (
+    *("Code", "Site", "Name", "Consent", "Enrolled", "Day 1"),
+    *("E-mail", "Phone", "Channel", "Language", "Time zone"),
+)
 # `enrol` words its refusals for people. The first of these found in one tells which column to point at.
 _COLUMN_BY_WORD = {
     "code": "code",
@@ -80,7 +82,7 @@ def enrol_from_sheet(
     preview: bool = False,
 ) -> Outcome:
     """A preview saves nothing and lists every fault. Otherwise any fault refuses the whole sheet."""
-    sheet, outcome = Sheet(content, COLUMNS, most_rows=MOST_ROWS), Outcome(_HEADINGS + _DATE_HEADINGS)
+    sheet, outcome = Sheet(content, COLUMNS, most_rows=MOST_ROWS), Outcome(_HEADINGS)
     by_sheet = "sheet.participants_enrolled"
     with all_or_nothing(sheet, outcome, actor=actor, now=now, study=study, action=by_sheet, preview=preview):
         known, about_wording = _Known(actor, study), cache(partial(wording_warnings, study))
@@ -150,7 +152,7 @@ def _enrol(sheet: Sheet, recruit: Recruit, actor: Actor, now: datetime) -> Parti
 
 def _shown(each: Participant, contact: Contact) -> tuple[object, ...]:
     return (
-        *(each.code, each.site.code, contact.name, contact.email, contact.phone),
-        *(language_name(each.language), each.time_zone, each.get_channel_display()),
-        *(each.consent_on, each.enrolled_on, each.day_one),
+        *(each.code, each.site.code, contact.name, each.consent_on, each.enrolled_on, each.day_one),
+        *(contact.email, contact.phone, each.get_channel_display()),
+        *(language_name(each.language), each.time_zone),
     )

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
+from math import ceil
 
 from django.db import transaction
+from django.db.models import Count
 
 from epro.audit.actors import Actor
 from epro.audit.trail import LONGEST_TEXT, Trail
@@ -28,8 +30,10 @@ from epro.tables.columns import Column, Row
 from epro.tables.dates import DateOrder
 from epro.tables.values import quoted
 
-# On SQLite, patients' answers wait while an import runs, so this keeps it to seconds.
-MOST_ROWS = 500
+# On SQLite, patients' answers wait while an import runs, so both limits keep it to seconds.
+MOST_ROWS = 300
+# Each form, unlike a diary day, has its participant's whole schedule planned again.
+MOST_FORMS_REPLANNED = 80_000
 
 
 @dataclass(frozen=True)
@@ -85,12 +89,24 @@ def import_responses(
         allowed = participants_of(actor, study, right)
         codes = {code.casefold(): pk for pk, code in allowed.values_list("pk", "code")}
         by_participant = _read(sheet, definition, codes, dates)
+        if not definition.diary:
+            _check_work(by_participant)
         for participant in allowed.filter(pk__in=by_participant).order_by("pk"):
             with changing_participant(participant, actor=actor, now=now, right=right) as trail:
                 # In date order, as they were given: each can move the next round.
                 forms = sorted(by_participant[participant.pk], key=lambda each: each.on)
                 _import_forms(trail, sheet, outcome, participant, definition, forms)
     return outcome
+
+
+def _check_work(by_participant: dict[int, list[_Past]]) -> None:
+    stored = Assessment.objects.filter(participant__in=by_participant).values_list("participant")
+    work = sum(count * len(by_participant[pk]) for pk, count in stored.annotate(Count("pk")))
+    if work > MOST_FORMS_REPLANNED:
+        raise Refused(
+            "These participants' schedules are too long for so many rows at once. "
+            f"Split the sheet into {ceil(work / MOST_FORMS_REPLANNED)} parts."
+        )
 
 
 def _read(

@@ -28,7 +28,7 @@ def test_every_column_is_stored_from_a_sheet_as_excel_saves_it(run, study):
     outcome = run(
         "Recruits\n\nSubject;Site;Name;E-mail;Phone;Language;Time zone;Consent date;Preferred channel;"
         "Enrolment date;Day 1;Ward\n"
-        "A1;1;Synthétic Uno;uno@example.org;NA;Spanish;europe/madrid;02/01/2026;No messages;05/01/2026;"
+        "A1;1;Synthétic\xa0Uno;uno@example.org;NA;Spanish;europe/madrid;02/01/2026;No messages;05/01/2026;"
         "19/01/2026;B\n",
         encoding="cp1252",
     )

@@ -141,6 +141,12 @@ def test_a_form_that_the_patient_has_begun_is_left_alone(study, staff):
     assert form.responses.get().status == "draft"
 
 
+def test_long_schedules_lower_the_limit(study, staff, participant, monkeypatch):
+    monkeypatch.setattr("epro.imports.responses.MOST_FORMS_REPLANNED", 59)
+    with pytest.raises(Refused, match="Split the sheet into 2 parts"):
+        load(study, staff, mlhfq("2026-01-05"), mlhfq("2026-02-02"))
+
+
 def test_a_locked_study_refuses(study, staff, participant):
     Study.objects.update(status="locked")
     with pytest.raises(StudyLocked):
