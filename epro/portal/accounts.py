@@ -1,4 +1,4 @@
-"""Signing in and passwords, through django-allauth. Only the routes listed here exist: there is no sign-up."""
+"""Signing in and passwords, through allauth. Only the routes listed here exist: there is no sign-up."""
 
 from typing import Any
 
@@ -95,8 +95,8 @@ class _InOurWords:
         "password2": ("New password again", ""),
     }
 
-    def get_form(self) -> BaseForm:
-        form: BaseForm = super().get_form()  # type: ignore[misc]
+    def get_form(self, form_class: type[BaseForm] | None = None) -> BaseForm:
+        form: BaseForm = super().get_form(form_class)  # type: ignore[misc]
         for name, field in form.fields.items():
             field.label, field.help_text = self._WORDS[name]
         return form
@@ -126,7 +126,7 @@ urlpatterns = [
     path("password/reset/", AskForReset.as_view(), name="account_reset_password"),
     path("password/reset/sent/", views.password_reset_done, name="account_reset_password_done"),
     re_path(
-        r"^password/reset/key/(?P<uidb36>[0-9a-z]{1,10})-(?P<key>[\w-]+)/$",
+        r"^password/reset/key/(?P<uidb36>[0-9A-Za-z]{1,10})-(?P<key>[\w-]+)/$",
         ResetPassword.as_view(),
         name="account_reset_password_from_key",
     ),

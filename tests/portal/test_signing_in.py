@@ -100,7 +100,8 @@ def test_each_code_signs_in_once(client, staff):
     secret, codes = enrol(client)
     for code in (app_code(secret), codes[0]):
         for expected in (200, 302):
-            assert sign_in(browser := Client(), staff).url == CODE
+            browser = Client()
+            assert sign_in(browser, staff).url == CODE
             assert "required" in browser.post(CODE).text
             browser.post(CODE, {"code": code})
             assert browser.get("/").status_code == expected
@@ -172,6 +173,8 @@ def test_a_reset_by_email_works_once_and_leaves_the_second_factor(client, staff,
     assert client.post(client.get(link).url, NEW).url == LOGIN
     assert "has been used" in client.get(link).text
     assert sign_in(client, staff, NEW["password1"]).url == CODE
+    client.post("/accounts/logout/")
+    assert client.get(CODE).url == LOGIN
 
 
 def test_with_no_mail_server_a_command_gives_the_link(client, staff, time_machine):
