@@ -32,6 +32,7 @@ def enrol(
     language: str = "en",
     consent_on: date | None = None,
     channel: str = Participant.Channel.EMAIL,
+    enrolled_on: date | None = None,
 ) -> Participant:
     """The code defaults to the site's next number, and the time zone to the site's."""
     # The study's lock keeps two enrolments from taking one code.
@@ -47,12 +48,14 @@ def enrol(
         code=code.strip() or _next_code(site),
         time_zone=time_zone,
         language=language_tag(language),
-        enrolled_on=local_date(now, time_zone),
+        enrolled_on=enrolled_on or local_date(now, time_zone),
         day_one=day_one,
         consent_on=consent_on,
         channel=channel,
     )
     check_fields(participant)
+    if not 0 <= (participant.today(now) - participant.enrolled_on).days <= LONGEST_STUDY_DAYS:
+        raise Refused("The enrolment date cannot be in the future or more than 10 years ago.")
     if day_one:
         check_date(participant, "Day 1", day_one)
     _check_consent(participant, consent_on, now)
