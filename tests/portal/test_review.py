@@ -66,3 +66,18 @@ def test_lists_keep_to_the_site_and_make_a_constant_number_of_queries(coordinato
     found = coordinator.get(f"/studies/TEST/{name}/", {"q": response.participant.code})
     assert found.context["page"].paginator.count == 1
     assert "There is a problem" in coordinator.get(f"/studies/TEST/{name}/?site=02").text
+
+
+def test_the_whole_form_corrects_numbers_and_text_and_leaves_the_rest(client):
+    study = make_study(at_enrolment("actg-qol"))
+    response = complete_form(make_participant(study), "actg-qol", thermometer=70, comment="First")
+    client.force_login(make_staff(study))
+    url, before = f"{address(response)}correct/", stored(response)
+    shown = {each.name: each.value() for each in client.get(url).context["form"] if each.value() is not None}
+    form = shown | {f"initial-{name}": value for name, value in shown.items()}
+    form |= {"ground": "other", "reason": "Typo"}
+    assert "nothing to correct" in client.post(url, form).text
+    assert "not both" in client.post(url, form | {"declined_thermometer": "on"}).text
+    assert "less than or equal to 100" in client.post(url, form | {"item_thermometer": "101"}).text
+    client.post(url, form | {"item_thermometer": "0", "item_comment": "", "item_q1": "declined"})
+    assert stored(response) == before | {"thermometer": 0, "comment": "blank", "q1": "declined"}
