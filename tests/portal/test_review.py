@@ -69,7 +69,7 @@ def test_lists_keep_to_the_site_and_make_a_constant_number_of_queries(coordinato
 
 
 def test_the_whole_form_corrects_numbers_and_text_and_leaves_the_rest(client):
-    study = make_study(at_enrolment("actg-qol"))
+    study = make_study(at_enrolment("actg-qol", allow_decline=True))
     response = complete_form(make_participant(study), "actg-qol", thermometer=70, comment="First")
     client.force_login(make_staff(study))
     url, before = f"{address(response)}correct/", stored(response)
