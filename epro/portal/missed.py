@@ -26,7 +26,9 @@ class MissedForm(forms.Form):
         widget=forms.RadioSelect,
         error_messages={"required": "Choose a reason."},
     )
-    note = ReasonField(required=False, help_text="Only site staff see it. It is not exported.")
+    note = ReasonField(
+        required=False, help_text="Shown on the participant's page, and kept in the audit trail."
+    )
 
     def __init__(self, scope: ParticipantScope, offered: list[tuple[Assessment, str]]) -> None:
         super().__init__(scope.posted)

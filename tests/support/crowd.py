@@ -26,6 +26,7 @@ def add_crowd(study, monitor, now, numbers):
         window = diary_window(on, time(17), time(2), zone) if kind == "diary" else whole_days(on, on, zone)
         shared = {"slot": slot, "kind": kind, "instrument": instrument, "status": status, "due_on": on}
         shared |= {"time_zone": zone, "opens_at": window.opens_at, "closes_at": window.closes_at}
+        shared["label"] = "" if kind == "diary" else slot.capitalize()
         return for_each(Assessment, lambda each: {"participant": each, **shared})
 
     for day in range(7):
