@@ -9,6 +9,7 @@ from django.db.models import Max, QuerySet
 from epro.audit.actors import SYSTEM, Actor
 from epro.audit.trail import Trail, required_reason
 from epro.conduct.amendment_effects import changes_calendars
+from epro.conduct.expectation import settle_forms
 from epro.errors import Refused
 from epro.responses.alerting import review_alerts
 from epro.responses.models import Assessment, Response, Score
@@ -145,6 +146,7 @@ def _follow_amendment(trail: Trail, participant: Participant, update: PendingUpd
         cause=Assessment.Cause.SCHEDULED_LATE,
     ):
         trail.change("assessment.cancelled", late, status=Assessment.Status.CANCELLED)
+    settle_forms(trail, participant)
     if trail.entries and (version := participant.study.protocol_version):
         trail.event("participant.amended", {"version": version.number}, reason=update.reason.text)
 

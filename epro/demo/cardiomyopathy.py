@@ -4,6 +4,7 @@ from datetime import time
 from functools import partial
 
 from epro.demo.answering import answer_forms
+from epro.demo.oversight import ARMS, oversee
 from epro.demo.stories import DemoStudy, Story
 from epro.demo.visits import arrange_visits
 from epro.responses.giving import Mode
@@ -27,7 +28,7 @@ CARDIOMYOPATHY = DemoStudy(
     code="DEMO-HCM",
     name="Synthetic hypertrophic cardiomyopathy study",
     protocol=explorer_hcm().model_copy(
-        update={"visits": _VISITS, "diary_opens": time(0), "diary_closes": time(0)}
+        update={"visits": _VISITS, "diary_opens": time(0), "diary_closes": time(0), "arms": ARMS}
     ),
     # Diary entries are most of the demo's cost, so a few stories are long and most are short.
     stories=(
@@ -55,5 +56,5 @@ CARDIOMYOPATHY = DemoStudy(
     ),
     # Today is the fifth day of week 3, and three of the four before it are done.
     visitor=_story("Visitor", "02", 25, 0.55, 0.25, adherence=1, silent_days=(22,), visitor=True),
-    features=(arrange_visits, answer_forms),
+    features=(arrange_visits, answer_forms, oversee),
 )

@@ -1,6 +1,7 @@
 """DEMO-HF: the MLHFQ on Day 1 and then every four weeks, with five more questionnaires at visits."""
 
 from epro.demo.answering import answer_forms
+from epro.demo.oversight import ARMS, oversee
 from epro.demo.stories import DemoStudy, Story
 from epro.demo.visits import arrange_visits
 from epro.responses.giving import Mode
@@ -20,20 +21,21 @@ HEART_FAILURE = DemoStudy(
         repeats=(Repeat(key="mlhfq", name="Follow-up", instrument="mlhfq", first=Offset(day=29)),),
         allow_decline=True,
         allow_surrogate=True,
+        arms=ARMS,
     ),
     stories=(
-        Story("Alder", "01", 190, 0.68, 0.30),
+        Story("Alder", "01", 190, 0.68, 0.30, signed_on=189),
         Story("Birch", "02", 178, 0.35, 0.66),
         Story("Cedar", "01", 165, 0.52, 0.50, silent_days=range(50, 70)),
         Story("Damson", "02", 150, 0.74, 0.42, visit_mode=Mode.INTERVIEW),
         Story("Elm", "01", 138, 0.45, 0.22, adherence=0.8),
-        Story("Fir", "02", 126, 0.60, 0.62, silent_days=range(75, 127)),
+        Story("Fir", "02", 126, 0.60, 0.62, silent_days=range(75, 127), withdraws_on=110),
         Story("Ginkgo", "01", 117, 0.40, 0.72, visit_mode=Mode.TELEPHONE),
         Story("Hazel", "02", 104, 0.58, 0.33, unfinished_days=range(50, 70)),
         Story("Ivy", "01", 95, 0.15, 0.12, declining_days=range(53, 60)),
         Story("Juniper", "02", 88, 0.80, 0.55, visit_mode=Mode.SURROGATE),
         Story("Kapok", "01", 76, 0.50, 0.36, adherence=0.8),
-        Story("Larch", "02", 67, 0.30, 0.52, visit_mode=Mode.PAPER),
+        Story("Larch", "02", 67, 0.30, 0.52, visit_mode=Mode.PAPER, queried_on=64),
         Story("Maple", "01", 60, 0.63, 0.40, silent_days=range(50, 61)),
         Story("Nutmeg", "02", 48, 0.47, 0.45),
         Story("Oak", "01", 39, 0.70, 0.38, language="es"),
@@ -45,5 +47,5 @@ HEART_FAILURE = DemoStudy(
     ),
     # The third follow-up opened yesterday.
     visitor=Story("Visitor", "01", 85, 0.62, 0.38, visitor=True),
-    features=(arrange_visits, answer_forms),
+    features=(arrange_visits, answer_forms, oversee),
 )

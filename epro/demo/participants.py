@@ -19,6 +19,11 @@ def _name(story: Story) -> str:
     return f"Synthetic {story.name}"
 
 
+def _phone(story: Story) -> str:
+    """From the ranges that are reserved for fiction."""
+    return f"{'020 7946 04' if story.site == '01' else '312 555 01'}{story.days_enrolled % 100:02}"
+
+
 def play_story(demo: DemoStudy, study: Study, story: Story, now: datetime) -> Participant:
     site = study.sites.get(code=story.site)
     enrolled_on = local_date(now, site.time_zone) - timedelta(days=story.days_enrolled)
@@ -28,9 +33,10 @@ def play_story(demo: DemoStudy, study: Study, story: Story, now: datetime) -> Pa
         actor=coordinator,
         now=enrolled_at,
         site=site,
-        contact=Contact(_name(story), f"{story.name}.{demo.code}@example.org".lower()),
+        contact=Contact(_name(story), f"{story.name}.{demo.code}@example.org".lower(), _phone(story)),
         day_one=None if story.screening_days else enrolled_on,
         language=story.language,
+        consent_on=enrolled_on,
     )
     timeline = Timeline(
         participant, story, coordinator, seed=f"{demo.code}:{story.name}", clock=enrolled_at, present=now

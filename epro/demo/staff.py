@@ -36,10 +36,11 @@ COORDINATOR = Account("Coordinator", "coordinator@example.org", Role.COORDINATOR
 CLINICIAN = Account("Clinician", "clinician@example.org", Role.CLINICIAN)
 INTERVIEWER = Account("Blinded interviewer", "interviewer@example.org", Role.INTERVIEWER)
 MONITOR = Account("Monitor", "monitor@example.org", Role.MONITOR)
+MANAGER = Account("Study manager", "manager@example.org", Role.MANAGER, sees_arm=True)
 ACCOUNTS = (
     COORDINATOR,
     CLINICIAN,
-    Account("Study manager", "manager@example.org", Role.MANAGER, sees_arm=True),
+    MANAGER,
     MONITOR,
     INTERVIEWER,
     Account("Core-lab grader", "grader@example.org", Role.GRADER),

@@ -38,6 +38,10 @@ class Story:
     paper_days: Sequence[int] = ()
     # One question of each form due on these days is declined, where that is allowed.
     declining_days: Sequence[int] = ()
+    # What the site and the monitor do, each on its day.
+    withdraws_on: int | None = None
+    queried_on: int | None = None
+    signed_on: int | None = None
     # Answers on the day a form is due, and leaves what is open now to whoever tries the demo.
     visitor: bool = False
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.db.models import QuerySet
+
 from epro.audit.models import Entry
 from epro.responses.models import Answer, Assessment, Response, Score
 from epro.schedule.days import spell
@@ -51,7 +53,7 @@ class Subjects:
             (Score, "name", ("value",)),
         ]:
             subject = model.__name__.lower()
-            rows = model._default_manager.order_by("pk")
+            rows: QuerySet[Any] = model._default_manager.order_by("pk")
             siblings = rows.filter(response__in=rows.filter(pk__in=self._ids(subject)).values("response"))
             latest: dict[tuple[int, str], dict[str, Any]] = {}
             for pk, response_id, label, *values in siblings.values_list("pk", "response_id", key, *kept):

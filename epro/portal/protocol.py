@@ -72,9 +72,10 @@ def protocol_page(scope: StudyScope) -> HttpResponse:
     editable = manages and study.status != Study.Status.LOCKED
     protocol = working_copy(study) if editable else study.protocol
     entries = {entry.subject_id: entry for entry in _adoptions(study)}
+    versions = list(study.protocol_versions.order_by("-number"))
     context = _outline(study, protocol) | {
         "editable": editable,
-        "versions": [(each, entries.get(each.pk)) for each in study.protocol_versions.order_by("-number")],
+        "versions": [(each, entries.get(each.pk)) for each in versions],
     }
     if protocol != study.protocol:
         context |= {
@@ -85,7 +86,7 @@ def protocol_page(scope: StudyScope) -> HttpResponse:
     if manages:
         context["waiting"] = pending_updates(study).count()
         # Scores are many, so they are counted only if the rule was ever another.
-        if len({version.protocol.missing for version, _ in context["versions"]}) > 1:
+        if len({version.protocol.missing for version in versions}) > 1:
             context["stale"] = scored_by_another_rule(study).count()
     return scope.render("portal/protocol/protocol.html", context)
 

@@ -79,8 +79,9 @@ class Authenticate(base.AuthenticateView):  # type: ignore[misc]
         # allauth takes a form without a code for a security key's, and those are not offered.
         posted = self.request.POST if self.request.method == "POST" else None
         self.webauthn_form = None
-        self.auth_form: BaseForm = self.get_form_class()(user=self.stage.login.user, data=posted)
-        return self.auth_form
+        form: BaseForm = self.get_form_class()(user=self.stage.login.user, data=posted)
+        self.auth_form = form
+        return form
 
 
 @receiver(signals.authentication_failed)

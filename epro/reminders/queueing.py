@@ -34,7 +34,7 @@ def reminder_context(message: Message) -> dict[str, object]:
     participant = message.participant
     assert participant, "a reminder goes to a participant"
     # Not the site's name, which can give away a diagnosis.
-    return {"link": link_url(participant), "phone": participant.site.phone}
+    return {"link": link_url(participant) or "[this link no longer works]", "phone": participant.site.phone}
 
 
 def queue_reminders(*, now: datetime) -> int:

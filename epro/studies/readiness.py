@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from epro.studies.drafting import working_copy
 from epro.studies.models import Role, Study
 from epro.studies.questionnaires import NoWording, definitions_of, require_wording, stand_in_instruments
 
@@ -30,6 +31,8 @@ def _sites(study: Study) -> Step:
 def _protocol(study: Study) -> Step:
     definitions = definitions_of(study)
     if names := [definitions[each].short_name for each in study.protocol.instruments]:
+        if working_copy(study) != study.protocol:
+            return Step("Protocol", "check", "Your latest edits break a rule, so they are not in force.")
         return Step("Protocol", "done", f"Schedules {', '.join(names)}.")
     return Step("Protocol", "needed", "Schedule at least one questionnaire.")
 

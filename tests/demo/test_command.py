@@ -98,7 +98,7 @@ def check_study(study, instrument):
 
 def check_variety():
     sent = Response.objects.filter(status="completed")
-    assert set(sent.values_list("mode", flat=True)) == set(Response.Mode.values)
+    assert set(sent.values_list("mode", flat=True)) == set(Response.Mode.values) - {"imported"}
     assert set(sent.values_list("instrument", flat=True)) == {
         *("mlhfq", "kccq-12", "lvd-36", "actg-qol", "nyha-class", "nyha-interview"),
         *("hcmsq-v2", "kccq-23", "pgis", "pgic"),

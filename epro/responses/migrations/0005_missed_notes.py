@@ -5,29 +5,44 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('audit', '0002_append_only'),
-        ('responses', '0004_alerts'),
-        ('studies', '0006_pins_and_undoing'),
+        ("audit", "0002_append_only"),
+        ("responses", "0004_alerts"),
+        ("studies", "0006_pins_and_undoing"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='assessment',
-            name='cause_note',
-            field=models.ForeignKey(db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='audit.freetext'),
+            model_name="assessment",
+            name="cause_note",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="audit.freetext",
+            ),
         ),
         migrations.AddIndex(
-            model_name='answer',
-            index=models.Index(condition=models.Q(('status', 'given'), _negated=True), fields=['response'], name='answers_not_given'),
+            model_name="answer",
+            index=models.Index(
+                condition=models.Q(("status", "given"), _negated=True),
+                fields=["response"],
+                name="answers_not_given",
+            ),
         ),
         migrations.AddIndex(
-            model_name='assessment',
-            index=models.Index(condition=models.Q(('kind', 'diary')), fields=['due_on', 'participant'], name='diary_days'),
+            model_name="assessment",
+            index=models.Index(
+                condition=models.Q(("kind", "diary")), fields=["due_on", "participant"], name="diary_days"
+            ),
         ),
         migrations.AddIndex(
-            model_name='assessment',
-            index=models.Index(condition=models.Q(('cause', ''), ('status__in', ['missed', 'partial'])), fields=['participant'], name='assessments_to_explain'),
+            model_name="assessment",
+            index=models.Index(
+                condition=models.Q(("cause", ""), ("status__in", ["missed", "partial"])),
+                fields=["participant"],
+                name="assessments_to_explain",
+            ),
         ),
     ]
