@@ -204,6 +204,8 @@ DEFAULT_FROM_EMAIL = env.str("EPRO_FROM_EMAIL", "") or (
     f"no-reply@{_base.hostname if EPRO_PRODUCTION else 'localhost'}"
 )
 
+SMS_URL: str = env.str("SMS_URL", "")
+
 REDIS_URL: str = env.str("REDIS_URL", "")
 if REDIS_URL and urlsplit(REDIS_URL).scheme not in {"redis", "rediss"}:
     raise ImproperlyConfigured("REDIS_URL must start with redis:// or rediss://.")

@@ -7,7 +7,11 @@ import tempfile
 
 _data_dir = tempfile.mkdtemp(prefix="epro-test-")
 atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
-for _name in [name for name in os.environ if name.startswith("EPRO_")] + ["REDIS_URL", "EMAIL_URL"]:
+for _name in [name for name in os.environ if name.startswith("EPRO_")] + [
+    "REDIS_URL",
+    "EMAIL_URL",
+    "SMS_URL",
+]:
     os.environ.pop(_name, None)
 os.environ["EPRO_DATA_DIR"] = _data_dir
 # Through the environment, so that the servers that tests start follow it unless told otherwise.

@@ -22,6 +22,7 @@ MENU: dict[str, list[Entry]] = {
         Entry("Enrol", "enrol", Right.MANAGE_PARTICIPANTS),
         Entry("Alerts", "alerts", Right.VIEW_RECORDS),
         Entry("Interviews", "interviews_due", Right.INTERVIEW_BLIND),
+        Entry("Messages", "messages", Right.SEE_IDENTITY),
         Entry("Mailbox", "mailbox", Right.SEE_IDENTITY),
     ],
     "Data": [

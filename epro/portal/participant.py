@@ -7,7 +7,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.urls import path
 
-from epro.portal import alerts, calendar, enrolment, participation, queries, scores, signatures
+from epro.portal import alerts, calendar, enrolment, messages, participation, queries, scores, signatures
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
 from epro.reports.pdf import pdf_problem
@@ -29,6 +29,7 @@ PANELS = [
     Panel("scores.html", scores.scores_panel),
     Panel("schedule.html", calendar.schedule_panel),
     Panel("diary.html", calendar.diary_panel),
+    Panel("messages.html", messages.messages_panel, Right.SEE_IDENTITY),
     Panel("queries.html", queries.queries_panel),
     Panel("signatures.html", signatures.signatures_panel),
     Panel("participation.html", participation.participation_panel),

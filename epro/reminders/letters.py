@@ -14,6 +14,8 @@ class Letter:
     to: str
     subject: str
     body: str
+    # Where a mail program can stop these messages. Empty for staff.
+    unsubscribe_url: str = ""
 
 
 def letter_of(message: Message) -> Letter:

@@ -1,8 +1,7 @@
 from django.db import models
-from django.db.models import Q
 
 from epro.audit.models import FreeText
-from epro.responses.models import Alert, Assessment
+from epro.responses.models import Alert
 from epro.studies.models import Participant, Site, Staff, Study
 
 
@@ -11,10 +10,15 @@ class Message(models.Model):
 
     class Kind(models.TextChoices):
         OPENING = "opening", "Reminder"
+        CLOSING = "closing", "Reminder before closing"
+        NUDGE = "nudge", "Diary week at risk"
+        BY_HAND = "by_hand", "Reminder sent by staff"
         ALERT = "alert", "Alert"
+        DIGEST = "digest", "Daily digest"
 
     class Channel(models.TextChoices):
         EMAIL = "email", "E-mail"
+        SMS = "sms", "Text message"
 
     class Status(models.TextChoices):
         PENDING = "pending", "Waiting"
@@ -65,19 +69,3 @@ class Attempt(models.Model):
     class Meta:
         ordering = ["number"]
         constraints = [models.UniqueConstraint(fields=["message", "number"], name="one_attempt_per_number")]
-
-
-class Reminder(models.Model):
-    """When to remind of one open window. It is removed when that window ends or moves."""
-
-    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="reminders", db_index=False)
-    kind = models.CharField(max_length=20, choices=Message.Kind)
-    opens_at = models.DateTimeField()
-    closes_at = models.DateTimeField()
-    # Empty for a form that the patient cannot answer by link, so that it is looked at only once.
-    due_at = models.DateTimeField(null=True)
-    message = models.ForeignKey(Message, models.PROTECT, null=True, related_name="reminders")
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["assessment", "kind"], name="one_reminder_per_kind")]
-        indexes = [models.Index(fields=["due_at"], condition=Q(message=None), name="reminders_to_queue")]

@@ -1,0 +1,23 @@
+from django.db import models
+
+from epro.audit.models import Audited
+from epro.studies.models import Participant
+
+
+class Preference(Audited):
+    """What a participant has said about messages. Without a row, the study's defaults hold."""
+
+    class Via(models.TextChoices):
+        LINK = "link", "By the link in a message"
+        MAIL_PROGRAM = "mail_program", "By their mail program"
+        TEXT = "text", "By text message"
+        OWN_PAGE = "own_page", "On their own page"
+        STAFF = "staff", "Through the site"
+
+    CHAIN = ("participant", "participant")
+    AUDITED = ("participant_id", "remind_at", "opted_out_at", "opted_out_via")
+
+    participant = models.OneToOneField(Participant, models.PROTECT, related_name="preference")
+    remind_at = models.TimeField(null=True)
+    opted_out_at = models.DateTimeField(null=True)
+    opted_out_via = models.CharField(max_length=15, choices=Via, blank=True)

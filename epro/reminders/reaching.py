@@ -1,0 +1,27 @@
+"""Whether a participant can be sent a message, and where."""
+
+from dataclasses import dataclass
+
+from django.conf import settings
+
+from epro.audit.models import FreeText
+from epro.reminders.models import Message
+from epro.studies.models import Participant
+
+
+@dataclass(frozen=True)
+class Route:
+    channel: Message.Channel
+    address: FreeText
+
+
+def route_of(participant: Participant) -> Route | None:
+    """Someone who prefers texts gets e-mail instead, if they have it, while there is no text service."""
+    preference = getattr(participant, "preference", None)
+    if participant.channel == Participant.Channel.NONE or (preference and preference.opted_out_at):
+        return None
+    identity = participant.identity
+    email, phone = (row if row and not row.erased_at else None for row in (identity.email, identity.phone))
+    if participant.channel == Participant.Channel.SMS and phone and (settings.SMS_URL or not email):
+        return Route(Message.Channel.SMS, phone)
+    return Route(Message.Channel.EMAIL, email) if email else None
