@@ -151,12 +151,12 @@ def redis_server(launch, settings, tmp_path):
 
 @pytest.fixture
 def start_celery(redis_server, launch):
-    """`start_celery("worker")` or `start_celery("beat")`, with any settings as keywords."""
+    """`start_celery("worker")` or `start_celery("beat")`, then any flags, and settings as keywords."""
     options = {"worker": ["--concurrency=2", "--without-mingle", "--without-gossip"], "beat": []}
 
-    def start(role, **env):
+    def start(role, *flags, **env):
         return launch(
-            sys.executable, "-m", "celery", "-A", "config", role, *options[role], "-l", "info", **env
+            sys.executable, "-m", "celery", "-A", "config", role, *options[role], *flags, "-l", "info", **env
         )
 
     return start
