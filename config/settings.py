@@ -9,8 +9,10 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 import epro
-from config.keys import load_key
+from config.keys import KEYS, load_key, require
 from config.logging import LOGGING as LOGGING
+from config.storage import file_storage
+from config.sms import parse_sms_url
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -20,6 +22,10 @@ _INSTALLED = (_ROOT / "epro" / "installed").is_dir()
 _PAGES = _ROOT / "epro" / "installed" if _INSTALLED else _ROOT
 _USER_DATA = Path(env.str("XDG_DATA_HOME", "") or Path.home() / ".local" / "share")
 _LOOPBACK = ["127.0.0.1", "localhost", "[::1]"]
+
+if env.str("EPRO_DEPLOYED", "") not in {"", "0"}:
+    # The files in deploy/ set this, so that no process falls back on a database or keys of its own.
+    require("EPRO_BASE_URL", "DATABASE_URL", "REDIS_URL", *KEYS)
 
 EPRO_DATA_DIR = Path(
     env.str("EPRO_DATA_DIR", "") or (_USER_DATA / "epro" if _INSTALLED else _ROOT / ".data")
@@ -46,6 +52,8 @@ ALLOWED_HOSTS = [_base.hostname, *_LOOPBACK]
 CSRF_TRUSTED_ORIGINS = [EPRO_BASE_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _HTTPS
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _HTTPS else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _HTTPS
+SECURE_REDIRECT_EXEMPT = [r"^health/"]  # Probes come from behind the proxy.
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _HTTPS else None
 SECURE_REFERRER_POLICY = "same-origin"
 CSRF_COOKIE_HTTPONLY = True
@@ -53,7 +61,10 @@ CSRF_FAILURE_VIEW = "epro.patient.csrf.failure"
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
-        "default-src": ["'self'"],
+        "default-src": ["'none'"],
+        "script-src": ["'self'"],
+        "style-src": ["'self'"],
+        "connect-src": ["'self'"],
         "img-src": ["'self'", "data:"],
         "base-uri": ["'none'"],
         "form-action": ["'self'"],
@@ -86,10 +97,12 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "config.middleware.no_store",
     "csp.middleware.CSPMiddleware",
+    "config.limits.LimitRate",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "config.limits.limit_size",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -115,6 +128,10 @@ TEMPLATES = [
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_PAGES / "static"]
 WHITENOISE_USE_FINDERS = True  # No collectstatic step, so an installed wheel serves as it is.
+STORAGES = {
+    "default": file_storage(env.str("EPRO_FILES", "") or str(EPRO_DATA_DIR / "files")),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 _database: dict[str, Any] = (
     env.db_url("DATABASE_URL")
@@ -128,7 +145,12 @@ if _database.get("ENGINE") == "django.db.backends.sqlite3":
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
     }
-elif _database.get("ENGINE") != "django.db.backends.postgresql":
+elif _database.get("ENGINE") == "django.db.backends.postgresql":
+    # A server that has vanished must fail a request soon, and not hold its thread for many minutes.
+    _database["OPTIONS"] = {"connect_timeout": 10, "tcp_user_timeout": 30_000, "keepalives_idle": 15} | (
+        _database.get("OPTIONS", {})
+    )
+else:
     raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://.")
 DATABASES = {"default": {**_database, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -184,6 +206,8 @@ def _whole_number(name: str, default: int, least: int, most: int) -> int:
 EPRO_REQUIRE_MFA = bool(_whole_number("EPRO_REQUIRE_MFA", 1, 0, 1))
 EPRO_IDLE_MINUTES = _whole_number("EPRO_IDLE_MINUTES", 30, 2, 720)
 ALLAUTH_TRUSTED_PROXY_COUNT = _whole_number("EPRO_PROXY_COUNT", int(_HTTPS), 0, 9)
+EPRO_REQUESTS_PER_MINUTE = _whole_number("EPRO_REQUESTS_PER_MINUTE", 3000 if EPRO_PRODUCTION else 0, 0, 10**6)
+EPRO_WEB_WORKERS = _whole_number("EPRO_WEB_WORKERS", 2, 1, 64)
 
 _SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 587, "smtp+ssl": 465}
 EMAIL_URL: str = env.str("EMAIL_URL", "")
@@ -205,6 +229,11 @@ DEFAULT_FROM_EMAIL = env.str("EPRO_FROM_EMAIL", "") or (
 )
 
 SMS_URL: str = env.str("SMS_URL", "")
+if SMS_URL:
+    parse_sms_url(SMS_URL)
+# Longer than a whole conversation with a mail server that is as slow as EMAIL_TIMEOUT allows.
+EPRO_LEASE_SECONDS = _whole_number("EPRO_LEASE_SECONDS", 300, 1, 3600)
+EPRO_RETRY_SECONDS = _whole_number("EPRO_RETRY_SECONDS", 60, 1, 3600)
 
 REDIS_URL: str = env.str("REDIS_URL", "")
 if REDIS_URL and urlsplit(REDIS_URL).scheme not in {"redis", "rediss"}:
@@ -215,7 +244,13 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 5, "socket_timeout": 30}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Keeps no file: the database knows what is due.
-CELERY_BEAT_SCHEDULE = {"tick": {"task": "epro.tick", "schedule": EPRO_TICK_SECONDS}}
+CELERY_BEAT_SCHEDULE = {
+    # Ticks that piled up while no worker ran would all do the same work.
+    "tick": {"task": "epro.tick", "schedule": EPRO_TICK_SECONDS, "options": {"expires": 300}}
+}
+# PDFs and exports have workers of their own, so that they never hold up a reminder.
+CELERY_TASK_ROUTES = {"epro.heavy.*": {"queue": "heavy"}}
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False  # Celery's own handler would not redact.
 
 LANGUAGE_CODE = "en"
 LOCALE_PATHS = [Path(epro.__file__).with_name("locale")]

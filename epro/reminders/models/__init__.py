@@ -1,5 +1,7 @@
+from epro.reminders.models.digest import DigestChoice, NextDigest
+from epro.reminders.models.heartbeat import Heartbeat
 from epro.reminders.models.message import Attempt, Message
 from epro.reminders.models.preference import Preference
 from epro.reminders.models.reminder import Reminder
 
-__all__ = ["Attempt", "Message", "Preference", "Reminder"]
+__all__ = ["Attempt", "DigestChoice", "Heartbeat", "Message", "NextDigest", "Preference", "Reminder"]

@@ -38,6 +38,8 @@ class Message(models.Model):
     alert = models.ForeignKey(Alert, models.PROTECT, null=True, related_name="messages")
     # A participant's. That of a member of staff is read from their account.
     address = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+", db_index=False)
+    # What a digest says: how much of each kind of work there was when it was queued.
+    counts = models.JSONField(null=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
     created_at = models.DateTimeField()
     # When a sender may next claim it: at once, when a lease runs out, or after a back-off.
@@ -46,7 +48,10 @@ class Message(models.Model):
     finished_at = models.DateTimeField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["status", "due_at"], name="messages_to_send")]
+        indexes = [
+            models.Index(fields=["status", "due_at"], name="messages_to_send"),
+            models.Index(fields=["created_at"], name="messages_by_age"),
+        ]
 
 
 class Attempt(models.Model):
@@ -54,6 +59,7 @@ class Attempt(models.Model):
         # It stays so if the sender dies.
         STARTED = "started"
         SENT = "sent"
+        DELIVERED = "delivered"
         MAILBOX = "mailbox", "In the mailbox, not sent"
         DROPPED = "dropped", "No longer needed"
         DEFERRED = "deferred", "Failed, to be tried again"
@@ -65,6 +71,8 @@ class Attempt(models.Model):
     outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.STARTED)
     # In our own words, because a mail server's reply repeats the address.
     detail = models.CharField(max_length=200, blank=True)
+    # When the text service said what became of it.
+    reported_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["number"]
