@@ -1,11 +1,11 @@
 """The Celery application: `celery -A config worker` and `celery -A config beat`."""
 
-import os
-
 from celery import Celery
 from django.conf import settings
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+from config.startup import load_settings
+
+load_settings()
 
 app = Celery("epro", include=["epro.conduct.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")

@@ -9,6 +9,20 @@ from pathlib import Path
 from django.core.exceptions import ImproperlyConfigured
 
 SHORTEST_KEY = 50
+KEYS = ("EPRO_SECRET_KEY", "EPRO_AUDIT_KEY", "EPRO_LINK_KEY")
+
+
+def require(*names: str) -> None:
+    """Names all that are missing at once."""
+    if not (missing := [name for name in names if not os.environ.get(name)]):
+        return
+    message = ", nor ".join([f"{missing[0]} is not set", *missing[1:]]) + "."
+    if set(missing) & set(KEYS):
+        message += (
+            " A site beyond this machine needs its keys. Restore them or, for a new site, make each with: "
+            "python3 -c 'import secrets; print(secrets.token_urlsafe(48))'"
+        )
+    raise ImproperlyConfigured(message)
 
 
 def load_key(name: str, *, data_dir: Path, production: bool) -> str:
@@ -18,10 +32,7 @@ def load_key(name: str, *, data_dir: Path, production: bool) -> str:
             raise ImproperlyConfigured(f"{name} must be at least {SHORTEST_KEY} characters long.")
         return key
     if production:
-        raise ImproperlyConfigured(
-            f"{name} is not set, and a site beyond this machine needs it. Make one with: "
-            "python3 -c 'import secrets; print(secrets.token_urlsafe(48))'"
-        )
+        require(*KEYS)
     path = data_dir / "keys" / name
     if not path.exists():
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

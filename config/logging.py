@@ -62,10 +62,20 @@ class Redact(logging.Filter):
         return True
 
 
+class WithoutTheRequest(logging.Filter):
+    """gunicorn quotes a request that failed, and its path or headers may hold a link's secret."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        for opening in ("Error handling request", "Invalid request"):
+            if str(record.msg).startswith(opening):
+                record.msg, record.args = opening, ()
+        return True
+
+
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "filters": {"redact": {"()": Redact}},
+    "filters": {"redact": {"()": Redact}, "without_the_request": {"()": WithoutTheRequest}},
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "filters": ["redact"], "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
@@ -74,7 +84,7 @@ LOGGING = {
         "django.request": {"level": "ERROR"},
         "django.server": {"handlers": [], "level": "ERROR", "propagate": True},
         # These may be given handlers of their own later, so the filter sits on the logger.
-        "gunicorn.error": {"filters": ["redact"], "propagate": True},
+        "gunicorn.error": {"filters": ["without_the_request", "redact"], "propagate": True},
         "celery.app.trace": {"filters": ["redact"]},
     },
 }

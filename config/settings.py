@@ -11,8 +11,8 @@ from django.core.exceptions import ImproperlyConfigured
 import epro
 from config.keys import KEYS, load_key, require
 from config.logging import LOGGING as LOGGING
-from config.storage import file_storage
 from config.sms import parse_sms_url
+from config.storage import file_storage
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()

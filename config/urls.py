@@ -1,6 +1,9 @@
 from django.urls import include, path
 
+handler500 = "config.outage.server_error"
+
 urlpatterns = [
+    path("health/", include("epro.portal.health")),
     path("", include("epro.patient.urls")),
     path("", include("epro.portal.urls")),
 ]

@@ -1,6 +1,9 @@
 """One round of background work. It is safe to repeat, and to run in several places at once."""
 
+import logging
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from time import monotonic
@@ -9,12 +12,15 @@ from django.conf import settings
 from django.db import transaction
 
 from epro.conduct.amending import finish_updates
+from epro.conduct.health import record_tick
 from epro.conduct.windows import advance_windows
 from epro.reminders.kinds import queue_messages
 from epro.reminders.models import Attempt
 from epro.reminders.planning import plan_reminders
 from epro.reminders.sending import due_messages, send_message
 from epro.responses.handover import end_idle_handovers
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass
@@ -27,12 +33,39 @@ class Round:
 
 
 def tick(*, now: datetime) -> Round:
-    started = monotonic()
-    finish_updates(now=now)
-    done = Round(participants_advanced=advance_windows(now=now))
-    end_idle_handovers(now)
-    plan_reminders(now=now)
-    done.queued = queue_messages(now=now)
+    """Runs every stage even if one fails, and then raises the first failure."""
+    started, done = monotonic(), Round()
+    failures: dict[str, Exception] = {}
+
+    @contextmanager
+    def stage(name: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            failures[name] = error
+
+    with stage("amendments"):
+        finish_updates(now=now)
+    with stage("windows"):
+        done.participants_advanced = advance_windows(now=now)
+    with stage("tablets"):
+        end_idle_handovers(now)
+    with stage("planning"):
+        plan_reminders(now=now)
+    with stage("queueing"):
+        done.queued = queue_messages(now=now)
+    with stage("sending"):
+        _send_due(done, now, started)
+    # If the database is away this raises, which says once what every stage would say.
+    record_tick(now=now + timedelta(seconds=int(monotonic() - started)), failing=list(failures))
+    for name in list(failures)[1:]:
+        logger.error("The tick's stage “%s” failed.", name, exc_info=failures[name])
+    if failures:
+        raise next(iter(failures.values()))
+    return done
+
+
+def _send_due(done: Round, now: datetime, started: float) -> None:
     message_ids = list(due_messages(now).order_by("due_at", "pk").values_list("pk", flat=True))
     if not settings.REDIS_URL:
         for message_id in message_ids:
@@ -46,4 +79,3 @@ def tick(*, now: datetime) -> Round:
 
         transaction.on_commit(lambda: hand_to_workers(message_ids))
         done.handed_over = len(message_ids)
-    return done

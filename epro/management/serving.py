@@ -62,7 +62,6 @@ def serve(port: int) -> None:
     # The worker is forked, and must inherit neither a connection nor output that is still buffered.
     connections.close_all()
     sys.stdout.flush()
-    logging.getLogger("gunicorn.error").addFilter(_without_the_request)
     _Server(
         bind=f"{HOST}:{port}",
         workers=1,
@@ -75,14 +74,6 @@ def serve(port: int) -> None:
         control_socket_disable=True,
         post_worker_init=_start_ticking,
     ).run()
-
-
-def _without_the_request(record: logging.LogRecord) -> bool:
-    """gunicorn quotes a request that failed, and its path or headers may hold a link's secret."""
-    for opening in ("Error handling request", "Invalid request"):
-        if str(record.msg).startswith(opening):
-            record.msg, record.args = opening, ()
-    return True
 
 
 class _Server(BaseApplication):  # type: ignore[misc]

@@ -1,0 +1,23 @@
+"""What a monitor or a load balancer asks. They need no sign-in."""
+
+from django.http import HttpRequest, JsonResponse
+from django.urls import path
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from epro.conduct import health
+
+
+@require_safe
+def live(request: HttpRequest) -> JsonResponse:
+    """Asks nothing of the database: restarting a web process would not bring that back."""
+    return JsonResponse({"ok": True})
+
+
+@require_safe
+def status(request: HttpRequest) -> JsonResponse:
+    report = health.status(timezone.now())
+    return JsonResponse(report, status=200 if report["ok"] else 503)
+
+
+urlpatterns = [path("", status, name="health"), path("live/", live, name="health_live")]
