@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
+from typing import Any, NamedTuple
 
-from django.db.models import Case, Count, Min, Q, Sum, When
+from django.db.models import Count, Func, IntegerField, Min, Q, Sum, Value
 
 from epro.responses.missed import answerable
 from epro.responses.models import Assessment
@@ -22,8 +22,17 @@ SPARE_DAYS = 1
 _REACH = timedelta(days=8)
 
 
-@dataclass(frozen=True)
-class WeekAtRisk:
+class _DaysBetween(Func):
+    """The first date less the second. Django's own subtraction gives a duration, which cannot be shifted."""
+
+    template, arg_joiner, output_field = "(%(expressions)s)", " - ", IntegerField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        template = "CAST(julianday(%(expressions)s) AS INTEGER)"
+        return self.as_sql(compiler, connection, template=template, arg_joiner=") - julianday(", **context)
+
+
+class WeekAtRisk(NamedTuple):
     participant_id: int
     instrument: str
     week: Week
@@ -54,11 +63,12 @@ def weeks_at_risk(study: Study, sites: Collection[Site], now: datetime) -> list[
         participant__site__in=sites,
         participant__status=Participant.Status.ACTIVE,
     )
-    bit = Case(*(When(due_on=on, then=value) for on, value in bits.items()))
+    bit = Value(1).bitleftshift(_DaysBetween("due_on", Value(min(bits))))
     completed, coming = Q(status=Assessment.Status.COMPLETED), answerable(now)
     anchors = ("participant__enrolled_on", "participant__day_one", "participant__time_zone")
     diaries = (
-        days.values_list("participant", "instrument", *anchors)
+        days.filter(completed | coming)
+        .values_list("participant", "instrument", *anchors)
         .annotate(
             done=Sum(bit, filter=completed, default=0),
             left=Sum(bit, filter=coming),
@@ -67,10 +77,10 @@ def weeks_at_risk(study: Study, sites: Collection[Site], now: datetime) -> list[
         .alias(streak=Count("pk", filter=completed & Q(closes_at__gt=now - SIX_DAYS, closes_at__lte=now)))
         .filter(left__gt=0, streak__lt=SIX_DAYS.days)
     )
-    booked: dict[int, list[tuple[str, date]]] = defaultdict(list)
+    booked: dict[int, frozenset[tuple[str, date]]] = defaultdict(frozenset)
     bookings = Booking.objects.filter(participant__in=days.filter(coming).values("participant"))
     for participant, visit, on in bookings.values_list("participant", "visit", "on"):
-        booked[participant].append((visit, on))
+        booked[participant] |= {(visit, on)}
 
     @cache
     def running(
@@ -87,9 +97,10 @@ def weeks_at_risk(study: Study, sites: Collection[Site], now: datetime) -> list[
         return [(week, sum(bits[on] for on in week.dates)) for week in begun]
 
     found = []
+    least_days = {instrument: each.least_days for instrument, each in definitions.items()}
     for participant, instrument, enrolled_on, day_one, zone, done, left, open_id in diaries:
-        for week, its_days in running(instrument, enrolled_on, day_one, zone, frozenset(booked[participant])):
-            needed = definitions[instrument].least_days - (done & its_days).bit_count()
+        for week, its_days in running(instrument, enrolled_on, day_one, zone, booked[participant]):
+            needed = least_days[instrument] - (done & its_days).bit_count()
             remaining = (left & its_days).bit_count()
             if 0 < needed <= remaining <= needed + SPARE_DAYS:
                 found.append(WeekAtRisk(participant, instrument, week, needed, remaining, open_id))

@@ -74,5 +74,6 @@ def undeliverable(sites: Collection[Site]) -> QuerySet[Message]:
 
 def open_queries(sites: Collection[Site]) -> QuerySet[Query]:
     """An answered query waits for the monitor, not for the site."""
+    # Fetched afterwards, for the rows shown: a join would be made for every row before sorting.
     queries = Query.objects.filter(participant__site__in=sites, status=Query.Status.OPEN)
-    return queries.select_related("response", "raised_by").order_by("raised_at", "pk")
+    return queries.prefetch_related("response", "raised_by").order_by("raised_at", "pk")

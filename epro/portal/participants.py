@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
-from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models import Case, Count, F, OuterRef, Q, Subquery, When
 from django.db.models.functions import Coalesce, Lower
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -51,15 +51,20 @@ def list_participants(scope: StudyScope) -> HttpResponse:
     if scope.posted is not None:
         return redirect(address_of_search(scope, scope.posted))
     everyone = participants_of(scope.actor, scope.study, Right.VIEW_RECORDS)
-    known = sites_of(scope.actor, scope.study, Right.SEE_IDENTITY)
+    known = list(sites_of(scope.actor, scope.study, Right.SEE_IDENTITY))
     filters = Filters(scope)
     found = everyone.filter(_matching(filters.cleaned_data, known)) if filters.is_valid() else everyone.none()
-    rows, sort = sorted_by(scope.request, _with_columns(found, known, scope.now), _COLUMNS)
-    page = page_of(scope.request, rows.select_related("site"))
+    columns = _derived_columns(known, scope.now)
+    rows, sort = sorted_by(scope.request, found.alias(**columns), _COLUMNS)
+    # The page is picked first, or the database would work out every column of every row that it skips.
+    page = page_of(scope.request, rows.only("pk"))
+    ids = [each.pk for each in page]
+    shown = Participant.objects.annotate(**columns).select_related("site").in_bulk(ids)
+    page.object_list = [shown[pk] for pk in ids]
     return scope.render("portal/participants.html", {"filters": filters, "page": page, "sort": sort})
 
 
-def _matching(wanted: dict[str, str], known: QuerySet[Site]) -> Q:
+def _matching(wanted: dict[str, str], known: list[Site]) -> Q:
     match = Q()
     for word in wanted["q"].split():
         details = [(f"identity__{detail}__text__icontains", word) for detail in ("name", "email", "phone")]
@@ -71,19 +76,19 @@ def _matching(wanted: dict[str, str], known: QuerySet[Site]) -> Q:
     return match
 
 
-def _with_columns(rows: QuerySet[Participant], known: QuerySet[Site], now: datetime) -> QuerySet[Participant]:
+def _derived_columns(known: list[Site], now: datetime) -> dict[str, Any]:
     theirs = Assessment.objects.filter(participant=OuterRef("pk"))
     coming = theirs.filter(status__in=Assessment.PENDING, closes_at__gt=now).filter(
         closes_at__gt=F("opens_at")
     )
     missed = theirs.filter(status=Assessment.Status.MISSED).values("participant").annotate(count=Count("pk"))
     answered = Response.objects.filter(participant=OuterRef("pk"), status=Response.Status.COMPLETED)
-    return rows.annotate(
-        name=Case(When(site__in=known, then="identity__name__text")),
-        last_answered_on=Subquery(answered.order_by("-answered_on").values("answered_on")[:1]),
-        next_opens_at=Subquery(coming.order_by("opens_at").values("opens_at")[:1]),
-        missed=Coalesce(Subquery(missed.values("count")), 0),
-    )
+    return {
+        "name": Case(When(site__in=known, then="identity__name__text")),
+        "last_answered_on": Subquery(answered.order_by("-answered_on").values("answered_on")[:1]),
+        "next_opens_at": Subquery(coming.order_by("opens_at").values("opens_at")[:1]),
+        "missed": Coalesce(Subquery(missed.values("count")), 0),
+    }
 
 
 urlpatterns = [path(f"{STUDY}participants/", list_participants, name="participants")]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Case, When
+from django.db.models import Case, Count, QuerySet, When, Window
 from django.http import Http404, HttpResponse
 from django.urls import path
 
@@ -91,6 +91,20 @@ def _sections(scope: StudyScope) -> list[Section]:
     return [each for each in SECTIONS if each.despite_lock or scope.study.status != Study.Status.LOCKED]
 
 
+def _at_a_glance(items: Any) -> Page[Any]:
+    """The first rows and their total, in one pass over the table instead of two."""
+    paginator = Paginator(items, ROWS_AT_A_GLANCE)
+    if not isinstance(items, QuerySet):
+        return paginator.page(1)
+    counted = items.annotate(total=Window(Count("*")))
+    if grouped_by := counted.query.values_select:
+        # Named tuples take no further field unless it is listed.
+        counted = counted.values_list(*grouped_by, *counted.query.annotation_select, named=True)
+    rows = list(counted[:ROWS_AT_A_GLANCE])
+    paginator.count = rows[0].total if rows else 0
+    return Page(rows, 1, paginator)
+
+
 def _with_rows(
     scope: StudyScope, pages: list[tuple[Section, Page[Any]]]
 ) -> list[tuple[Section, Page[Any], list[Row]]]:
@@ -111,10 +125,7 @@ def _with_rows(
 @study_page(Right.MANAGE_PARTICIPANTS)
 def today(scope: StudyScope) -> HttpResponse:
     filters = SiteFilter(scope, Right.MANAGE_PARTICIPANTS)
-    pages = [
-        (each, Paginator(each.find(scope, filters.sites), ROWS_AT_A_GLANCE).page(1))
-        for each in _sections(scope)
-    ]
+    pages = [(each, _at_a_glance(each.find(scope, filters.sites))) for each in _sections(scope)]
     context = {
         "title": "Today",
         "filters": filters,

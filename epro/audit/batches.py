@@ -1,0 +1,52 @@
+"""The same change to rows of many participants, in a few queries instead of several for each."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from django.db import transaction
+
+from epro.audit.actors import Actor
+from epro.audit.models import Audited, Chain, Entry
+from epro.audit.seals import seal
+from epro.audit.trail import Trail, chain_name
+
+
+@transaction.atomic
+def change_each(
+    action: str, rows: Iterable[tuple[int, int, Audited]], *, actor: Actor, now: datetime, **values: object
+) -> None:
+    """Leaves what `Trail.change` would, for rows of one model that do not have these values yet.
+
+    Each row comes after the ids of its study and its participant, whose lock the caller holds.
+    """
+    entries: list[Entry] = []
+    changed: list[Audited] = []
+    for study_id, participant_id, row in rows:
+        if unknown := set(values) - set(row.AUDITED):
+            raise TypeError(f"{type(row).__name__} does not audit {sorted(unknown)}")
+        old = row.snapshot(values)
+        for name, value in values.items():
+            setattr(row, name, value)
+        trail = Trail(actor, now, study_id, participant_id, entries)
+        trail._note(action, str(row._meta.model_name), row.pk, old, row.snapshot(values), "")
+        changed.append(row)
+    if changed:
+        type(changed[0])._default_manager.filter(pk__in=[row.pk for row in changed]).update(**values)
+        _append(entries)
+
+
+def _append(entries: list[Entry]) -> None:
+    for entry in entries:
+        entry.chain = chain_name(entry.study_id, entry.participant_id)
+    names = sorted({entry.chain for entry in entries})
+    Chain.objects.bulk_create((Chain(name=name) for name in names), ignore_conflicts=True)
+    locked = Chain.objects.select_for_update().filter(name__in=names).order_by("name")
+    chains = {chain.name: chain for chain in locked}
+    for entry in entries:
+        chain = chains[entry.chain]
+        entry.number = chain.length = chain.length + 1
+        entry.seal = chain.head = seal(entry, chain.head)
+    Entry.objects.bulk_create(entries)
+    Chain.objects.bulk_create(
+        chains.values(), update_conflicts=True, unique_fields=["name"], update_fields=["length", "head"]
+    )
