@@ -13,6 +13,7 @@ from django.db import transaction
 from epro.audit.actors import Actor
 from epro.audit.models import Audited, Chain, Entry, FreeText
 from epro.audit.seals import seal, text_digest
+from epro.audit.statements import Lookup, execute, insert
 from epro.errors import Refused
 
 Row = TypeVar("Row", bound=Audited)
@@ -20,6 +21,7 @@ SYSTEM_CHAIN = "system"
 LONGEST_TEXT = 4000
 TEXT_STORED = "text.stored"
 TEXT_ERASED = "text.erased"
+_LOCKED_CHAIN = Lookup(lambda name: Chain.objects.select_for_update().filter(name=name))
 
 
 def chain_name(study_id: int | None = None, participant_id: int | None = None) -> str:
@@ -52,7 +54,7 @@ class Trail:
 
     def add_all(self, action: str, rows: Sequence[Row], *, reason: str = "") -> None:
         if rows:
-            type(rows[0])._default_manager.bulk_create(rows)
+            insert(rows)
         for row in rows:
             self.added(action, row, reason=reason)
 
@@ -139,10 +141,10 @@ def recording(
 
 
 def _append(name: str, entries: list[Entry]) -> None:
-    chain, _ = Chain.objects.select_for_update().get_or_create(name=name)
+    chain = _LOCKED_CHAIN.find(name) or Chain.objects.select_for_update().get_or_create(name=name)[0]
     for entry in entries:
         chain.length += 1
         entry.chain, entry.number = name, chain.length
         entry.seal = chain.head = seal(entry, chain.head)
-    Entry.objects.bulk_create(entries)
-    chain.save(force_update=True)
+    insert(entries)
+    execute("UPDATE audit_chain SET length = %s, head = %s WHERE name = %s", [chain.length, chain.head, name])

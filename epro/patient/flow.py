@@ -26,15 +26,20 @@ def resume_url(progress: Progress) -> str:
     return question_url(progress, unanswered[0]) if unanswered else form_url(progress, "review")
 
 
-def url_after(progress: Progress, item: Item) -> str:
-    """The next question, unless an earlier one was passed over."""
+def item_after(progress: Progress, item: Item) -> Item | None:
+    """The next question, unless an earlier one was passed over. None when only the review is left."""
     asked = progress.asked
-    position = asked.index(item)
-    if item == asked[-1] or not all(map(progress.has_answer, asked[:position])):
-        return resume_url(progress)
-    return question_url(progress, asked[position + 1])
+    position = progress.position(item)
+    if position == len(asked) - 1 or not all(map(progress.has_answer, asked[:position])):
+        return next(iter(progress.unanswered), None)
+    return asked[position + 1]
+
+
+def url_after(progress: Progress, item: Item) -> str:
+    following = item_after(progress, item)
+    return question_url(progress, following) if following else form_url(progress, "review")
 
 
 def url_before(progress: Progress, item: Item) -> str:
-    position = progress.asked.index(item)
+    position = progress.position(item)
     return question_url(progress, progress.asked[position - 1]) if position else form_url(progress, "start")

@@ -15,7 +15,7 @@ from django_htmx.http import HttpResponseClientRedirect
 from epro.patient.language import LANGUAGE_COOKIE, remembered_language, speaking
 from epro.patient.visitor import TEXT_SIZE_COOKIE, Visitor, clear_tablet, is_tablet, remember, visitor_of
 from epro.responses.agenda import agenda_of
-from epro.responses.availability import Availability, NotOpen, require_open
+from epro.responses.availability import Availability, NotOpen, own_assessment, require_open
 from epro.responses.giving import modes_allowed
 from epro.responses.handover import IDLE_LIMIT, IDLE_WARNING, note_activity
 from epro.responses.progress import Progress, progress_of
@@ -109,12 +109,19 @@ def _no_visitor(request: HttpRequest) -> HttpResponse:
 
 
 def for_own_form(view: View) -> View:
+    return for_visitor(_with_own_form(view))
+
+
+def for_open_form(view: View) -> View:
+    return for_visitor(with_open_form(view))
+
+
+def _with_own_form(view: View) -> View:
     """Calls `view(request, visitor, progress, ...)` for the visitor's own form, and explains `NotOpen`."""
 
-    @for_visitor
     @wraps(view)
     def guarded(request: HttpRequest, visitor: Visitor, assessment_id: int, **arguments: Any) -> HttpResponse:
-        assessment = visitor.participant.assessments.filter(pk=assessment_id).first()
+        assessment = own_assessment(visitor.participant, assessment_id)
         protocol = visitor.participant.study.protocol
         try:
             progress = progress_of(assessment, timezone.now(), visitor.giving) if assessment else None
@@ -132,8 +139,8 @@ def for_own_form(view: View) -> View:
     return guarded
 
 
-def for_open_form(view: View) -> View:
-    @for_own_form
+def with_open_form(view: View) -> View:
+    @_with_own_form
     @wraps(view)
     def guarded(request: HttpRequest, visitor: Visitor, progress: Progress, **arguments: Any) -> HttpResponse:
         now = timezone.now()

@@ -113,13 +113,14 @@ def item_texts(wording: Wording, item: Item, local_now: datetime, typed: str = "
 
 
 def question_texts(progress: Progress, item: Item, now: datetime, typed: str = "") -> dict[str, Any]:
-    earlier = progress.asked[: progress.asked.index(item)]
+    asked = progress.asked
+    earlier = asked[: progress.position(item)]
     values = values_of(progress.answers)
     return item_texts(progress.pack.wording, item, _locally(progress, now), typed) | {
         "progress": progress,
         "question": progress.question(item),
         "number": len(earlier) + 1,
-        "total": len(progress.asked),
+        "total": len(asked),
         "urgent_earlier": any(values.get(each.key) in each.urgent_codes for each in earlier),
     }
 

@@ -1,5 +1,7 @@
 """One question a screen: showing it, saving its answer, and declining it."""
 
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -8,21 +10,53 @@ from django.views.decorators.http import require_http_methods
 
 from epro.errors import Refused
 from epro.instruments.definition import Item
-from epro.patient.flow import form_url, question_url, resume_url, url_after, url_before
-from epro.patient.pages import for_open_form, go_to, in_background, page
+from epro.patient.flow import form_url, item_after, question_url, resume_url, url_after, url_before
+from epro.patient.language import speaking
+from epro.patient.pages import for_open_form, for_visitor, go_to, in_background, page, with_open_form
 from epro.patient.presenting import is_declined, question_texts
-from epro.patient.replies import Unreadable, as_typed, read_reply
+from epro.patient.replies import Unreadable, as_typed, read_reply, whole_number
 from epro.patient.visitor import Visitor
 from epro.responses.answering import save_answers
-from epro.responses.availability import NotOpen
+from epro.responses.availability import NotOpen, own_assessment
 from epro.responses.giving import may_decline
 from epro.responses.progress import Progress
 from epro.responses.storing import DECLINED, Given
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-@for_open_form
+@for_visitor
 def question(
+    request: HttpRequest, visitor: Visitor, assessment_id: int, key: str, *, token_expired: bool = False
+) -> HttpResponse:
+    if not token_expired and (progress := _saved_at_once(request, visitor, assessment_id, key)):
+        return _saved(request, visitor, progress, progress.definition.item(key))
+    return _question(request, visitor, assessment_id=assessment_id, key=key, token_expired=token_expired)
+
+
+def _saved_at_once(request: HttpRequest, visitor: Visitor, assessment_id: int, key: str) -> Progress | None:
+    """The action checks everything under the lock, so the usual answer needs no reading of the form first.
+
+    After a refusal nothing is stored, and `_question` finds the words for it. Tablets have a rule of turns.
+    """
+    number = whole_number(request.POST.getlist("answer"))
+    if number is None or visitor.handover or not in_background(request):
+        return None
+    if not (assessment := own_assessment(visitor.participant, assessment_id)):
+        return None
+    try:
+        return save_answers(
+            actor=visitor.actor,
+            now=timezone.now(),
+            assessment=assessment,
+            answers={key: number},
+            giving=visitor.giving,
+        )
+    except Refused:
+        return None
+
+
+@with_open_form
+def _question(
     request: HttpRequest, visitor: Visitor, progress: Progress, key: str, *, token_expired: bool = False
 ) -> HttpResponse:
     """With `token_expired`, nothing is saved: the answer is offered again on a fresh page."""
@@ -38,7 +72,7 @@ def question(
         problem = gettext("This page was out of date, so nothing was saved. Please press Next again.")
         return _show(request, visitor, progress, item, typed, problem=problem, status=403)
     if is_declined(progress, item) and not "".join(posted).strip():
-        return _saved(request, progress, item)
+        return _saved(request, visitor, progress, item)
     try:
         given = read_reply(item, posted)
     except Unreadable as problem_found:
@@ -93,18 +127,30 @@ def _save(request: HttpRequest, visitor: Visitor, before: Progress, item: Item, 
     except Refused:
         # Another tab has just changed the answer that this question follows from.
         return _no_longer_asked(request, before)
-    return _saved(request, progress, item)
+    return _saved(request, visitor, progress, item)
 
 
-def _saved(request: HttpRequest, progress: Progress, item: Item) -> HttpResponse:
+def _saved(request: HttpRequest, visitor: Visitor, progress: Progress, item: Item) -> HttpResponse:
     # On the first question the page has said so already.
     afresh = bool(progress.stale) and item != progress.asked[0]
     afresh_url = f"{form_url(progress, 'start')}?afresh=1"
     if in_background(request):
-        return JsonResponse({"saved": True, "go_to": afresh_url if afresh else None})
+        reply = {"saved": True, "go_to": afresh_url if afresh else None}
+        return JsonResponse(reply | _next_question(request, visitor, progress, item))
     if afresh:
         return redirect(afresh_url)
     return redirect(resume_url(progress) if _review_suffix(request) else url_after(progress, item))
+
+
+def _next_question(request: HttpRequest, visitor: Visitor, progress: Progress, item: Item) -> dict[str, Any]:
+    """Goes with "saved", so that Next needs no request. A tablet's page counts down, so it cannot wait."""
+    following = item_after(progress, item)
+    if not following or progress.stale or visitor.handover or _review_suffix(request):
+        return {}
+    url, typed = question_url(progress, following), as_typed(progress.answers.get(following.key))
+    with speaking(progress.pack.language):
+        shown = _question_page(request, visitor, progress, following, typed, url=url)
+    return {"next": {"url": url, "page": shown.text}}
 
 
 def _no_longer_asked(request: HttpRequest, progress: Progress) -> HttpResponse:
@@ -127,6 +173,21 @@ def _show(
 ) -> HttpResponse:
     if in_background(request):
         return JsonResponse({"message": problem}, status=status)
+    url = request.get_full_path()
+    return _question_page(request, visitor, progress, item, typed, url=url, problem=problem, status=status)
+
+
+def _question_page(
+    request: HttpRequest,
+    visitor: Visitor,
+    progress: Progress,
+    item: Item,
+    typed: str,
+    *,
+    url: str,
+    problem: str = "",
+    status: int = 200,
+) -> HttpResponse:
     declined, suffix = is_declined(progress, item), _review_suffix(request)
     can_decline = _may_decline(visitor, progress, item) and not declined
     return page(
@@ -134,6 +195,7 @@ def _show(
         visitor,
         "question",
         status=status,
+        page_url=url,
         saved=bool(typed) and not problem,
         problem=problem,
         declined=declined,

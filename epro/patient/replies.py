@@ -24,6 +24,11 @@ def as_typed(answer: Answer | None) -> str:
     return "" if not answer or answer.value is None else str(answer.value)
 
 
+def whole_number(posted: list[str]) -> int | None:
+    typed = posted[0].strip() if len(posted) == 1 else ""
+    return int(typed) if _WHOLE_NUMBER.fullmatch(typed) else None
+
+
 def read_reply(item: Item, posted: list[str]) -> int | str | None:
     """None leaves an optional item blank."""
     typed = posted[0].strip() if len(posted) == 1 else ""
@@ -31,8 +36,8 @@ def read_reply(item: Item, posted: list[str]) -> int | str | None:
         return None
     if item.kind == "text":
         return _text(typed)
-    if _WHOLE_NUMBER.fullmatch(typed) and item.accepts(int(typed)):
-        return int(typed)
+    if (number := whole_number(posted)) is not None and item.accepts(number):
+        return number
     if item.kind == "choice":
         raise Unreadable(gettext("Choose one answer to go on."))
     ends = {"minimum": item.minimum, "maximum": item.maximum}

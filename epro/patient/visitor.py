@@ -7,6 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from epro.audit.actors import SYSTEM, Actor
+from epro.audit.statements import Lookup
 from epro.responses.giving import AT_HOME, ON_A_TABLET, Giving
 from epro.responses.handover import end_handover, live_handover
 from epro.studies.links import working_links
@@ -18,6 +19,13 @@ TABLET_COOKIE = "epro_tablet"
 TEXT_SIZE_COOKIE = "epro_text_size"
 COOKIE_PATH = "/me/"
 LIFE = timedelta(hours=8)
+_WORKING_LINK = Lookup(
+    lambda public_id: (
+        working_links()
+        .filter(public_id=public_id)
+        .select_related("participant__site", "participant__study__protocol_version", "participant__pin")
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -91,12 +99,7 @@ def visitor_of(request: HttpRequest, now: datetime) -> Visitor | None:
 
 def _by_link(request: HttpRequest) -> Visitor | None:
     public_id, _, proof = (request.get_signed_cookie(COOKIE, default=None, max_age=LIFE) or "").partition(".")
-    if not public_id:
-        return None
-    links = working_links().select_related(
-        "participant__site", "participant__study__protocol_version", "participant__pin"
-    )
-    if not (link := links.filter(public_id=public_id).first()):
+    if not public_id or not (link := _WORKING_LINK.find(public_id)):
         return None
     participant, pin = link.participant, pin_of(link.participant)
     let_in = not participant.study.protocol.require_pin or (pin and proof == proof_of(pin))

@@ -7,7 +7,7 @@ from datetime import datetime
 from epro.audit.actors import Actor
 from epro.audit.trail import Trail
 from epro.errors import Refused
-from epro.responses.availability import Availability, NotOpen, require_open
+from epro.responses.availability import ASSESSMENT, Availability, NotOpen, require_open
 from epro.responses.giving import AT_HOME, Giving, Mode, check_giving, right_to_enter
 from epro.responses.models import Assessment, Response
 from epro.responses.progress import Progress, progress_of
@@ -36,7 +36,7 @@ def _answering(
         with changing_participant(
             participant, actor=actor, now=now, right=right, by_patient=giving.by_patient
         ) as trail:
-            assessment.refresh_from_db()
+            ASSESSMENT.refresh(assessment)
             assessment.participant = participant
             require_open(assessment, now)
             progress = progress_of(assessment, now, giving)

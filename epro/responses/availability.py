@@ -3,10 +3,18 @@
 from datetime import datetime
 from enum import StrEnum, auto
 
+from epro.audit.statements import Lookup
 from epro.errors import Refused
 from epro.responses.models import Assessment, Response
 from epro.schedule.windows import DRAFT_LIFE, GRACE
 from epro.studies.models import Participant, Study
+
+ASSESSMENT = Lookup(lambda pk: Assessment.objects.filter(pk=pk))
+_LIVE_RESPONSE = Lookup(
+    lambda pk: Response.objects.filter(assessment=pk, status__in=Response.LIVE).select_related(
+        "pack__questionnaire"
+    )
+)
 
 
 class Availability(StrEnum):
@@ -59,7 +67,18 @@ def require_open(assessment: Assessment, now: datetime) -> None:
 
 
 def live_response(assessment: Assessment) -> Response | None:
-    return assessment.responses.filter(status__in=Response.LIVE).select_related("pack__questionnaire").first()
+    if response := _LIVE_RESPONSE.find(assessment.pk):
+        response.assessment = assessment
+    return response
+
+
+def own_assessment(participant: Participant, assessment_id: int) -> Assessment | None:
+    # An id from an address can be larger than the database can compare.
+    assessment = ASSESSMENT.find(assessment_id) if assessment_id.bit_length() < 64 else None
+    if not assessment or assessment.participant_id != participant.pk:
+        return None
+    assessment.participant = participant
+    return assessment
 
 
 def is_stale(response: Response, now: datetime) -> bool:

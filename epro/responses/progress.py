@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
+from epro.audit.statements import Lookup
 from epro.instruments.answers import asked_items
 from epro.instruments.definition import Definition, Item
 from epro.responses.availability import is_stale, live_response
@@ -13,9 +14,16 @@ from epro.responses.quoting import earlier_texts, is_first_time, question_as_ask
 from epro.studies.models import WordingPack
 from epro.studies.questionnaires import pack_for
 
+_CURRENT_ANSWERS = Lookup(
+    lambda pk: Answer.objects.filter(response=pk, replaced_at=None).select_related("text")
+)
+
 
 def current_answers(response: Response) -> dict[str, Answer]:
-    return {each.item: each for each in response.answers.filter(replaced_at=None).select_related("text")}
+    answers = _CURRENT_ANSWERS.all(response.pk)
+    for answer in answers:
+        answer.response = response
+    return {each.item: each for each in answers}
 
 
 def values_of(answers: dict[str, Answer]) -> dict[str, int | None]:
@@ -39,6 +47,10 @@ class Progress:
     @property
     def asked(self) -> tuple[Item, ...]:
         return asked_items(self.definition, values_of(self.answers), first_time=self.first_time)
+
+    def position(self, item: Item) -> int:
+        """Among those asked, from 0. By key, because comparing whole items is slow."""
+        return [each.key for each in self.asked].index(item.key)
 
     @cached_property
     def _earlier_texts(self) -> dict[str, str]:

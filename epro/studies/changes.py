@@ -8,10 +8,14 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 
 from epro.audit.actors import Actor
+from epro.audit.statements import Lookup
 from epro.audit.trail import Trail, recording
 from epro.errors import NotAllowed, Refused
 from epro.studies.access import Right, require
-from epro.studies.models import Participant, Study
+from epro.studies.models import Participant, Site, Study
+
+_LOCKED_PARTICIPANT = Lookup(lambda pk: Participant.objects.select_for_update(no_key=True).filter(pk=pk))
+_SITE = Lookup(lambda pk: Site.objects.select_related("study__protocol_version").filter(pk=pk).order_by())
 
 
 class StudyLocked(Refused):
@@ -36,9 +40,10 @@ def changing_participant(
     with recording(
         actor=actor, now=now, study_id=participant.study_id, participant_id=participant.pk
     ) as trail:
-        participant.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
+        _LOCKED_PARTICIPANT.refresh(participant)
         # Read after the lock is held, so that a study locked or amended meanwhile is seen.
-        participant.study = Study.objects.select_related("protocol_version").get(pk=participant.study_id)
+        participant.site = _SITE.get(participant.site_id)
+        participant.study = participant.site.study
         if actor.kind == "staff" and right:
             require(actor, right, participant.study, participant.site)
         elif actor.kind != "system" and not (by_patient and actor == participant.actor):

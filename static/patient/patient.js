@@ -7,6 +7,7 @@
   var TYPING_PAUSE_MS = 1500;
   var SLOW_MS = 4000;
   var GIVE_UP_MS = 45000;
+  var NEXT_KEEPS_MS = 10000;
 
   var unsaved = null; // The form whose choice the server has not confirmed.
   var choices = 0; // Counts choices, to tell whether a reply is about the latest one.
@@ -15,6 +16,7 @@
   var failures = 0;
   var retryTimer = null;
   var heldNavigation = null;
+  var next = null; // The next question, which came with the latest "saved".
 
   function show(state, detail) {
     var line = document.getElementById("save-state");
@@ -32,6 +34,7 @@
     sending = true;
     var form = unsaved;
     var choice = choices;
+    var fields = fieldsOf(form);
     var slow = setTimeout(show, SLOW_MS, "waiting");
     var request = new XMLHttpRequest();
     request.open("POST", form.action);
@@ -45,6 +48,7 @@
       if (form !== unsaved) return save();
       if (reply.token) form.elements.csrfmiddlewaretoken.value = reply.token;
       if (reply.go_to) heldNavigation = function () { location.assign(reply.go_to); };
+      next = reply.next ? { url: reply.next.url, page: reply.next.page, form: form, fields: fields, at: Date.now() } : null;
       if (choice !== choices) save();
       else if (reply.saved) confirmed(form);
       else if (reply.message) refuse(reply.message);
@@ -52,7 +56,25 @@
       else if (reply.token && failures++ === 0) save();
       else retryLater();
     };
-    request.send(new FormData(form));
+    request.setRequestHeader("Content-Type", "application/x-www-form-urlencoded");
+    request.send(fields);
+  }
+
+  function fieldsOf(form) {
+    return new URLSearchParams(new FormData(form)).toString();
+  }
+
+  // Only while the form holds just what was saved, and the page is recent. Otherwise Next asks the server.
+  function showNext(pressed) {
+    var ready = next;
+    next = null;
+    if (!ready || pressed !== ready.form || !pressed.isConnected) return false;
+    if (fieldsOf(pressed) !== ready.fields || Date.now() - ready.at > NEXT_KEEPS_MS) return false;
+    // Marked as htmx marks its own, so that the browser's Back loads the earlier question.
+    history.replaceState({ htmx: true }, "");
+    history.pushState({ htmx: true }, "", ready.url);
+    htmx.swap(document.body, ready.page, { swapStyle: "innerHTML" });
+    return true;
   }
 
   function confirmed(form) {
@@ -102,6 +124,7 @@
     showUrgentNotice(event.target.hasAttribute("data-urgent"));
     if (!form || !form.hasAttribute("data-autosave")) return;
     unsaved = form;
+    next = null;
     choices += 1;
     refused = false;
     heldNavigation = null;
@@ -116,9 +139,15 @@
 
   // Next and Back wait for the choice to be saved.
   document.addEventListener("htmx:confirm", function (event) {
-    if (!unsaved || refused) return;
+    var pressed = event.detail.elt;
+    if (!unsaved || refused) {
+      if (showNext(pressed)) event.preventDefault();
+      return;
+    }
     event.preventDefault();
-    heldNavigation = function () { event.detail.issueRequest(true); };
+    heldNavigation = function () {
+      if (!showNext(pressed)) event.detail.issueRequest(true);
+    };
     save();
   });
 
@@ -142,6 +171,7 @@
 
   document.addEventListener("htmx:afterSettle", function () {
     unsaved = null;
+    next = null;
     refused = false;
     failures = 0;
     // A swap replaces only the body.

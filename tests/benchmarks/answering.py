@@ -22,9 +22,9 @@ from tests.benchmarks.phone import Line, Sitting, load_first_page
 from tests.support.servers import HOST, Process, _database_url, free_port, listening, wait_for
 
 CLIENTS = 8
-WORKERS, THREADS = 2, 4
+WORKERS = 2
 # The two kinds of work take turns, so that whatever else the machine does weighs on both.
-ROUNDS, SECONDS = 3, 1.0
+ROUNDS, SECONDS = 4, 1.0
 MOST_TOKENS = 96
 # The last of the MLHFQ's 21 questions leads to the review, and not to a question.
 ANSWERS_EACH = 20
@@ -100,8 +100,8 @@ def _open_form(token):
 @contextmanager
 def _server():
     port = free_port()
-    command = [sys.executable, "-m", "gunicorn", "tests.benchmarks.bare_wsgi", f"--bind={HOST}:{port}"]
-    command += [f"--workers={WORKERS}", f"--threads={THREADS}", "--keep-alive=120", "--no-control-socket"]
+    command = [sys.executable, "-m", "gunicorn", "--config=python:config.gunicorn", "--log-level=info"]
+    command += [f"--bind={HOST}:{port}", f"--workers={WORKERS}", "tests.benchmarks.bare_wsgi"]
     env = os.environ | {
         "DJANGO_SETTINGS_MODULE": "config.settings",
         "DATABASE_URL": _database_url(),
@@ -109,7 +109,7 @@ def _server():
     }
     bare.create_table()
     with tempfile.TemporaryDirectory() as folder:
-        server = Process([*command, "--preload"], env=env, log=Path(folder) / "gunicorn.log")
+        server = Process(command, env=env, log=Path(folder) / "gunicorn.log")
         try:
             wait_for(
                 lambda: listening(port) and server.output.count("Booting") >= WORKERS, "gunicorn", server

@@ -139,3 +139,25 @@ def test_a_double_tap_a_second_tab_and_back_give_one_response(page):
     page.go_back()
     expect(page).to_have_title("This form is already done")
     assert Response.objects.get().scores.filter(name="sob").count() == 1
+
+
+def test_one_request_saves_a_choice_and_brings_the_next_question(page):
+    sent = []
+    page.on("request", lambda request: "/questions/" in request.url and sent.append(request.method))
+    option(page, 3).check()
+    press_next(page)
+    expect(page.get_by_role("heading", level=1)).to_be_focused()
+    assert (sent, page.title(), page.url[-4:]) == (["POST"], "Question 2 of 9", "/q2/")
+    option(page, 1).check()
+    press_next(page)
+    assert (sent, stored()) == (["POST", "POST"], {"q1": 3, "q2": 1})
+
+
+def test_after_a_pause_next_asks_the_server_again(page):
+    page.clock.install()
+    option(page, 3).check()
+    expect_state(page, "Saved")
+    page.context.clear_cookies(name=COOKIE)
+    page.clock.fast_forward(11_000)
+    press_next(page)
+    expect(page).to_have_title("Please open your link again")

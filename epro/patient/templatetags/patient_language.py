@@ -1,5 +1,7 @@
 """Language and direction, for the page and for the wording within it."""
 
+from functools import lru_cache
+
 from django import template
 from django.utils.html import format_html
 
@@ -26,4 +28,9 @@ def direction(tag: str) -> str:
 @register.simple_tag
 def worded(pack: WordingPack) -> str:
     """The attributes of an element that holds a pack's text."""
-    return format_html('lang="{}" dir="{}"', pack.language, direction(pack.language))
+    return _attributes(pack.language)
+
+
+@lru_cache(maxsize=256)
+def _attributes(tag: str) -> str:
+    return format_html('lang="{}" dir="{}"', tag, direction(tag))

@@ -1,0 +1,98 @@
+"""The save that the page's script makes: what it costs, what it brings back, and what it still refuses."""
+
+from datetime import timedelta
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from epro.audit.actors import SYSTEM
+from epro.conduct.locking import lock_study
+from epro.responses.models import Answer, Response
+from epro.studies.links import link_url, revoke_link
+from tests.support.builders import complete_form, make_participant, make_study, open_form
+
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("monday_evening")]
+
+
+@pytest.fixture
+def participant(client, monday_evening):
+    participant = make_participant(make_study())
+    client.get(link_url(participant))
+    return participant
+
+
+@pytest.fixture
+def questions(participant):
+    return f"/me/forms/{open_form(participant, 'mlhfq').pk}/questions/"
+
+
+def save(client, url, answer=2):
+    return client.post(url, {"answer": answer}, headers={"Accept": "application/json"})
+
+
+def test_a_save_with_its_next_question_takes_eight_reads_and_three_writes(client, questions):
+    save(client, f"{questions}q1/")
+    with CaptureQueriesContext(connection) as queries:
+        reply = save(client, f"{questions}q2/").json()
+    verbs = [query["sql"].split()[0] for query in queries if "SAVEPOINT" not in query["sql"]]
+    assert verbs == ["SELECT"] * 7 + ["INSERT", "SELECT", "INSERT", "UPDATE"]
+    assert "Question 3 of 21" in reply["next"]["page"]
+
+
+def test_the_next_question_is_the_page_that_its_address_gives(client, questions):
+    def without_token(page):
+        return [line for line in page.splitlines() if "csrfmiddlewaretoken" not in line]
+
+    save(client, f"{questions}q2/", 4)
+    following = save(client, f"{questions}q1/").json()["next"]
+    assert following["url"] == f"{questions}q2/"
+    assert 'value="4" checked' in following["page"]
+    assert without_token(following["page"]) == without_token(client.get(following["url"]).text)
+
+
+def test_no_question_comes_back_when_the_review_is_next(client, questions):
+    assert save(client, f"{questions}q1/?from=review").json() == {"saved": True, "go_to": None}
+    replies = [save(client, f"{questions}q{number}/").json() for number in range(2, 22)]
+    assert ["next" in reply for reply in replies] == [True] * 19 + [False]
+
+
+@pytest.mark.parametrize(("key", "answer", "status"), [("q1", 6, 422), ("q1", "", 422), ("q99", 1, 409)])
+def test_a_refused_first_answer_starts_nothing(client, participant, questions, key, answer, status):
+    assert save(client, f"{questions}{key}/", answer).status_code == status
+    assert not Response.objects.exists()
+    assert open_form(participant, "mlhfq").status == "open"
+
+
+def test_only_the_visitors_own_form_is_saved(client, participant, questions):
+    client.get(link_url(make_participant(participant.study)))
+    assert save(client, f"{questions}q1/").status_code == 404
+    assert save(client, f"/me/forms/{10**30}/questions/q1/").status_code == 404
+    assert not Response.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ("sent", "This form is already done"),
+        ("closed", "This form has closed"),
+        ("locked", "This form is no longer needed"),
+        ("revoked", "Please open your link again"),
+    ],
+)
+def test_every_save_meets_the_record_as_it_is_now(
+    client, participant, questions, monday_evening, change, message
+):
+    by = {"actor": SYSTEM, "now": timezone.now()}
+    if change == "sent":
+        complete_form(participant, "mlhfq")
+    elif change == "closed":
+        monday_evening.move_to(open_form(participant, "mlhfq").closes_at + timedelta(seconds=1), tick=False)
+        client.get(link_url(participant))
+    elif change == "locked":
+        lock_study(**by, study=participant.study)
+    else:
+        revoke_link(**by, participant=participant)
+    assert save(client, f"{questions}q1/", 5).json() == {"message": message}
+    assert not Answer.objects.filter(value=5).exists()
