@@ -27,7 +27,8 @@ def execute(sql: str, values: Sequence[object]) -> list[Any]:
 @contextmanager
 def _cursor(connection: Any) -> Iterator[Any]:
     """Django's own cursors write the values into the text, so PostgreSQL would plan each one afresh."""
-    if connection.vendor != "postgresql":
+    # A prepared statement would leave no text for Django's log of queries.
+    if connection.vendor != "postgresql" or connection.queries_logged:
         with connection.cursor() as cursor:
             yield cursor
         return
