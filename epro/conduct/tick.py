@@ -12,12 +12,13 @@ from django.conf import settings
 from django.db import transaction
 
 from epro.conduct.amending import finish_updates
+from epro.conduct.digests import queue_digests
 from epro.conduct.health import record_tick
 from epro.conduct.windows import advance_windows
 from epro.reminders.kinds import queue_messages
 from epro.reminders.models import Attempt
 from epro.reminders.planning import plan_reminders
-from epro.reminders.sending import due_messages, send_message
+from epro.reminders.sending import send_messages, waiting_messages
 from epro.responses.handover import end_idle_handovers
 
 logger = logging.getLogger(__name__)
@@ -27,6 +28,7 @@ logger = logging.getLogger(__name__)
 class Round:
     participants_advanced: int = 0
     queued: int = 0
+    digests: int = 0
     handed_over: int = 0
     # Of the messages that the tick tried to send itself.
     outcomes: Counter[Attempt.Outcome] = field(default_factory=Counter)
@@ -54,6 +56,8 @@ def tick(*, now: datetime) -> Round:
         plan_reminders(now=now)
     with stage("queueing"):
         done.queued = queue_messages(now=now)
+    with stage("digests"):
+        done.digests = queue_digests(now=now)
     with stage("sending"):
         _send_due(done, now, started)
     # If the database is away this raises, which says once what every stage would say.
@@ -66,16 +70,13 @@ def tick(*, now: datetime) -> Round:
 
 
 def _send_due(done: Round, now: datetime, started: float) -> None:
-    message_ids = list(due_messages(now).order_by("due_at", "pk").values_list("pk", flat=True))
+    waiting = waiting_messages(now)
     if not settings.REDIS_URL:
-        for message_id in message_ids:
-            # Sending is slow, and each message needs a full lease and a fresh look at its window.
-            later = now + timedelta(seconds=int(monotonic() - started))
-            if outcome := send_message(message_id=message_id, now=later):
-                done.outcomes[outcome] += 1
-    elif message_ids:
+        later = now + timedelta(seconds=int(monotonic() - started))
+        done.outcomes = send_messages(message_ids=[message.id for message in waiting], now=later)
+    elif waiting:
         # Imported here because the tasks import this module, and a server without Redis needs no Celery.
         from epro.conduct.tasks import hand_to_workers
 
-        transaction.on_commit(lambda: hand_to_workers(message_ids))
-        done.handed_over = len(message_ids)
+        transaction.on_commit(lambda: hand_to_workers(waiting))
+        done.handed_over = len(waiting)

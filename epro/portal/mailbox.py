@@ -1,4 +1,4 @@
-"""Messages that were not sent, because there is no mail server."""
+"""Messages that were not sent, because there is no mail server or text service."""
 
 from django import forms
 from django.conf import settings
@@ -9,6 +9,7 @@ from epro.portal.guards import STUDY, study_page
 from epro.portal.listing import page_of
 from epro.portal.scopes import StudyScope
 from epro.reminders.mailbox import letter_of, mailbox_of
+from epro.reminders.models import Message
 from epro.studies.access import Right
 
 _LETTERS_PER_PAGE = 20
@@ -25,10 +26,14 @@ def show_mailbox(scope: StudyScope) -> HttpResponse:
         messages = messages.filter(participant__code__icontains=search.cleaned_data["q"])
     page = page_of(scope.request, messages, size=_LETTERS_PER_PAGE)
     letters = [(message, letter_of(message)) for message in page]
-    return scope.render(
-        "portal/mailbox.html",
-        {"filters": search, "page": page, "letters": letters, "has_mail_server": bool(settings.EMAIL_URL)},
-    )
+    context = {
+        "filters": search,
+        "page": page,
+        "letters": letters,
+        "has_mail_server": bool(settings.EMAIL_URL),
+        "has_texts": any(message.channel == Message.Channel.SMS for message in page),
+    }
+    return scope.render("portal/mailbox.html", context)
 
 
 urlpatterns = [path(f"{STUDY}mailbox/", show_mailbox, name="mailbox")]

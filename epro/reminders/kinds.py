@@ -1,6 +1,7 @@
 """The kinds of message.
 
 To add one: name it in Message.Kind, list it here, and write templates/reminders/NAME_{subject,body}.txt.
+Those for participants share reminder_{subject,body,text}.txt, because one message can be of several kinds.
 """
 
 from collections.abc import Callable
@@ -9,8 +10,11 @@ from datetime import datetime
 from typing import Protocol
 
 from epro.reminders.alerts import alert_context, alert_is_wanted, queue_alerts
+from epro.reminders.digest import digest_context, digest_is_wanted
 from epro.reminders.models import Message
-from epro.reminders.queueing import queue_reminders, reminder_context, reminder_is_wanted
+from epro.reminders.queueing import queue_reminders, reminder_is_wanted
+from epro.reminders.by_hand import by_hand_is_wanted
+from epro.reminders.contents import reminder_context
 
 
 class Queue(Protocol):
@@ -20,7 +24,8 @@ class Queue(Protocol):
 @dataclass(frozen=True)
 class Kind:
     # Puts what is due into the outbox, and says how many. Several kinds may share one.
-    queue: Queue
+    # None if the tick does that itself.
+    queue: Queue | None
     # Asked just before sending.
     is_wanted: Callable[[Message, datetime], bool]
     # What its templates may say.
@@ -30,9 +35,13 @@ class Kind:
 # The most urgent comes first, and so is sent first.
 KINDS: dict[str, Kind] = {
     Message.Kind.ALERT: Kind(queue_alerts, alert_is_wanted, alert_context),
+    Message.Kind.BY_HAND: Kind(queue_reminders, by_hand_is_wanted, reminder_context),
+    Message.Kind.NUDGE: Kind(queue_reminders, reminder_is_wanted, reminder_context),
+    Message.Kind.CLOSING: Kind(queue_reminders, reminder_is_wanted, reminder_context),
     Message.Kind.OPENING: Kind(queue_reminders, reminder_is_wanted, reminder_context),
+    Message.Kind.DIGEST: Kind(None, digest_is_wanted, digest_context),
 }
 
 
 def queue_messages(*, now: datetime) -> int:
-    return sum(queue(now=now) for queue in dict.fromkeys(kind.queue for kind in KINDS.values()))
+    return sum(queue(now=now) for queue in dict.fromkeys(kind.queue for kind in KINDS.values()) if queue)

@@ -1,39 +1,102 @@
-"""Sending one message: claim it, check that it is still wanted, send it, mark it."""
+"""Sending messages, one at a time: claim it, check that it is still wanted, send it, mark it."""
 
 import logging
 import traceback
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
 from datetime import datetime, timedelta
+from functools import cache
+from time import monotonic, sleep
+from typing import NamedTuple
 
-from django.db import transaction
+from django.conf import settings
+from django.db import OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 
-from epro.reminders.channels import CHANNELS, Outcome, Result
+from epro.reminders.channels import Channel, Outcome, Result
 from epro.reminders.kinds import KINDS
 from epro.reminders.letters import letter_of
-from epro.reminders.models import Attempt, Message
+from epro.reminders.models import Attempt, Message, Preference
+from epro.reminders.preferences import opt_out
+from epro.reminders.reaching import route_of
+from epro.reminders.sms import TextChannel
+from epro.reminders.smtp import EmailChannel
+from epro.reminders.timing import may_send_at
 
 logger = logging.getLogger(__name__)
 
-# Longer than a whole conversation with a mail server that is as slow as EMAIL_TIMEOUT allows.
-LEASE = timedelta(minutes=5)
-WAITS = tuple(timedelta(minutes=minutes) for minutes in (1, 2, 4, 8, 15, 30))
+CHANNELS: dict[str, Callable[[], Channel]] = {
+    Message.Channel.EMAIL: EmailChannel,
+    Message.Channel.SMS: TextChannel,
+}
+# Messages that share a connection, and a Celery task.
+BATCH = 50
+# In units of EPRO_RETRY_SECONDS. The last repeats, so by default the attempts span two days.
+WAITS = (1, 2, 4, 8, 15, 30)
+MOST_ATTEMPTS = 100
+_NEEDED = (
+    "participant__site",
+    "participant__study__protocol_version",
+    "participant__preference",
+    "participant__identity__email",
+    "participant__identity__phone",
+)
+
+
+class Waiting(NamedTuple):
+    id: int
+    kind: str
+    due_at: datetime
+
+    @property
+    def urgent(self) -> bool:
+        return self.kind == Message.Kind.ALERT
 
 
 def due_messages(now: datetime) -> QuerySet[Message]:
     return Message.objects.filter(status=Message.Status.PENDING, due_at__lte=now)
 
 
+def waiting_messages(now: datetime) -> list[Waiting]:
+    """Alerts first, and then the longest due."""
+    rows = due_messages(now).order_by("due_at", "pk").values_list("pk", "kind", "due_at")
+    return sorted(map(Waiting._make, rows), key=lambda each: not each.urgent)
+
+
 def send_message(*, message_id: int, now: datetime) -> Outcome | None:
-    """None if the message is finished, waiting for a retry, or in another sender's hands."""
+    """None if the message is finished, waiting for its time, or in another sender's hands."""
+    return next(iter(send_messages(message_ids=[message_id], now=now)), None)
+
+
+def send_messages(*, message_ids: Sequence[int], now: datetime) -> Counter[Outcome]:
+    started, outcomes = monotonic(), Counter[Outcome]()
+    for start in range(0, len(message_ids), BATCH):
+        with ExitStack() as opened:
+            channel = cache(lambda name: opened.enter_context(closing(CHANNELS[name]())))
+            for message_id in message_ids[start : start + BATCH]:
+                # Sending is slow, and each message needs a full lease and a fresh look at its window.
+                later = now + timedelta(seconds=int(monotonic() - started))
+                if outcome := _deliver(message_id, later, channel):
+                    outcomes[outcome] += 1
+    return outcomes
+
+
+def _deliver(message_id: int, now: datetime, channel: Callable[[str], Channel]) -> Outcome | None:
     if not (attempt := _claim(message_id, now)):
         return None
     try:
-        result = _send(attempt.message, now)
+        result = _send(attempt, now, channel)
     except Exception as error:
         # The error's own text is left out, because it may quote the address or the link.
         logger.error("Message %s:\n%s", message_id, "".join(traceback.format_tb(error.__traceback__)))
         result = Result(Outcome.DEFERRED, f"Unexpected error ({type(error).__name__}).")
-    _mark(attempt, result, now)
+    if isinstance(result, datetime):
+        _postpone(attempt, result)
+        return None
+    if result.outcome == Outcome.DEFERRED and attempt.number >= MOST_ATTEMPTS:
+        result = given_up(result, attempt.number)
+    _mark_patiently(attempt, result, now)
     if result.outcome in (Outcome.DEFERRED, Outcome.FAILED):
         logger.warning("Message %s was not sent. %s", message_id, result.detail)
     return result.outcome
@@ -42,33 +105,76 @@ def send_message(*, message_id: int, now: datetime) -> Outcome | None:
 @transaction.atomic
 def _claim(message_id: int, now: datetime) -> Attempt | None:
     claimable = due_messages(now).filter(pk=message_id)
-    if not claimable.update(due_at=now + LEASE, attempt_count=F("attempt_count") + 1):
+    lease = timedelta(seconds=settings.EPRO_LEASE_SECONDS)
+    if not claimable.update(due_at=now + lease, attempt_count=F("attempt_count") + 1):
         return None
-    message = Message.objects.select_related("participant__site", "staff", "alert").get(pk=message_id)
+    message = Message.objects.select_related(*_NEEDED).get(pk=message_id)
     return Attempt.objects.create(message=message, number=message.attempt_count, at=now)
 
 
-def _send(message: Message, now: datetime) -> Result:
+def _send(attempt: Attempt, now: datetime, channel: Callable[[str], Channel]) -> Result | datetime:
+    """A time, if the message must wait until then."""
+    message = attempt.message
     if not KINDS[message.kind].is_wanted(message, now):
         return Result(Outcome.DROPPED)
     if message.participant and not message.staff_id:
-        address = message.participant.identity.email
-        if not address:
+        if not (route := route_of(message.participant)):
             return Result(Outcome.DROPPED)
-        if address.pk != message.address_id:
-            Message.objects.filter(pk=message.pk).update(address=address)
-        message.address = address
-    return CHANNELS[message.channel](message, letter_of(message))
+        if (route.channel, route.address.pk) != (message.channel, message.address_id):
+            Message.objects.filter(pk=message.pk).update(channel=route.channel, address=route.address)
+        message.channel, message.address = route.channel, route.address
+    if (allowed_at := may_send_at(message, now)) > now:
+        return allowed_at
+    return channel(message.channel).send(attempt, letter_of(message))
+
+
+def _still_held(attempt: Attempt) -> QuerySet[Message]:
+    """A sender that has lost its lease leaves the message to the one that took over."""
+    return Message.objects.filter(
+        pk=attempt.message_id, attempt_count=attempt.number, status=Message.Status.PENDING
+    )
+
+
+@transaction.atomic
+def _postpone(attempt: Attempt, until: datetime) -> None:
+    Attempt.objects.filter(pk=attempt.pk).delete()
+    _still_held(attempt).update(due_at=until, attempt_count=attempt.number - 1)
+
+
+def given_up(result: Result, attempts: int) -> Result:
+    return Result(Outcome.FAILED, f"{result.detail} Given up after {attempts} attempts.")
+
+
+def _mark_patiently(attempt: Attempt, result: Result, now: datetime) -> None:
+    """Only this sender knows that the message went, so it waits for a database that is away."""
+    deadline = monotonic() + settings.EPRO_LEASE_SECONDS
+    while True:
+        try:
+            return _mark(attempt, result, now)
+        except OperationalError as error:
+            if connection.in_atomic_block or monotonic() > deadline:
+                raise
+            logger.warning("Message %s cannot be marked yet. %s", attempt.message_id, error)
+        connection.close()
+        sleep(1)
 
 
 @transaction.atomic
 def _mark(attempt: Attempt, result: Result, now: datetime) -> None:
-    Attempt.objects.filter(pk=attempt.pk).update(outcome=result.outcome, detail=result.detail)
-    message = Message.objects.filter(pk=attempt.message_id)
-    if result.outcome != Outcome.SENT:
-        # A sender that has lost its lease leaves the message to the one that took over.
-        message = message.filter(attempt_count=attempt.number, status=Message.Status.PENDING)
-    if result.outcome == Outcome.DEFERRED:
-        message.update(due_at=now + WAITS[min(attempt.number, len(WAITS)) - 1])
+    # The text service's report can overtake its own answer, and is then the later news.
+    unreported = Attempt.objects.filter(pk=attempt.pk, reported_at=None)
+    if unreported.update(outcome=result.outcome, detail=result.detail):
+        settle(attempt, result, now)
+
+
+def settle(attempt: Attempt, result: Result, now: datetime) -> None:
+    """Inside a transaction: give the message the state that follows from its attempt."""
+    if result.outcome in (Outcome.SENT, Outcome.DELIVERED):
+        Message.objects.filter(pk=attempt.message_id).update(status=Message.Status.SENT, finished_at=now)
+    elif result.outcome == Outcome.DEFERRED:
+        wait = timedelta(seconds=settings.EPRO_RETRY_SECONDS * WAITS[min(attempt.number, len(WAITS)) - 1])
+        _still_held(attempt).update(due_at=now + max(wait, result.wait))
     else:
-        message.update(status=Message.Status(result.outcome.value), finished_at=now)
+        if result.stopped and (participant := attempt.message.participant):
+            opt_out(actor=participant.actor, now=now, participant=participant, via=Preference.Via.TEXT)
+        _still_held(attempt).update(status=Message.Status(result.outcome.value), finished_at=now)

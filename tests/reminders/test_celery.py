@@ -17,7 +17,7 @@ def test_beat_and_a_worker_send_one_email_whose_link_works(mail_server, start_ce
     wait_for(lambda: Message.objects.filter(status="sent").exists(), "the e-mail", worker, beat)
     ticks = finished("epro.tick")
     wait_for(lambda: finished("epro.tick") >= ticks + 2, "two more ticks", worker, beat)
-    assert finished("epro.send_message")
+    assert finished("epro.send_messages")
     [email] = mail_server.inbox
     assert email["To"] == "pat@example.org"
     link = link_in(email.get_content())

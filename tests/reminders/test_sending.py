@@ -1,3 +1,4 @@
+import smtplib
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from threading import Barrier
@@ -10,11 +11,12 @@ from epro.audit.actors import SYSTEM
 from epro.audit.models import FreeText
 from epro.conduct.enrolment import change_contact
 from epro.conduct.tick import tick
-from epro.reminders.channels import CHANNELS
+from epro.reminders.letters import letter_of
 from epro.reminders.models import Attempt, Message, Reminder
 from epro.reminders.planning import plan_reminders
 from epro.reminders.queueing import queue_reminders
-from epro.reminders.sending import send_message
+from epro.reminders.sending import send_message, waiting_messages
+from epro.reminders.smtp import EmailChannel
 from epro.studies.identity import Contact
 from epro.studies.links import link_url
 from epro.studies.models import Link, Participant, Study
@@ -82,11 +84,11 @@ def test_only_a_permanent_refusal_stops_the_retries(message, mail_server, stage,
 
 
 def test_a_message_whose_sender_died_is_sent_when_the_lease_runs_out(message, mail_server, monkeypatch):
-    def die(message, letter):
+    def die(*_):
         raise SystemExit
 
     with monkeypatch.context() as patch:
-        patch.setitem(CHANNELS, "email", die)
+        patch.setattr(EmailChannel, "send", die)
         with pytest.raises(SystemExit):
             send(message, 0)
     assert send(message, 4.9, 5) == [None, "sent"]
@@ -94,13 +96,66 @@ def test_a_message_whose_sender_died_is_sent_when_the_lease_runs_out(message, ma
 
 
 def test_an_unexpected_error_is_retried_and_logged_without_its_text(message, monkeypatch, caplog):
-    def fail(message, letter):
+    def fail(channel, attempt, letter):
         raise ValueError(letter.to)
 
-    monkeypatch.setitem(CHANNELS, "email", fail)
+    monkeypatch.setattr(EmailChannel, "send", fail)
     assert send(message, 0) == ["deferred"]
     assert "ValueError" in caplog.text
     assert ADDRESS not in caplog.text
+
+
+def test_a_mail_program_is_told_where_to_unsubscribe(message, mail_server):
+    send(message, 0)
+    [email] = mail_server.inbox
+    assert email["List-Unsubscribe"].strip() == f"<{letter_of(message).unsubscribe_url}>"
+    assert email["List-Unsubscribe-Post"] == "List-Unsubscribe=One-Click"
+
+
+def test_the_hundredth_failure_is_the_last(message, mail_server):
+    Message.objects.update(attempt_count=98)
+    mail_server.refusals += ["450 Try later"] * 2
+    assert send(message, 0, 29, 30, 60) == ["deferred", None, "failed", None]
+    assert message.attempts.last().detail.endswith("(450). Given up after 100 attempts.")
+
+
+def test_the_waits_follow_their_setting(message, mail_server, settings):
+    settings.EPRO_RETRY_SECONDS = 600
+    mail_server.refusals += ["450 Try later"] * 2
+    assert send(message, 0, 9, 10, 29, 30) == ["deferred", None, "deferred", None, "sent"]
+
+
+def test_waiting_for_the_end_of_quiet_hours_is_not_an_attempt(message, mail_server):
+    assert send(message, 13 * 60) == [None]
+    message.refresh_from_db()
+    assert (message.attempt_count, message.attempts.count(), mail_server.inbox) == (0, 0, [])
+    assert message.due_at == utc("2026-01-06 08:00")
+    assert send(message, 22 * 60) == ["sent"]
+
+
+def test_an_alert_is_sent_before_older_reminders(message):
+    later = NOW + timedelta(minutes=1)
+    alert = Message.objects.create(key="alert", kind="alert", created_at=later, due_at=later)
+    assert [each.id for each in waiting_messages(later)] == [alert.pk, message.pk]
+
+
+@pytest.mark.parametrize(
+    ("trouble", "connections_made", "outcomes"),
+    [("none", 1, {"sent": 3}), ("goodbye", 2, {"deferred": 1, "sent": 2}), ("down", 1, {"deferred": 3})],
+)
+def test_a_batch_shares_one_connection(
+    message, mail_server, monkeypatch, trouble, connections_made, outcomes
+):
+    for _ in range(2):
+        make_participant(message.study, now=NOW)
+    made, connect = [], smtplib.SMTP.connect
+    monkeypatch.setattr(smtplib.SMTP, "connect", lambda *args: made.append(args) or connect(*args))
+    if trouble == "goodbye":
+        mail_server.refusals.append("421 Closing")
+    elif trouble == "down":
+        mail_server.stop()
+    assert tick(now=NOW).outcomes == outcomes
+    assert len(made) == connections_made
 
 
 CHANGES = {

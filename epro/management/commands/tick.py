@@ -12,7 +12,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         done = tick(now=timezone.now())
         self.stdout.write(f"Participants with a window opened or closed: {done.participants_advanced:,}")
-        self.stdout.write(f"Messages queued: {done.queued:,}")
+        self.stdout.write(f"Messages queued: {done.queued + done.digests:,}")
         if done.handed_over:
             self.stdout.write(f"Handed to the workers: {done.handed_over:,}")
         for outcome, count in sorted(done.outcomes.items()):
