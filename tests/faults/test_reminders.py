@@ -74,7 +74,9 @@ def test_flushing_and_restarting_redis_loses_and_doubles_nothing(
     assert cohort.final_count(worker, beat) == cohort.one_each()
 
 
-def test_two_beats_and_four_workers_send_each_reminder_once(cohort, mail_server, start_celery, start_worker):
+def test_two_beats_and_four_workers_send_each_reminder_once(
+    cohort, mail_server, start_celery, start_worker, settings
+):
     beats, workers = [start_celery("beat") for _ in range(2)], [start_worker() for _ in range(4)]
     for worker in workers:
         wait_for_log(worker, " ready.")
@@ -83,8 +85,10 @@ def test_two_beats_and_four_workers_send_each_reminder_once(cohort, mail_server,
     hold = mail_server.hold(accepted=False)
     cohort.enrol_together(40)
     wait_for(lambda: hold.address, "a message in mid-send", *beats, *workers)
-    # While one sender is stuck, the others go on, and must leave its message alone.
-    cohort.wait_for_mail(cohort.enrol(1), *beats, *workers)
+    # Redis forgets what has been handed out, so a second sender gets the same batch, and the two race.
+    with Redis.from_url(settings.REDIS_URL) as redis:
+        redis.flushall()
+    wait_for(lambda: mail_server.inbox, "another sender to go on", *beats, *workers)
     hold.released = True
 
     assert cohort.final_count(*beats, *workers) == cohort.one_each()
@@ -110,7 +114,7 @@ def test_reminders_wait_for_a_database_that_is_away(
     cohort.enrol(5)
     hold = mail_server.hold(accepted=True, let_pass=2)
     with database.away():
-        worker = start_worker(EPRO_LEASE_SECONDS="3", **database.env)
+        worker = start_worker(**database.env)
         beat = start_celery("beat", **database.env)
         wait_for_log(worker, "OperationalError")
         assert not mail_server.inbox
