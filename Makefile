@@ -5,7 +5,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test test-postgres test-install check
+.PHONY: run test test-postgres test-install check bench
 
 run: $(INSTALLED)
 	$(BIN)/epro demo --port $(PORT)
@@ -18,6 +18,9 @@ test-postgres: $(INSTALLED)
 
 test-install: $(INSTALLED)
 	$(BIN)/pytest -n 2 -m install tests/journeys/test_installed.py $(ARGS)
+
+bench: $(INSTALLED)
+	@bash .ci/with-postgres $(BIN)/python -m tests.benchmarks $(ARGS)
 
 check: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -68,7 +68,8 @@ def undeliverable(sites: Collection[Site]) -> QuerySet[Message]:
         )
         .exclude(participant__status__in=Participant.ENDED)
         .annotate(why=Subquery(last_attempt.values("detail")[:1]))
-        .order_by("created_at", "pk")
+        # Not by `created_at`, whose index would tempt PostgreSQL to read every message ever sent.
+        .order_by("finished_at", "pk")
     )
 
 
