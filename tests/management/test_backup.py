@@ -274,6 +274,7 @@ def test_a_file_that_cannot_be_trusted_is_refused_and_changes_nothing(backup, tm
         ({"files": {answers: rows.replace(b'"q1"', b'"q2"')}}, "does not match its checksum"),
         ({"files": {answers: bytes(65 * 2**20)}}, "impossible size"),
         ({"files": {"keys/EPRO_LINK_KEY": b"another"}}, "fingerprint of EPRO_LINK_KEY"),
+        ({"files": {"keys/EPRO_LINK_KEY": None, "keys/EPRO_LINK_KEX": b"key"}}, "does not list"),
         ({"format": 2}, "newer release"),
         ({"migrations": [["studies", "9999_future"]]}, "newer release"),
         ({"taken_at": "yesterday"}, "no valid taken_at"),

@@ -104,6 +104,10 @@ class Reader:
     def __init__(self, path: Path, file: ZipFile) -> None:
         self.path, self._file = path, file
         self.manifest = self._manifest()
+        # Names have no checksum, and a key under a garbled one would pass for a key that was left out.
+        expected = {MANIFEST, *(f"keys/{name}" for name in self.manifest.key_fingerprints)}
+        if any(name not in expected and not name.startswith("tables/") for name in file.namelist()):
+            raise self.damaged("it holds a file that its manifest does not list")
 
     def damaged(self, cause: str) -> Refused:
         return Refused(f"{self.path} is damaged: {cause}. Nothing was restored.")
