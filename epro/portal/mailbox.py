@@ -22,7 +22,7 @@ class Search(forms.Form):
 @study_page(Right.SEE_IDENTITY)
 def show_mailbox(scope: StudyScope) -> HttpResponse:
     messages, search = mailbox_of(scope.actor, scope.study), Search(scope.request.GET)
-    if search.is_valid():
+    if search.is_valid() and search.cleaned_data["q"]:
         messages = messages.filter(participant__code__icontains=search.cleaned_data["q"])
     page = page_of(scope.request, messages, size=_LETTERS_PER_PAGE)
     letters = [(message, letter_of(message)) for message in page]

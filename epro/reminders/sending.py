@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.db import OperationalError, connection, transaction
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 
 from epro.reminders.channels import Channel, Outcome, Result
 from epro.reminders.kinds import KINDS
@@ -20,6 +20,7 @@ from epro.reminders.letters import letter_of
 from epro.reminders.models import Attempt, Message, Preference
 from epro.reminders.preferences import opt_out
 from epro.reminders.reaching import route_of
+from epro.reminders.reading_ahead import ReadAhead
 from epro.reminders.sms import TextChannel
 from epro.reminders.smtp import EmailChannel
 from epro.reminders.timing import may_send_at
@@ -35,13 +36,6 @@ BATCH = 50
 # In units of EPRO_RETRY_SECONDS. The last repeats, so by default the attempts span two days.
 WAITS = (1, 2, 4, 8, 15, 30)
 MOST_ATTEMPTS = 100
-_NEEDED = (
-    "participant__site",
-    "participant__study__protocol_version",
-    "participant__preference",
-    "participant__identity__email",
-    "participant__identity__phone",
-)
 
 
 class Waiting(NamedTuple):
@@ -72,19 +66,22 @@ def send_message(*, message_id: int, now: datetime) -> Outcome | None:
 def send_messages(*, message_ids: Sequence[int], now: datetime) -> Counter[Outcome]:
     started, outcomes = monotonic(), Counter[Outcome]()
     for start in range(0, len(message_ids), BATCH):
+        ids = message_ids[start : start + BATCH]
+        batch = ReadAhead(due_messages(now).filter(pk__in=ids))
         with ExitStack() as opened:
             channel = cache(lambda name: opened.enter_context(closing(CHANNELS[name]())))
-            for message_id in message_ids[start : start + BATCH]:
+            for message in filter(None, map(batch.messages.get, ids)):
                 # Sending is slow, and each message needs a full lease and a fresh look at its window.
                 later = now + timedelta(seconds=int(monotonic() - started))
-                if outcome := _deliver(message_id, later, channel):
-                    outcomes[outcome] += 1
+                if attempt := _claim(message, later):
+                    attempt.message = batch.afresh(message)
+                    if outcome := _deliver(attempt, later, channel):
+                        outcomes[outcome] += 1
     return outcomes
 
 
-def _deliver(message_id: int, now: datetime, channel: Callable[[str], Channel]) -> Outcome | None:
-    if not (attempt := _claim(message_id, now)):
-        return None
+def _deliver(attempt: Attempt, now: datetime, channel: Callable[[str], Channel]) -> Outcome | None:
+    message_id = attempt.message_id
     try:
         result = _send(attempt, now, channel)
     except Exception as error:
@@ -103,13 +100,18 @@ def _deliver(message_id: int, now: datetime, channel: Callable[[str], Channel]) 
 
 
 @transaction.atomic
-def _claim(message_id: int, now: datetime) -> Attempt | None:
-    claimable = due_messages(now).filter(pk=message_id)
-    lease = timedelta(seconds=settings.EPRO_LEASE_SECONDS)
-    if not claimable.update(due_at=now + lease, attempt_count=F("attempt_count") + 1):
+def _claim(message: Message, now: datetime) -> Attempt | None:
+    """Fails if another sender has touched the message since it was read."""
+    untouched = Message.objects.filter(
+        pk=message.pk,
+        status=Message.Status.PENDING,
+        due_at=message.due_at,
+        attempt_count=message.attempt_count,
+    )
+    number, lease = message.attempt_count + 1, timedelta(seconds=settings.EPRO_LEASE_SECONDS)
+    if not untouched.update(due_at=now + lease, attempt_count=number):
         return None
-    message = Message.objects.select_related(*_NEEDED).get(pk=message_id)
-    return Attempt.objects.create(message=message, number=message.attempt_count, at=now)
+    return Attempt.objects.create(message=message, number=number, at=now)
 
 
 def _send(attempt: Attempt, now: datetime, channel: Callable[[str], Channel]) -> Result | datetime:

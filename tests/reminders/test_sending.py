@@ -12,8 +12,9 @@ from epro.audit.models import FreeText
 from epro.conduct.enrolment import change_contact
 from epro.conduct.tick import tick
 from epro.reminders.letters import letter_of
-from epro.reminders.models import Attempt, Message, Reminder
+from epro.reminders.models import Attempt, Message, Preference, Reminder
 from epro.reminders.planning import plan_reminders
+from epro.reminders.preferences import opt_out
 from epro.reminders.queueing import queue_reminders
 from epro.reminders.sending import send_message, waiting_messages
 from epro.reminders.smtp import EmailChannel
@@ -156,6 +157,24 @@ def test_a_batch_shares_one_connection(
         mail_server.stop()
     assert tick(now=NOW).outcomes == outcomes
     assert len(made) == connections_made
+
+
+def test_what_changes_in_the_middle_of_a_batch_is_heeded(message, mail_server, monkeypatch):
+    leaving, moving, taken = (
+        make_participant(message.study, now=NOW, email=f"{n}@example.org") for n in "abc"
+    )
+    real_send = EmailChannel.send
+
+    def change_then_send(*args):
+        monkeypatch.setattr(EmailChannel, "send", real_send)
+        opt_out(actor=SYSTEM, now=NOW, participant=leaving, via=Preference.Via.LINK)
+        change_contact(actor=SYSTEM, now=NOW, participant=moving, contact=Contact(email="new@example.org"))
+        send(taken.messages.get(), 0)
+        return real_send(*args)
+
+    monkeypatch.setattr(EmailChannel, "send", change_then_send)
+    assert tick(now=NOW).outcomes == {"sent": 2, "dropped": 1}
+    assert [email["To"] for email in mail_server.inbox] == ["c@example.org", ADDRESS, "new@example.org"]
 
 
 CHANGES = {
