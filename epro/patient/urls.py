@@ -1,12 +1,16 @@
 from django.urls import include, path
 
-from epro.patient import home, pin, questions, sending, tablet
+from epro.patient import home, pin, questions, reminders, sending, stopping, tablet
 
 _FORM = "me/forms/<int:assessment_id>/"
 _pages = [
+    path("p/stop/<path:token>", stopping.open_link, name="stop_link"),
     path("p/<path:token>", home.open_link, name="link"),
     path("me/", home.home, name="home"),
     path("me/pin/", pin.ask, name="pin"),
+    path("me/reminders/", reminders.reminders, name="reminders"),
+    path("me/reminders.ics", reminders.calendar, name="calendar"),
+    path("me/stop/", stopping.stop, name="stop"),
     path("me/text-size/", home.text_size, name="text_size"),
     path(_FORM, sending.start, name="start"),
     path(f"{_FORM}questions/<str:key>/", questions.question, name="question"),

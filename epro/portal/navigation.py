@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.urls import get_resolver, reverse
+from django.urls import reverse
 
 from epro.studies.access import Right
 from epro.studies.models import Study
@@ -56,7 +56,6 @@ def menu_for(study: Study, rights: set[Right], path: str) -> list[MenuLink]:
         for group, entries in MENU.items()
         for entry in entries
         if entry.right in rights
-        and entry.route in get_resolver().namespace_dict["portal"][1].reverse_dict  # WIP
     ]
     current = max((url for _, _, url in offered if path.startswith(url)), key=len, default=None)
     return [MenuLink(group, label, url, url == current) for group, label, url in offered]

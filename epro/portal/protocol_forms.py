@@ -35,9 +35,9 @@ class DayField(forms.IntegerField):
             raise forms.ValidationError("There is no day 0. Use 1 for the date itself.")
 
 
-def _clock(help_text: str) -> forms.TimeField:
+def _clock(help_text: str, *, required: bool = True) -> forms.TimeField:
     widget = forms.TimeInput(format="%H:%M", attrs={"type": "time"})
-    return forms.TimeField(input_formats=["%H:%M"], widget=widget, help_text=help_text)
+    return forms.TimeField(input_formats=["%H:%M"], widget=widget, help_text=help_text, required=required)
 
 
 def _spacing_reason() -> forms.CharField:
@@ -143,7 +143,13 @@ class SettingsForm(forms.Form):
     diary_opens = _clock("All times are in the participant's own time zone.")
     diary_closes = _clock("An earlier time means the next morning, and the same time means all day.")
     diary_remind_at = _clock("On each diary day.")
-    remind_at = _clock("On the day that a form opens.")
+    diary_remind_again_at = _clock("If the day is still not done. Leave empty for none.", required=False)
+    remind_at = _clock("On the day that a form opens. A participant can choose their own time.")
+    closing_reminder_days = forms.IntegerField(
+        min_value=0, max_value=28, help_text="1 reminds again on the last day, and 0 never."
+    )
+    quiet_from = _clock("A reminder that falls in quiet hours is moved out of them.")
+    quiet_until = _clock("The same time twice means no quiet hours.")
     missing = forms.ChoiceField(
         widget=forms.RadioSelect,
         choices=[

@@ -10,11 +10,11 @@ from datetime import datetime
 from typing import Protocol
 
 from epro.reminders.alerts import alert_context, alert_is_wanted, queue_alerts
+from epro.reminders.by_hand import by_hand_is_wanted
+from epro.reminders.contents import reminder_context
 from epro.reminders.digest import digest_context, digest_is_wanted
 from epro.reminders.models import Message
 from epro.reminders.queueing import queue_reminders, reminder_is_wanted
-from epro.reminders.by_hand import by_hand_is_wanted
-from epro.reminders.contents import reminder_context
 
 
 class Queue(Protocol):

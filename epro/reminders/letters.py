@@ -20,15 +20,19 @@ class Letter:
 
 def letter_of(message: Message) -> Letter:
     """Holds an address and a personal link, so the caller must hold Right.SEE_IDENTITY to show it."""
-    if message.staff:
-        to, language = message.staff.email, "en"
-    else:
-        assert message.participant, "a message goes to a member of staff or to a participant"
-        to, language = str(message.address or ""), message.participant.language
     context = KINDS[message.kind].context(message)
+    if message.staff:
+        subject, body = _render(message.kind, ("subject", "body"), "en", context)
+        return Letter(message.staff.email, subject, body + "\n")
+    assert message.participant, "a message goes to a member of staff or to a participant"
+    to, language = str(message.address or ""), message.participant.language
+    if message.channel == Message.Channel.SMS:
+        subject, text = _render("reminder", ("subject", "text"), language, context)
+        return Letter(to, subject, text)
+    subject, body = _render("reminder", ("subject", "body"), language, context)
+    return Letter(to, subject, body + "\n", str(context["stop_link"]))
+
+
+def _render(name: str, parts: tuple[str, ...], language: str, context: dict[str, object]) -> list[str]:
     with translation.override(language):
-        subject, body = (
-            render_to_string(f"reminders/{message.kind}_{part}.txt", context).strip()
-            for part in ("subject", "body")
-        )
-    return Letter(to, subject, body + "\n")
+        return [render_to_string(f"reminders/{name}_{part}.txt", context).strip() for part in parts]

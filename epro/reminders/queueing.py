@@ -1,71 +1,114 @@
 """Putting due reminders into the outbox."""
 
 from collections import defaultdict
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
 from epro.reminders.models import Message, Reminder
-from epro.reminders.planning import HAS_WORDING, STILL_CURRENT, batches
-from epro.studies.links import link_url, working_links
-from epro.studies.models import Participant, Study
+from epro.reminders.nudging import DiaryDay, to_nudge
+from epro.reminders.planning import STILL_CURRENT, batches, lock
+from epro.reminders.reaching import route_of
+from epro.responses.models import Assessment
+from epro.schedule.reminding import TOGETHER
+from epro.studies.models import Link, Participant, Study, WordingPack
+
+# How long a reminder that cannot go is left alone, so that such reminders do not burden every tick.
+LOOK_AGAIN = timedelta(minutes=5)
+_HAS_WORDING = Exists(
+    WordingPack.objects.filter(
+        questionnaire__study=OuterRef("participant__study"),
+        questionnaire__instrument=OuterRef("assessment__instrument"),
+        language=OuterRef("participant__language"),
+        approved_at__isnull=False,
+    )
+)
+_HAS_LINK = Exists(Link.objects.filter(participant=OuterRef("participant"), revoked_at=None))
+# Built once, because the sender asks for every message.
+_ANSWERABLE = Reminder.objects.filter(
+    STILL_CURRENT,
+    _HAS_WORDING,
+    _HAS_LINK,
+    participant__status=Participant.Status.ACTIVE,
+    participant__study__status=Study.Status.LIVE,
+)
 
 
 def wanted_reminders(now: datetime) -> QuerySet[Reminder]:
-    """Those whose form can be answered now, by someone who can be reached."""
-    return Reminder.objects.filter(
-        STILL_CURRENT,
-        HAS_WORDING,
-        closes_at__gt=now,
-        assessment__participant__status=Participant.Status.ACTIVE,
-        assessment__participant__study__status=Study.Status.LIVE,
-        assessment__participant__identity__email__isnull=False,
-        assessment__participant__identity__email__erased_at=None,
-    ).exclude(assessment__participant__channel=Participant.Channel.NONE)
+    """Those whose form can be answered now."""
+    return _ANSWERABLE.filter(closes_at__gt=now)
 
 
 def reminder_is_wanted(message: Message, now: datetime) -> bool:
-    wanted = wanted_reminders(now).filter(message=message)
-    return wanted.exists() and working_links().filter(participant=message.participant).exists()
+    """If not, its reminders go back to waiting, in case the obstacle is gone before the window is."""
+    assert message.participant, "a reminder goes to a participant"
+    if route_of(message.participant) and wanted_reminders(now).filter(message=message).exists():
+        return True
+    with transaction.atomic():
+        own = Reminder.objects.filter(message=message)
+        own.filter(pk__in=lock(own)).update(message=None, due_at=now + LOOK_AGAIN)
+    return False
 
 
-def reminder_context(message: Message) -> dict[str, object]:
-    participant = message.participant
-    assert participant, "a reminder goes to a participant"
-    # Not the site's name, which can give away a diagnosis.
-    return {"link": link_url(participant) or "[this link no longer works]", "phone": participant.site.phone}
+def unsent(now: datetime) -> Q:
+    """What a new message takes along: all that is nearly due, and all that an outage has held up."""
+    return Q(message=None, due_at__lte=now + TOGETHER) | Q(message__status=Message.Status.PENDING)
 
 
 def queue_reminders(*, now: datetime) -> int:
     """One message for each participant with anything due. Returns how many were queued."""
-    due = wanted_reminders(now).filter(message=None, due_at__lte=now)
-    participants = sorted(set(due.values_list("assessment__participant_id", flat=True)))
-    return sum(_queue(due.filter(assessment__participant__in=ids), now) for ids in batches(participants))
+    due = Reminder.objects.filter(message=None, due_at__lte=now).values_list("participant_id", flat=True)
+    return sum(_queue(ids, now) for ids in batches(sorted(set(due))))
 
 
 @transaction.atomic
-def _queue(due: QuerySet[Reminder], now: datetime) -> int:
-    # A second tick waits for these rows, and then finds that they have their message.
-    locked = due.select_for_update(of=["self"]).select_related("assessment__participant__identity")
-    together: dict[tuple[Participant, str], list[Reminder]] = defaultdict(list)
-    for reminder in locked.order_by("pk"):
-        together[reminder.assessment.participant, reminder.kind].append(reminder)
+def _queue(participant_ids: list[int], now: datetime) -> int:
+    # A second tick waits for these rows, and then finds that they are no longer due.
+    locked = lock(Reminder.objects.filter(participant__in=participant_ids))
+    wanted = wanted_reminders(now).filter(unsent(now), pk__in=locked).select_related("assessment")
+    together: dict[int, list[Reminder]] = defaultdict(list)
+    for reminder in wanted.order_by("pk"):
+        together[reminder.participant_id].append(reminder)
+    first_due = {
+        each.participant_id: each.pk
+        for reminders in together.values()
+        for each in reversed(reminders)
+        if not each.message_id and each.due_at <= now
+    }
+    related = Participant.objects.select_related("identity__email", "identity__phone", "preference")
+    participants = related.in_bulk(first_due)
+    routes = {pk: route for pk in first_due if (route := route_of(participants[pk]))}
+    going = [reminder for pk in routes for reminder in together[pk]]
+    days = {
+        DiaryDay(each.participant_id, each.assessment.instrument, each.assessment.due_on)
+        for each in going
+        if each.assessment.kind == Assessment.Kind.DIARY
+    }
+    nudged = to_nudge(days, participants, now)
     messages = Message.objects.bulk_create(
         Message(
-            key=f"reminder:{reminders[0].pk}",
-            kind=kind,
-            study_id=participant.study_id,
-            site_id=participant.site_id,
-            participant=participant,
-            address_id=participant.identity.email_id,
+            key=f"reminder:{first_due[pk]}:{now:%Y%m%dT%H%M%S}",
+            kind=Message.Kind.NUDGE if pk in nudged else _kind(together[pk]),
+            channel=route.channel,
+            study_id=participants[pk].study_id,
+            site_id=participants[pk].site_id,
+            participant_id=pk,
+            address_id=route.address.pk,
             created_at=now,
             due_at=now,
         )
-        for (participant, kind), reminders in together.items()
+        for pk, route in routes.items()
     )
-    for message, reminders in zip(messages, together.values(), strict=True):
-        for reminder in reminders:
-            reminder.message = message
-    Reminder.objects.bulk_update([each for group in together.values() for each in group], ["message"])
+    # An older message that loses its reminders here is dropped when its turn comes.
+    newest = Message.objects.filter(
+        participant=OuterRef("participant"), pk__in=[each.pk for each in messages]
+    )
+    Reminder.objects.filter(pk__in=[each.pk for each in going]).update(message=Subquery(newest.values("pk")))
+    Reminder.objects.filter(pk__in=locked, message=None, due_at__lte=now).update(due_at=now + LOOK_AGAIN)
     return len(messages)
+
+
+def _kind(reminders: list[Reminder]) -> Message.Kind:
+    closing = any(each.kind == Message.Kind.CLOSING for each in reminders)
+    return Message.Kind.CLOSING if closing else Message.Kind.OPENING

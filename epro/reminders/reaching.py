@@ -25,3 +25,15 @@ def route_of(participant: Participant) -> Route | None:
     if participant.channel == Participant.Channel.SMS and phone and (settings.SMS_URL or not email):
         return Route(Message.Channel.SMS, phone)
     return Route(Message.Channel.EMAIL, email) if email else None
+
+
+def why_unreachable(participant: Participant) -> str:
+    """For staff to read. Empty for someone who has a route."""
+    if route_of(participant):
+        return ""
+    preference = getattr(participant, "preference", None)
+    if preference and preference.opted_out_at:
+        return "They have stopped their reminders."
+    if participant.channel == Participant.Channel.NONE:
+        return "They are set to get no messages."
+    return "They have no address to send a reminder to."

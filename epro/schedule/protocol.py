@@ -108,6 +108,12 @@ class Protocol(_Part):
     diary_closes: ClockTime = time(2)
     remind_at: ClockTime = time(9)
     diary_remind_at: ClockTime = time(18)
+    diary_remind_again_at: ClockTime | None = None
+    # How many days a form has left when it is reminded again: 1 is its last day, and 0 is never.
+    closing_reminder_days: Annotated[int, Field(ge=0, le=28)] = 1
+    # The same time twice means no quiet hours.
+    quiet_from: ClockTime = time(21)
+    quiet_until: ClockTime = time(8)
     missing: Literal["strict", "prorate"] = "strict"
     export_free_text: bool = False
     # Each holds only for the questionnaires whose definitions allow it too.

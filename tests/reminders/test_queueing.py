@@ -9,7 +9,11 @@ from epro.conduct.enrolment import change_contact
 from epro.conduct.scheduling import book_visit
 from epro.conduct.tick import tick
 from epro.instruments.catalogue import builtin_definition
+from epro.reminders.kinds import queue_messages
 from epro.reminders.models import Message, Reminder
+from epro.reminders.planning import plan_reminders
+from epro.responses.models import Assessment
+from epro.responses.models.reminded import TO_PLAN
 from epro.schedule.protocol import ENROLMENT, Offset, Protocol, Visit
 from epro.schedule.templates import explorer_hcm, mlhfq_every_four_weeks
 from epro.studies.identity import Contact
@@ -96,13 +100,16 @@ def test_a_tick_with_nothing_due_only_reads_and_does_not_grow_with_the_study():
             make_participant(study, now=ENROLLED)
         assert queued_at("2026-01-05 10:00") == [newcomers]
         with CaptureQueriesContext(connection) as queries:
-            tick(now=utc("2026-01-05 10:01"))
+            plan_reminders(now=utc("2026-01-05 10:01"))
+            queue_messages(now=utc("2026-01-05 10:01"))
         statements.append([query["sql"].split()[0] for query in queries])
-    assert statements == [["SELECT"] * 9] * 2
+    assert statements[0] == statements[1]
+    assert set(statements[0]) == {"SELECT"}
+    assert not Assessment.objects.filter(TO_PLAN).exists()
 
 
 def test_a_form_with_no_wording_in_the_participants_language_is_reminded_once_it_has_one():
     participant = enrolled(language="fr")
     assert queued_at("2026-01-05 07:01") == [0]
     add_pack(participant.study, "mlhfq", "fr")
-    assert queued_at("2026-01-05 07:02", "2026-01-05 07:03") == [1, 0]
+    assert queued_at("2026-01-05 07:02", "2026-01-05 07:06", "2026-01-05 07:20") == [0, 1, 0]

@@ -5,7 +5,7 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 
 def link_in(body):
-    [link] = re.findall(r"https?://\S+", body)
+    [link] = [each for each in re.findall(r"https?://\S+", body) if "/p/stop/" not in each]
     return link
 
 

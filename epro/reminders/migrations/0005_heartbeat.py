@@ -4,18 +4,17 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('reminders', '0004_delivery'),
+        ("reminders", "0004_delivery"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Heartbeat',
+            name="Heartbeat",
             fields=[
-                ('id', models.PositiveSmallIntegerField(default=1, primary_key=True, serialize=False)),
-                ('succeeded_at', models.DateTimeField(null=True)),
-                ('failing', models.JSONField(default=list)),
+                ("id", models.PositiveSmallIntegerField(default=1, primary_key=True, serialize=False)),
+                ("succeeded_at", models.DateTimeField(null=True)),
+                ("failing", models.JSONField(default=list)),
             ],
         ),
     ]

@@ -3,17 +3,19 @@ from django.db.models import Q
 
 from epro.reminders.models.message import Message
 from epro.responses.models import Assessment
+from epro.studies.models import Participant
 
 
 class Reminder(models.Model):
     """When to remind of one open window. It is removed when that window ends or moves."""
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="reminders", db_index=False)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=20, choices=Message.Kind)
     opens_at = models.DateTimeField()
     closes_at = models.DateTimeField()
-    # Empty for a form that the patient cannot answer by link, so that it is looked at only once.
-    due_at = models.DateTimeField(null=True)
+    # When the tick next looks at it.
+    due_at = models.DateTimeField()
     message = models.ForeignKey(Message, models.PROTECT, null=True, related_name="reminders")
 
     class Meta:

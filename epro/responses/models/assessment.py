@@ -4,6 +4,7 @@ from zoneinfo import ZoneInfo
 from django.db import models
 
 from epro.audit.models import Audited, FreeText
+from epro.responses.models.reminded import TO_PLAN
 from epro.studies.models import Participant
 
 
@@ -97,6 +98,9 @@ class Assessment(Audited):
     # The spacing rule delays its opening, perhaps past its closing; staff may release it.
     held = models.BooleanField(default=False)
     released = models.BooleanField(default=False)
+    # The window for which reminders are planned. Bookkeeping, and so not audited.
+    reminded_opens_at = models.DateTimeField(null=True)
+    reminded_closes_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [
@@ -105,6 +109,7 @@ class Assessment(Audited):
         indexes = [
             models.Index(fields=["status", "opens_at"], name="assessments_to_open"),
             models.Index(fields=["status", "closes_at"], name="assessments_to_close"),
+            models.Index(fields=["id"], condition=TO_PLAN, name="assessments_to_remind"),
             models.Index(
                 fields=["due_on", "participant"], condition=models.Q(kind="diary"), name="diary_days"
             ),
