@@ -60,7 +60,7 @@ class _Compiled:
         self.model = queryset.model
         self.names = [compiler.select[at][0].target.attname for at in compiler.klass_info["select_fields"]]
         self.converters = compiler.get_converters([column for column, _, _ in compiler.select])
-        related = query.get_related_populators  # type: ignore[attr-defined]
+        related: Any = query.get_related_populators
         self.related = related(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)
 
     def instance(self, raw: Sequence[object], connection: Any) -> Any:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext, gettext_lazy
 from django_htmx.http import HttpResponseClientRedirect
 
 from epro.patient.language import LANGUAGE_COOKIE, remembered_language, speaking
-from epro.patient.visitor import TEXT_SIZE_COOKIE, Visitor, clear_tablet, is_tablet, remember, visitor_of
+from epro.patient.visitor import Visitor, clear_tablet, is_tablet, remember, visitor_of, wants_larger_text
 from epro.responses.agenda import agenda_of
 from epro.responses.availability import Availability, NotOpen, own_assessment, require_open
 from epro.responses.giving import modes_allowed
@@ -41,7 +41,7 @@ def page(
     request: HttpRequest, visitor: Visitor | None, name: str, *, status: int = 200, **context: Any
 ) -> HttpResponse:
     """A page that shows a form follows its pack's language, and any other the participant's."""
-    context["larger_text"] = request.COOKIES.get(TEXT_SIZE_COOKIE) == "larger"
+    context["larger_text"] = wants_larger_text(request)
     if visitor:
         participant = visitor.participant
         context |= {"participant": participant, "site": participant.site, "reads": participant.language}

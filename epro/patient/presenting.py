@@ -92,7 +92,9 @@ def introduction(progress: Progress, now: datetime) -> dict[str, Any]:
     }
 
 
-def item_texts(wording: Wording, item: Item, local_now: datetime, typed: str = "") -> dict[str, Any]:
+def item_texts(
+    wording: Wording, item: Item, local_now: datetime | None = None, typed: str = ""
+) -> dict[str, Any]:
     """What patient/inputs/ and the page around it need, whoever is answering."""
     options = options_of(wording, item)
     texts: dict[str, Any] = {
@@ -100,7 +102,7 @@ def item_texts(wording: Wording, item: Item, local_now: datetime, typed: str = "
         "stem": wording.stem(item),
         "question": wording.question(item),
         "lesson": wording.lesson(item),
-        "recall": recall_sentence(wording.definition.recall_of(item), local_now),
+        "recall": recall_sentence(wording.definition.recall_of(item), local_now) if local_now else "",
         "input_template": f"patient/inputs/{item.kind}.html",
         "options": options.values(),
         "chosen": options.get(typed),
@@ -112,16 +114,26 @@ def item_texts(wording: Wording, item: Item, local_now: datetime, typed: str = "
     return texts
 
 
-def question_texts(progress: Progress, item: Item, now: datetime, typed: str = "") -> dict[str, Any]:
-    asked = progress.asked
+def recall_of(progress: Progress, item: Item, now: datetime) -> str:
+    return recall_sentence(progress.definition.recall_of(item), _locally(progress, now))
+
+
+def place_in_form(progress: Progress, item: Item) -> dict[str, int]:
+    asked, values = progress.asked, values_of(progress.answers)
     earlier = asked[: progress.position(item)]
-    values = values_of(progress.answers)
-    return item_texts(progress.pack.wording, item, _locally(progress, now), typed) | {
-        "progress": progress,
-        "question": progress.question(item),
+    return {
         "number": len(earlier) + 1,
         "total": len(asked),
         "urgent_earlier": any(values.get(each.key) in each.urgent_codes for each in earlier),
+    }
+
+
+def question_texts(progress: Progress, item: Item, now: datetime, typed: str = "") -> dict[str, Any]:
+    return {
+        **item_texts(progress.pack.wording, item, _locally(progress, now), typed),
+        **place_in_form(progress, item),
+        "progress": progress,
+        "question": progress.question(item),
     }
 
 

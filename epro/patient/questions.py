@@ -12,6 +12,7 @@ from epro.errors import Refused
 from epro.instruments.definition import Item
 from epro.patient.flow import form_url, item_after, question_url, resume_url, url_after, url_before
 from epro.patient.language import speaking
+from epro.patient.next_question import is_the_same_for_all, unanswered_page
 from epro.patient.pages import for_open_form, for_visitor, go_to, in_background, page, with_open_form
 from epro.patient.presenting import is_declined, question_texts
 from epro.patient.replies import Unreadable, as_typed, read_reply, whole_number
@@ -149,8 +150,12 @@ def _next_question(request: HttpRequest, visitor: Visitor, progress: Progress, i
         return {}
     url, typed = question_url(progress, following), as_typed(progress.answers.get(following.key))
     with speaking(progress.pack.language):
-        shown = _question_page(request, visitor, progress, following, typed, url=url)
-    return {"next": {"url": url, "page": shown.text}}
+        if is_the_same_for_all(progress, following):
+            can_decline, now = _may_decline(visitor, progress, following), timezone.now()
+            shown = unanswered_page(request, progress, following, now=now, url=url, can_decline=can_decline)
+        else:
+            shown = _question_page(request, visitor, progress, following, typed, url=url).text
+    return {"next": {"url": url, "page": shown}}
 
 
 def _no_longer_asked(request: HttpRequest, progress: Progress) -> HttpResponse:

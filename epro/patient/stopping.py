@@ -1,4 +1,4 @@
-"""Stopping reminders from a message. Mail scanners follow links and press buttons, but do not read and type."""
+"""Stopping reminders from a message. Mail scanners follow links and press buttons, but do not type."""
 
 from datetime import timedelta
 

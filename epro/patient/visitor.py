@@ -88,6 +88,10 @@ def remember(response: HttpResponse, name: str, preference: str) -> None:
     )
 
 
+def wants_larger_text(request: HttpRequest) -> bool:
+    return request.COOKIES.get(TEXT_SIZE_COOKIE) == "larger"
+
+
 def is_tablet(request: HttpRequest) -> bool:
     return bool(request.COOKIES.get(TABLET_COOKIE))
 

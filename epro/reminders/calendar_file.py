@@ -1,4 +1,4 @@
-"""A participant's coming forms as an iCalendar file. Calendars get shared, so it names no form and has no link."""
+"""Coming forms as an iCalendar file. Calendars get shared, so it names no form and has no link."""
 
 from datetime import datetime, time, timedelta
 

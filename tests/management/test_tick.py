@@ -27,7 +27,7 @@ def test_a_task_that_redis_lost_is_handed_over_again(redis_server, settings, cap
         for _ in range(2):
             call_command("tick")
             assert "Handed to the workers: 1" in capsys.readouterr().out
-            assert redis.llen("celery") == 1
+            assert sum(map(redis.llen, redis.keys("celery*"))) == 1
             redis.flushall()
     assert Message.objects.get().attempt_count == 0
 

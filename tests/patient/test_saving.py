@@ -10,6 +10,8 @@ from django.utils import timezone
 from epro.audit.actors import SYSTEM
 from epro.conduct.locking import lock_study
 from epro.responses.models import Answer, Response
+from epro.responses.progress import progress_of
+from epro.schedule.protocol import build_protocol
 from epro.studies.links import link_url, revoke_link
 from tests.support.builders import complete_form, make_participant, make_study, open_form
 
@@ -32,6 +34,37 @@ def save(client, url, answer=2):
     return client.post(url, {"answer": answer}, headers={"Accept": "application/json"})
 
 
+def without_token(page):
+    return [line for line in page.splitlines() if "csrfmiddlewaretoken" not in line]
+
+
+@pytest.mark.parametrize("instrument", ["mlhfq", "hcmsq-v2", "actg-qol"])
+def test_a_page_that_is_rendered_once_is_each_patients_own(client, instrument):
+    if instrument == "hcmsq-v2":
+        period = {"first": {"anchor": "enrolment", "day": 1}, "last": {"anchor": "enrolment", "day": 7}}
+        plan = {"diaries": [{"key": "daily", "name": "Diary", "instrument": instrument, **period}]}
+    else:
+        due = {"anchor": "enrolment", "day": 1}
+        plan = {"visits": [{"key": "first", "name": "First", "due": due, "forms": [instrument]}]}
+    study = make_study(build_protocol({**plan, "allow_decline": True, "diary_closes": "17:00"}))
+    study.sites.filter(code="02").update(name="<b>St Mary's</b> & Co", time_zone="Europe/Madrid")
+    for site, language, size in [
+        ("01", "en", ""),
+        ("02", "en", ""),
+        ("02", "es", ""),
+        ("01", "en", "larger"),
+    ]:
+        participant = make_participant(study, site=site, language=language)
+        client.get(link_url(participant))
+        client.cookies["epro_text_size"] = size
+        form = open_form(participant, instrument)
+        items = progress_of(form, timezone.now()).asked
+        for item in items[:-1]:
+            url = f"/me/forms/{form.pk}/questions/{item.key}/"
+            following = save(client, url, (item.codes or item.scale)[-1]).json()["next"]
+            assert without_token(following["page"]) == without_token(client.get(following["url"]).text)
+
+
 def test_a_save_with_its_next_question_takes_eight_reads_and_three_writes(client, questions):
     save(client, f"{questions}q1/")
     with CaptureQueriesContext(connection) as queries:
@@ -42,9 +75,6 @@ def test_a_save_with_its_next_question_takes_eight_reads_and_three_writes(client
 
 
 def test_the_next_question_is_the_page_that_its_address_gives(client, questions):
-    def without_token(page):
-        return [line for line in page.splitlines() if "csrfmiddlewaretoken" not in line]
-
     save(client, f"{questions}q2/", 4)
     following = save(client, f"{questions}q1/").json()["next"]
     assert following["url"] == f"{questions}q2/"

@@ -13,7 +13,7 @@ from epro.errors import NotAllowed, Refused
 from epro.reminders.by_hand import send_by_hand
 from epro.reminders.kinds import KINDS, queue_messages
 from epro.reminders.letters import letter_of
-from epro.reminders.models import Message, Preference
+from epro.reminders.models import Message, Preference, Reminder
 from epro.reminders.planning import plan_reminders
 from epro.reminders.preferences import choose_time, opt_in, opt_out
 from epro.reminders.timing import may_send_at
@@ -141,7 +141,7 @@ def test_a_chosen_time_moves_todays_reminder_and_never_repeats_it():
     assert queued_at("05 20:30", "06 20:29", "06 20:30") == [0, 0, 1]
     with pytest.raises(Refused, match="21:00 to 08:00"):
         choose_time(**by, now=utc("2026-01-06 21:00"), at=time(21))
-    assert not verify().problems
+    assert not verify(actor=SYSTEM, now=utc("2026-01-06 21:00")).problems
 
 
 def test_a_reminder_dropped_by_an_opt_out_goes_after_opting_back_in(mail_server):
@@ -162,6 +162,7 @@ def test_a_text_fits_two_plain_segments_and_names_nothing(language, help_word, s
     participant = enrolled(language=language, email="", phone="+44 7400 123456", channel="sms")
     message = waiting()
     assert message.channel == "sms"
+    Reminder.objects.filter(kind="closing").delete()
     for kind in ("opening", "closing", "nudge"):
         message.reminders.update(kind="closing" if kind == "closing" else "opening")
         message.kind, message.status = kind, "mailbox"
