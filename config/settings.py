@@ -79,6 +79,8 @@ INSTALLED_APPS = [
     "epro.studies",
     "epro.responses",
     "epro.reminders",
+    "epro.jobs",
+    "epro.api",
     "epro.portal",
     "epro.patient",
     "django.contrib.auth",

@@ -4,6 +4,7 @@ handler500 = "config.outage.server_error"
 
 urlpatterns = [
     path("health/", include("epro.portal.health")),
+    path("api/", include("epro.api.urls")),
     path("", include("epro.portal.sms_webhooks")),
     path("", include("epro.patient.urls")),
     path("", include("epro.portal.urls")),

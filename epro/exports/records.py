@@ -57,6 +57,17 @@ class CodedEntry(NamedTuple):
     seal: str
 
 
+class CodedSignature(NamedTuple):
+    id: int
+    staff_id: int
+    name: str
+    meaning: str
+    at: datetime
+    digest: str
+    # False once the record is no longer what was signed.
+    valid: bool
+
+
 @dataclass(frozen=True, slots=True)
 class Form:
     """An assessment. Only one that is completed, partial or missed has answers and scores."""
@@ -87,6 +98,12 @@ class Record:
     results: list[Results]
     # Read on demand, so that a format with no audit trail does not pay for it.
     entries: Iterable[CodedEntry]
+    # Empty if none is allocated, and None if whoever asked may not see it.
+    arm: str | None = None
+    # The date of a withdrawal, loss or death. `participant.status` says which.
+    ended_on: date | None = None
+    # Oldest first, and likewise read on demand.
+    signatures: Iterable[CodedSignature] = ()
 
     def study_day(self, on: date) -> int | None:
         day_one = self.participant.day_one

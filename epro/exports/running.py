@@ -2,9 +2,8 @@
 
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import IO, Any
@@ -13,9 +12,10 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from epro.audit.actors import Actor
 from epro.audit.trail import recording
 from epro.errors import Refused
-from epro.exports import csv_files
+from epro.exports.filters import EVERYTHING, Filters
+from epro.exports.formats import FORMATS as FORMATS
+from epro.exports.formats import Format, format_named
 from epro.exports.manifest import MANIFEST, sha256_of, write_manifest
-from epro.exports.records import Record
 from epro.exports.scope import Scope, scope_of
 from epro.exports.snapshot import snapshot
 from epro.exports.stream import records
@@ -25,25 +25,24 @@ EXPORTED = "study.exported"
 UNFINISHED = ".unfinished"
 
 
-@dataclass(frozen=True)
-class Format:
-    name: str
-    label: str
-    # Writes its files into the folder, and returns the number of rows in each by file name.
-    write: Callable[[Scope, Iterable[Record], Path], Mapping[str, int]]
-
-
-FORMATS = {each.name: each for each in [Format("csv", "CSV files", csv_files.write)]}
+# Told how many participants are done, and of how many.
+Progress = Callable[[int, int], None]
 
 
 def export_to_folder(
-    *, actor: Actor, now: datetime, study: Study, format_name: str, folder: Path
+    *,
+    actor: Actor,
+    now: datetime,
+    study: Study,
+    format_name: str,
+    folder: Path,
+    filters: Filters = EVERYTHING,
 ) -> dict[str, Any]:
     """Fill a new or empty folder, and return the manifest."""
-    chosen = _format(format_name)
+    chosen = format_named(format_name)
     with _refusing_disk_faults(str(folder)), ExitStack() as undo:
         with snapshot():
-            scope = scope_of(actor, now, study)
+            scope = scope_of(actor, now, study, filters)
             work = _claim(folder, undo)
             manifest = _write(scope, chosen, work)
         for name in _names(manifest):
@@ -55,9 +54,17 @@ def export_to_folder(
     return manifest
 
 
-def export_zip(*, actor: Actor, now: datetime, study: Study, format_name: str) -> IO[bytes]:
+def export_zip(
+    *,
+    actor: Actor,
+    now: datetime,
+    study: Study,
+    format_name: str,
+    filters: Filters = EVERYTHING,
+    progress: Progress | None = None,
+) -> IO[bytes]:
     """A temporary file, positioned at its start, that disappears when it is closed."""
-    chosen = _format(format_name)
+    chosen = format_named(format_name)
     with (
         _refusing_disk_faults("the server's temporary folder"),
         tempfile.TemporaryDirectory(prefix="epro-export-") as directory,
@@ -65,7 +72,7 @@ def export_zip(*, actor: Actor, now: datetime, study: Study, format_name: str) -
     ):
         work = Path(directory)
         with snapshot():
-            scope = scope_of(actor, now, study)
+            scope = scope_of(actor, now, study, filters)
             manifest = _write(scope, chosen, work)
         download = undo.enter_context(tempfile.TemporaryFile())
         with ZipFile(download, "w", ZIP_DEFLATED) as archive:
@@ -75,12 +82,6 @@ def export_zip(*, actor: Actor, now: datetime, study: Study, format_name: str) -
         _record(scope, manifest, work, "download")
         undo.pop_all()
     return download
-
-
-def _format(name: str) -> Format:
-    if name not in FORMATS:
-        raise Refused(f"There is no export format “{name}”. Choose from: {', '.join(FORMATS)}.")
-    return FORMATS[name]
 
 
 @contextmanager

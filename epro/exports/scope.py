@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from epro.audit.actors import Actor
 from epro.audit.models import FreeText
 from epro.errors import NotAllowed
+from epro.exports.filters import EVERYTHING, Filters
 from epro.instruments.definition import Definition
 from epro.studies.access import Right, rights_of, sites_of
 from epro.studies.models import Participant, Site, Study, WordingPack
@@ -28,6 +29,12 @@ class Scope:
     # Every version of each instrument, oldest first.
     definitions: dict[str, list[Definition]]
     packs: dict[int, WordingPack]
+    filters: Filters = EVERYTHING
+
+    @property
+    def cut(self) -> datetime:
+        """The moment that the export describes."""
+        return self.filters.as_of or self.now
 
     @property
     def free_text(self) -> bool:
@@ -44,7 +51,7 @@ class Scope:
         return {pk: ERASED if row.erased_at else row.text for pk, row in rows.items()}
 
 
-def scope_of(actor: Actor, now: datetime, study: Study) -> Scope:
+def scope_of(actor: Actor, now: datetime, study: Study, filters: Filters = EVERYTHING) -> Scope:
     study = Study.objects.select_related("protocol_version").get(pk=study.pk)
     sites = {site.pk: site for site in sites_of(actor, study, Right.EXPORT)}
     whole_study = Right.EXPORT in rights_of(actor, study)
@@ -58,4 +65,6 @@ def scope_of(actor: Actor, now: datetime, study: Study) -> Scope:
         .select_related("questionnaire")
         .order_by("questionnaire__instrument", "questionnaire__version", "language", "version")
     )
-    return Scope(actor, now, study, sites, whole_study, definitions, {pack.pk: pack for pack in packs})
+    return Scope(
+        actor, now, study, sites, whole_study, definitions, {pack.pk: pack for pack in packs}, filters
+    )

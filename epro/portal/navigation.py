@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.urls import reverse
+from django.urls import get_resolver, reverse
 
 from epro.studies.access import Right
 from epro.studies.models import Study
@@ -27,6 +27,7 @@ MENU: dict[str, list[Entry]] = {
     ],
     "Data": [
         Entry("Exports", "exports", Right.EXPORT),
+        Entry("Reports", "reports", Right.VIEW_RECORDS),
         Entry("Completion", "completion", Right.VIEW_TOTALS),
         Entry("Review", "responses", Right.VIEW_RECORDS),
         Entry("Queries", "queries", Right.VIEW_RECORDS),
@@ -38,6 +39,7 @@ MENU: dict[str, list[Entry]] = {
         Entry("Protocol", "protocol", Right.VIEW_RECORDS),
         Entry("Questionnaires", "questionnaires", Right.VIEW_RECORDS),
         Entry("Staff", "staff", Right.MANAGE_STUDY),
+        Entry("API tokens", "tokens", Right.EXPORT),
     ],
 }
 
@@ -56,6 +58,7 @@ def menu_for(study: Study, rights: set[Right], path: str) -> list[MenuLink]:
         for group, entries in MENU.items()
         for entry in entries
         if entry.right in rights
+        and entry.route in get_resolver().namespace_dict["portal"][1].reverse_dict  # WIP
     ]
     current = max((url for _, _, url in offered if path.startswith(url)), key=len, default=None)
     return [MenuLink(group, label, url, url == current) for group, label, url in offered]

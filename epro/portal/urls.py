@@ -12,6 +12,7 @@ from epro.portal import (
     handover,
     imports,
     interviews,
+    jobs,
     mailbox,
     messages,
     missed,
@@ -22,6 +23,7 @@ from epro.portal import (
     protocol,
     queries,
     questionnaires,
+    reports,
     responses,
     scheduling,
     scores,
@@ -29,7 +31,9 @@ from epro.portal import (
     staff,
     studies,
     study_setup,
+    submission,
     today,
+    tokens,
     wording,
 )
 
@@ -62,6 +66,10 @@ _FEATURES = [
     audit,
     study_setup,
     protocol,
+    jobs,
+    reports,
+    tokens,
+    submission,
     staff,
 ]
 
