@@ -1,17 +1,15 @@
-"""A participant's scores: the panel, its trend charts and the PDF report."""
+"""A participant's scores: the panel and its trend charts."""
 
 from dataclasses import dataclass
-from io import BytesIO
 from typing import Any
 
-from django.http import FileResponse, Http404, HttpResponse
+from django.http import Http404, HttpResponse
 from django.urls import path
 
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
 from epro.reports import presenting, provenance
 from epro.reports.charts import SMALL, WIDE, trend_svg
-from epro.reports.pdf import participant_report
 from epro.responses.results import Point, Results, Series, in_reading_order, results_of
 from epro.studies.access import Right
 
@@ -90,14 +88,6 @@ def show_trend(scope: ParticipantScope, instrument: str, score: str) -> HttpResp
     raise Http404
 
 
-@participant_page(Right.VIEW_RECORDS)
-def download_report(scope: ParticipantScope) -> FileResponse:
-    document = participant_report(actor=scope.actor, now=scope.now, participant=scope.participant)
-    name = f"{scope.study.code}_{scope.participant.code}_{scope.participant.today(scope.now)}.pdf"
-    return FileResponse(BytesIO(document), as_attachment=True, filename=name)
-
-
 urlpatterns = [
     path(f"{PARTICIPANT}trends/<slug:instrument>/<slug:score>.svg", show_trend, name="trend"),
-    path(f"{PARTICIPANT}report.pdf", download_report, name="report"),
 ]

@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
@@ -61,16 +62,25 @@ def participant_report(*, actor: Actor, now: datetime, participant: Participant)
     return document
 
 
-def print_pdf(page: str) -> bytes:
-    """Only pictures embedded in `page` are read: no file, and nothing from the network."""
-    from weasyprint import CSS, HTML
+@cache
+def _press() -> tuple[Any, Any, Any]:
+    """Finding the fonts and parsing the stylesheet are done once in a process."""
+    from weasyprint import CSS
+    from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher
 
-    embedded_only = URLFetcher(allowed_protocols={"data"})
+    fonts, embedded_only = FontConfiguration(), URLFetcher(allowed_protocols={"data"})
     rules = Path(str(finders.find("reports/report.css"))).read_text(encoding="utf-8")
+    return fonts, embedded_only, CSS(string=rules, url_fetcher=embedded_only, font_config=fonts)
+
+
+def print_pdf(page: str) -> bytes:
+    """Only pictures embedded in `page` are read: no file, and nothing from the network."""
+    from weasyprint import HTML
+
     with _weasyprint:
-        style = CSS(string=rules, url_fetcher=embedded_only)
+        fonts, embedded_only, style = _press()
         document: bytes = HTML(string=page, url_fetcher=embedded_only).write_pdf(
-            stylesheets=[style], pdf_variant="pdf/ua-1"
+            stylesheets=[style], font_config=fonts, pdf_variant="pdf/ua-1"
         )
     return document
