@@ -11,6 +11,8 @@ class Actor:
     kind: Literal["staff", "patient", "system"]
     id: int | None
     name: str
+    # Set for an API token, which has this one role's rights whatever else its owner holds.
+    membership_id: int | None = None
 
 
 SYSTEM = Actor("system", None, "System")

@@ -51,7 +51,8 @@ def granting(right: Right) -> Q:
 def _memberships(actor: Actor) -> QuerySet[Membership]:
     if actor.kind != "staff" or actor.id is None:
         return Membership.objects.none()
-    return Membership.objects.filter(staff_id=actor.id, staff__is_active=True, revoked_at=None)
+    held = Membership.objects.filter(staff_id=actor.id, staff__is_active=True, revoked_at=None)
+    return held if actor.membership_id is None else held.filter(pk=actor.membership_id)
 
 
 def studies_of(actor: Actor) -> QuerySet[Study]:
@@ -100,6 +101,8 @@ def require(actor: Actor, right: Right, study: Study, site: Site | None = None) 
 def require_administrator(actor: Actor) -> None:
     administrators = Staff.objects.filter(is_administrator=True, is_active=True)
     if actor.kind != "system" and not (
-        actor.kind == "staff" and administrators.filter(pk__in=[actor.id]).exists()
+        actor.kind == "staff"
+        and actor.membership_id is None
+        and administrators.filter(pk__in=[actor.id]).exists()
     ):
         raise NotAllowed("Only an administrator can do this.")
