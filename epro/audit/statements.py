@@ -1,4 +1,4 @@
-"""Statements that are built once in each process, for the few that run with every answer.
+"""Statements that are built once in each process, for the few that run with every answer or message.
 
 For a small query, Django's building it and PostgreSQL's planning it cost more than running it.
 This is the one module that leans on the inside of Django's ORM.

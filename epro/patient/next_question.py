@@ -52,7 +52,8 @@ def unanswered_page(
     wording = (pack.questionnaire.document, pack.texts, pack.language, pack.stand_in)
     pieces = list(_pieces(_Shape(*wording, item.key, place, wants_larger_text(request), can_decline, pack)))
     own = {
-        "csrf_token": get_token(request),
+        # The one that has just been checked serves again, and masking a new one is slow.
+        "csrf_token": request.POST.get("csrfmiddlewaretoken") or get_token(request),
         "page_url": url,
         "back_url": url_before(progress, item),
         "recall": recall_of(progress, item, now),

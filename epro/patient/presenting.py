@@ -1,11 +1,12 @@
 """A form's texts, options and dates, ready for a template."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 
 from epro.instruments.definition import Definition, Item, Recall
 from epro.instruments.wording import Wording
@@ -68,7 +69,12 @@ def recall_sentence(recall: Recall | None, local_now: datetime) -> str:
     if recall.days == 1:
         since = (local_now.astimezone(UTC) - timedelta(hours=24)).astimezone(local_now.tzinfo)
         return gettext("From %(since)s until now.") % {"since": day_and_time(since)}
-    first, last = recall_dates(recall.days, local_now.date())
+    return _days_sentence(recall.days, local_now.date(), get_language())
+
+
+@lru_cache(maxsize=256)
+def _days_sentence(days: int, today: date, active_language: str) -> str:
+    first, last = recall_dates(days, today)
     return gettext("From %(first)s to today, %(last)s.") % {"first": day(first), "last": day(last)}
 
 

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
+from epro.audit.statements import Lookup
 from epro.reminders.models import Message, Reminder
 from epro.reminders.nudging import DiaryDay, to_nudge
 from epro.reminders.planning import STILL_CURRENT, batches, lock
@@ -25,7 +26,6 @@ _HAS_WORDING = Exists(
     )
 )
 _HAS_LINK = Exists(Link.objects.filter(participant=OuterRef("participant"), revoked_at=None))
-# Built once, because the sender asks for every message.
 _ANSWERABLE = Reminder.objects.filter(
     STILL_CURRENT,
     _HAS_WORDING,
@@ -33,6 +33,7 @@ _ANSWERABLE = Reminder.objects.filter(
     participant__status=Participant.Status.ACTIVE,
     participant__study__status=Study.Status.LIVE,
 )
+_ANSWERABLE_IN = Lookup(lambda message_id: _ANSWERABLE.filter(message=message_id))
 
 
 def wanted_reminders(now: datetime) -> QuerySet[Reminder]:
@@ -43,7 +44,7 @@ def wanted_reminders(now: datetime) -> QuerySet[Reminder]:
 def reminder_is_wanted(message: Message, now: datetime) -> bool:
     """If not, its reminders go back to waiting, in case the obstacle is gone before the window is."""
     assert message.participant, "a reminder goes to a participant"
-    if route_of(message.participant) and wanted_reminders(now).filter(message=message).exists():
+    if route_of(message.participant) and any(each.closes_at > now for each in _ANSWERABLE_IN.all(message.pk)):
         return True
     with transaction.atomic():
         own = Reminder.objects.filter(message=message)

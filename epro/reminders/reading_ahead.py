@@ -5,11 +5,10 @@ addresses and wishes, their site and their study all change through the audit tr
 not grown show that none of them has changed.
 """
 
-from collections.abc import Collection
-
 from django.db.models import QuerySet
 
 from epro.audit.models import Chain
+from epro.audit.statements import execute
 from epro.audit.trail import chain_name
 from epro.reminders.models import Message
 
@@ -26,21 +25,19 @@ class ReadAhead:
     def __init__(self, messages: QuerySet[Message]) -> None:
         owners = messages.values_list("participant__study_id", "participant_id")
         # Before the rows, so that a change between the two reads counts as a change.
-        self._lengths = _lengths({name for owner in owners for name in _chains(*owner)})
+        chains = Chain.objects.filter(name__in={name for owner in owners for name in _chains(*owner)})
+        self._lengths = dict(chains.values_list("name", "length"))
         self.messages = {message.pk: message for message in messages.select_related(*_NEEDED)}
 
     def afresh(self, message: Message) -> Message:
         if not (participant := message.participant):
             return message
         names = _chains(participant.study_id, participant.pk)
-        if _lengths(names) == {name: self._lengths.get(name) for name in names}:
+        lengths = dict(execute("SELECT name, length FROM audit_chain WHERE name IN (%s, %s)", names))
+        if all(lengths.get(name) == self._lengths.get(name) for name in names):
             return message
         return Message.objects.select_related(*_NEEDED).get(pk=message.pk)
 
 
 def _chains(study_id: int | None, participant_id: int | None) -> tuple[str, str]:
     return chain_name(study_id), chain_name(study_id, participant_id)
-
-
-def _lengths(names: Collection[str]) -> dict[str, int | None]:
-    return dict.fromkeys(names) | dict(Chain.objects.filter(name__in=names).values_list("name", "length"))

@@ -14,6 +14,7 @@ from django.conf import settings
 from django.db import OperationalError, connection, transaction
 from django.db.models import QuerySet
 
+from epro.audit.statements import insert
 from epro.reminders.channels import Channel, Outcome, Result
 from epro.reminders.kinds import KINDS
 from epro.reminders.letters import letter_of
@@ -111,7 +112,9 @@ def _claim(message: Message, now: datetime) -> Attempt | None:
     number, lease = message.attempt_count + 1, timedelta(seconds=settings.EPRO_LEASE_SECONDS)
     if not untouched.update(due_at=now + lease, attempt_count=number):
         return None
-    return Attempt.objects.create(message=message, number=number, at=now)
+    attempt = Attempt(message=message, number=number, at=now)
+    insert([attempt])
+    return attempt
 
 
 def _send(attempt: Attempt, now: datetime, channel: Callable[[str], Channel]) -> Result | datetime:

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from epro.audit.actors import Actor
+from epro.audit.statements import Lookup
 from epro.audit.trail import Trail
 from epro.errors import Refused
 from epro.studies.access import Right
@@ -60,8 +61,11 @@ def working_links() -> QuerySet[Link]:
     return Link.objects.filter(revoked_at=None).exclude(participant__status__in=Participant.ENDED)
 
 
+_WORKING_LINK_OF = Lookup(lambda pk: working_links().filter(participant=pk))
+
+
 def link_url(participant: Participant) -> str | None:
-    link = working_links().filter(participant=participant).first()
+    link = _WORKING_LINK_OF.find(participant.pk)
     return f"{settings.EPRO_BASE_URL}/p/{link.public_id}{_secret(link.public_id)}" if link else None
 
 

@@ -3,7 +3,6 @@
 Run on Linux, from the checkout: .venv/bin/python tests/benchmarks/score_file.py
 """
 
-import os
 import random
 import statistics
 import subprocess
@@ -17,6 +16,13 @@ RUNS = 3
 TARGET_ROWS, TARGET_SECONDS = 100_000, 5
 MOST_GROWTH_MEGABYTES = 10
 GAP_RATE = 0.02
+# A process starts with its parent's peak memory, so the parent must be a small one.
+_WATCH = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss, file=sys.stderr)
+"""
 
 
 def write_answers(path, rows):
@@ -33,13 +39,13 @@ def measure(path, rows):
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         command = [sys.executable, MANAGE, "score", "mlhfq", path, "--missing", "prorate"]
-        process = subprocess.Popen(command, stdout=output)
-        _, status, usage = os.wait4(process.pid, 0)
+        run = subprocess.run([sys.executable, "-c", _WATCH, *command], stdout=output, stderr=subprocess.PIPE)
         elapsed = time.perf_counter() - started
         output.seek(0)
-        if status or sum(1 for _ in output) != rows + 1:
+        if run.returncode or sum(1 for _ in output) != rows + 1:
             sys.exit("epro score did not score every row.")
-    return elapsed, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    cpu, kilobytes = map(float, run.stderr.split()[-2:])
+    return elapsed, cpu, kilobytes / 1024
 
 
 def main():

@@ -10,6 +10,8 @@ from playwright.sync_api import sync_playwright
 
 PHONE = {"width": 360, "height": 740}
 DESK = {"width": 1280, "height": 900}
+# The same engine without a browser's own windows, which cost more than the pages under test.
+_HEADLESS = "chromium-headless-shell"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
 
 
@@ -22,7 +24,7 @@ def site_url(live_server, settings):
 
 @pytest.fixture
 def browser(site_url, monkeypatch):
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    names = [os.environ.get("CHROMIUM", _HEADLESS), "chromium", "chromium-browser", "google-chrome"]
     path = next(filter(None, map(shutil.which, names)), None)
     if not path:
         pytest.skip("needs Chromium: `apt-get install chromium`, or set CHROMIUM to its path")
