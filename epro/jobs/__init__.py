@@ -1,1 +1,4 @@
-"""Long work in the background: exports and PDFs, with progress and a file to fetch."""
+"""Files that are made in the background.
+
+asking: start_job, jobs_of, cancel_job. results: open_result. waiting: wait_for. running: run_job.
+"""

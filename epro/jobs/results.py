@@ -1,0 +1,63 @@
+"""Fetching a finished file, and deleting one that may no longer be kept."""
+
+from datetime import datetime
+from typing import IO
+
+from django.core.files.storage import default_storage
+
+from epro.audit.actors import Actor
+from epro.audit.trail import recording
+from epro.errors import NotAllowed, Refused
+from epro.jobs.asking import require_asker
+from epro.jobs.contents import names_someone_erased, still_allowed
+from epro.jobs.models import Job
+
+ERASED = "A participant in it has been erased since it was made."
+MISSING = "It is no longer in the server's storage."
+
+
+class Expired(Refused):
+    def __init__(self, why: str) -> None:
+        super().__init__(" ".join(filter(None, ["This file has expired.", why, "Ask for it again."])))
+
+
+def open_result(*, actor: Actor, now: datetime, job: Job) -> IO[bytes]:
+    """The caller closes it. Its name and type are `job.file_name` and `job.content_type`."""
+    require_asker(actor, job)
+    job.refresh_from_db()
+    expire_if_due(job, now)
+    if job.status == Job.Status.DONE and not default_storage.exists(job.path):
+        _expire(job, MISSING)
+    if job.status == Job.Status.EXPIRED:
+        raise Expired(job.failure)
+    if job.status != Job.Status.DONE:
+        raise Refused("This file is not ready yet." if job.unfinished else job.failure or "It was cancelled.")
+    if not still_allowed(actor, job):
+        raise NotAllowed("This file holds data that your role no longer lets you see. Ask for a new one.")
+    participants = job.holds["participants"]
+    about = participants[0] if len(participants) == 1 else None
+    with recording(actor=actor, now=now, study_id=job.study_id, participant_id=about) as trail:
+        trail.event("file.downloaded", {"file": job.pk, "kind": job.kind, "sha256": job.sha256})
+        stream: IO[bytes] = default_storage.open(job.path, "rb")
+    return stream
+
+
+def expire_if_due(job: Job, now: datetime) -> None:
+    if job.status != Job.Status.DONE:
+        return
+    if job.expires_at and job.expires_at <= now:
+        _expire(job, "")
+    elif names_someone_erased(job):
+        _expire(job, ERASED)
+
+
+def _expire(job: Job, why: str) -> None:
+    job.status, job.failure = Job.Status.EXPIRED, why
+    job.save(update_fields=["status", "failure"])
+    delete_file(job)
+
+
+def delete_file(job: Job) -> None:
+    if job.path:
+        default_storage.delete(job.path)
+        Job.objects.filter(pk=job.pk, path=job.path).update(path="")
