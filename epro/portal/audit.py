@@ -10,10 +10,10 @@ from django.urls import path
 from epro.audit.trail import chain_name
 from epro.portal.acting import Cleaned
 from epro.portal.audit_entries import readable_entries, stretch_of
-from epro.portal.audit_words import lines_of
 from epro.portal.fields import DateField
 from epro.portal.guards import STUDY, study_page
 from epro.portal.scopes import StudyScope
+from epro.reports.audit_words import lines_of
 from epro.studies.access import Right, participants_of, sites_of
 
 

@@ -2,17 +2,18 @@
 
 from datetime import date, datetime
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from django import template
 from django.core.paginator import Page
 from django.utils.html import format_html
 
+from epro.reports.moments import moment
 from epro.reports.presenting import range_text
 from epro.schedule.days import local_date, spell
 
 register = template.Library()
 register.filter("score_range", range_text)
+register.filter("moment", moment)
 
 # Each tone has a shape of its own in the stylesheet, so that colour is never the only sign.
 _TONES = {
@@ -34,16 +35,6 @@ def day(on: date | None) -> str:
 @register.filter
 def day_in(at: datetime | None, zone: str) -> str:
     return day(local_date(at, zone) if at else None)
-
-
-@register.filter
-def moment(at: datetime | None, zone: str = "UTC") -> str:
-    """21 Dec 2026, 17:00 GMT."""
-    if not at:
-        return "–"
-    local = at.astimezone(ZoneInfo(zone))
-    name = f"{local:%Z}"
-    return f"{spell(local.date())}, {local:%H:%M} {name if name.isalpha() else 'UTC' + name}"
 
 
 @register.filter

@@ -10,8 +10,8 @@ from django.db import models
 from epro.audit.actors import Actor
 from epro.audit.models import Entry, FreeText
 from epro.audit.secrecy import ARM, fields_of, is_secret, tells_arm, text_fields
-from epro.portal.audit_subjects import Subjects, some
-from epro.portal.templatetags.portal import moment
+from epro.reports.audit_subjects import Subjects, some
+from epro.reports.moments import moment
 from epro.schedule.days import spell
 from epro.studies.access import Right, sites_of
 from epro.studies.models import Staff, Study
@@ -48,8 +48,15 @@ class Line:
     reason: str
 
 
-def lines_of(actor: Actor, study: Study, entries: list[Entry]) -> list[Line]:
+def lines_of(
+    actor: Actor, study: Study, entries: list[Entry], *, with_identity: bool = True, with_arm: bool = True
+) -> list[Line]:
+    """The two flags can only withhold more than the actor's rights do."""
     reading = _Reading(actor, study, entries)
+    if not with_identity:
+        reading.identified.clear()
+    if not with_arm:
+        reading.unblinded.clear()
     return [reading.line(entry) for entry in entries]
 
 

@@ -1,0 +1,30 @@
+"""A single response as a PDF."""
+
+from typing import Any
+
+from epro.errors import Refused
+from epro.reports.editions import Document, Edition
+from epro.reports.printing import page_of, print_pdf
+from epro.reports.response_words import response_in_words
+from epro.responses.models import Response, Voiding
+
+RESPONSE_MADE = "report.response_made"
+
+
+def printable(edition: Edition, response: Response) -> dict[str, Any]:
+    """What reports/response.html says of one response."""
+    form = response_in_words(response, with_text=edition.with_identity)
+    if edition.withholds(response.definition):
+        form |= {"rows": [], "scores": [], "withheld": True}
+    voided = response.status == Response.Status.VOIDED
+    return form | {"voiding": Voiding.objects.get(response=response) if voided else None}
+
+
+def response_document(edition: Edition, response_id: int) -> Document:
+    participant = edition.participant
+    if not (response := participant.responses.filter(pk=response_id).first()):
+        raise Refused(f"{participant.code} has no response {response_id}.")
+    page = page_of("single_response.html", edition.heading() | {"form": printable(edition, response)})
+    printed = print_pdf(page, edition.paper)
+    edition.record(RESPONSE_MADE, {"response_id": response.pk, "with_identity": edition.with_identity})
+    return Document(edition.file_name(response.instrument, response.answered_on, response.pk), printed)
