@@ -7,7 +7,7 @@ from config.startup import load_settings
 
 load_settings()
 
-app = Celery("epro", include=["epro.conduct.tasks"])
+app = Celery("epro", include=["epro.conduct.tasks", "epro.jobs.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
 
 

@@ -248,7 +248,8 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Keeps no file: the database knows what is due.
 CELERY_BEAT_SCHEDULE = {
     # Ticks that piled up while no worker ran would all do the same work.
-    "tick": {"task": "epro.tick", "schedule": EPRO_TICK_SECONDS, "options": {"expires": 300}}
+    name: {"task": f"epro.{name}", "schedule": EPRO_TICK_SECONDS, "options": {"expires": 300}}
+    for name in ("tick", "sweep_jobs")
 }
 # PDFs and exports have workers of their own, so that they never hold up a reminder.
 CELERY_TASK_ROUTES = {"epro.heavy.*": {"queue": "heavy"}}

@@ -5,7 +5,7 @@ from epro.studies.models import Study
 
 
 class Job(models.Model):
-    """A file that someone asked for. It is no part of the record: the trail says who asked and who fetched."""
+    """A file that someone asked for. It is no part of the record, but the trail says who fetched it."""
 
     class Status(models.TextChoices):
         QUEUED = "queued", "Waiting"

@@ -1,4 +1,4 @@
-"""Putting jobs right by what the database says. It is safe to repeat, and to run in several places at once."""
+"""Putting jobs right by what the database says. It is safe to repeat, also in several places at once."""
 
 from datetime import datetime, timedelta
 

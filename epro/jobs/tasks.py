@@ -35,6 +35,4 @@ def send_to_heavy_queue(jobs: Sequence[Job]) -> None:
                         run_job_task.name, (job.pk,), ignore_result=True, connection=broker, retry=False
                     )
     except (OperationalError, RedisError):
-        raise ConnectionError(
-            "Redis cannot be reached at REDIS_URL. Files wait for the next sweep."
-        ) from None
+        raise ConnectionError("Redis cannot be reached at REDIS_URL. Files wait for the next tick.") from None

@@ -26,7 +26,7 @@ def wait_for(job: Job, now: datetime) -> None:
         job.refresh_from_db()
 
 
-def queue_status(now: datetime) -> dict[str, Any]:
+def queue_status(now: datetime, patience: timedelta = WORKER_PATIENCE) -> dict[str, Any]:
     """Stuck means that a job has waited while no worker was busy. Nothing here names a study or a person."""
     waiting = Q(status=Job.Status.QUEUED)
     jobs = Job.objects.filter(status__in=Job.UNFINISHED).aggregate(
@@ -37,7 +37,7 @@ def queue_status(now: datetime) -> dict[str, Any]:
     waited = now - (jobs["oldest"] or now)
     # Between two jobs of a backlog, none is running for a moment.
     just_finished = Job.objects.filter(status=Job.Status.DONE, finished_at__gt=now - WORKER_PATIENCE)
-    stuck = waited > WORKER_PATIENCE and not jobs["running"] and not just_finished.exists()
+    stuck = waited > patience and not jobs["running"] and not just_finished.exists()
     return {
         "state": "stuck" if stuck else "ok",
         "waiting": jobs["waiting"],

@@ -18,6 +18,8 @@ from gunicorn.app.base import BaseApplication
 
 from epro.conduct.tick import tick
 from epro.errors import Refused
+from epro.jobs.children import start_keeping_children
+from epro.jobs.sweeping import sweep_jobs
 
 logger = logging.getLogger(__name__)
 
@@ -91,14 +93,16 @@ class _Server(BaseApplication):  # type: ignore[misc]
 
 def _start_ticking(worker: object) -> None:
     if not settings.REDIS_URL:
+        start_keeping_children()
         threading.Thread(target=_keep_ticking, name="tick", daemon=True).start()
 
 
 def _keep_ticking() -> None:
     while True:
-        try:
-            tick(now=timezone.now())
-        except Exception:
-            logger.exception("The tick failed, and will run again.")
+        for work in (tick, sweep_jobs):
+            try:
+                work(now=timezone.now())
+            except Exception:
+                logger.exception("The tick failed, and will run again.")
         connections.close_all()
         time.sleep(settings.EPRO_TICK_SECONDS)

@@ -1,10 +1,12 @@
 """Downloading a study's coded data."""
 
-from django.http import FileResponse, HttpResponseBase
+from django.http import HttpResponseBase
 from django.urls import path
 
-from epro.exports.running import FORMATS, export_zip
+from epro.errors import Refused
+from epro.portal.export_form import ExportForm
 from epro.portal.guards import STUDY, study_page
+from epro.portal.jobs import deliver, recent_files
 from epro.portal.scopes import StudyScope
 from epro.studies.access import Right, participants_of, sites_of
 from epro.studies.questionnaires import stand_in_instruments
@@ -13,18 +15,20 @@ from epro.studies.questionnaires import stand_in_instruments
 @study_page(Right.EXPORT)
 def export_study(scope: StudyScope) -> HttpResponseBase:
     actor, study = scope.actor, scope.study
-    if scope.posted is not None:
-        chosen = scope.posted.get("format", "csv")
-        archive = export_zip(actor=actor, now=scope.now, study=study, format_name=chosen)
-        name = f"{study.code}_{chosen}_{scope.now:%Y%m%dT%H%M%SZ}.zip"
-        return FileResponse(archive, as_attachment=True, filename=name, content_type="application/zip")
+    form = ExportForm(scope.posted, study, list(sites_of(actor, study, Right.EXPORT)))
+    if form.is_valid():
+        try:
+            return deliver(scope, "export", form.parameters())
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
     page = {
-        "formats": FORMATS.values(),
-        "sites": sites_of(actor, study, Right.EXPORT),
+        "form": form,
         "participants": participants_of(actor, study, Right.EXPORT).count(),
         "stand_ins": stand_in_instruments(study),
+        "jobs": recent_files(scope),
     }
-    return scope.render("portal/exports.html", page)
+    # Not 200, which a script would take for the zip.
+    return scope.render("portal/exports.html", page, status=409 if form.errors else 200)
 
 
 urlpatterns = [path(f"{STUDY}exports/", export_study, name="exports")]

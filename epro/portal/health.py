@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from epro.conduct import health
+from epro.jobs.waiting import queue_status
 
 
 @require_safe
@@ -16,7 +17,11 @@ def live(request: HttpRequest) -> JsonResponse:
 
 @require_safe
 def status(request: HttpRequest) -> JsonResponse:
-    report = health.status(timezone.now())
+    now = timezone.now()
+    report = health.status(now) | {"files": None}
+    if report["database"] == "ok":
+        report["files"] = queue_status(now, health.TICK_PATIENCE)
+        report["ok"] = report["ok"] and report["files"]["state"] == "ok"
     return JsonResponse(report, status=200 if report["ok"] else 503)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import FileResponse, HttpResponse, HttpResponseBase, HttpResponseNotAllowed
+from django.http import FileResponse, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 from django_htmx.http import HttpResponseClientRefresh
@@ -37,9 +37,7 @@ def recent_files(scope: StudyScope) -> list[Job]:
 
 def _file(scope: StudyScope, job: Job) -> FileResponse:
     stream = open_result(actor=scope.actor, now=scope.now, job=job)
-    # A PDF opens in the browser, ready to print.
-    save = job.content_type != "application/pdf"
-    return FileResponse(stream, as_attachment=save, filename=job.file_name, content_type=job.content_type)
+    return FileResponse(stream, as_attachment=True, filename=job.file_name, content_type=job.content_type)
 
 
 def _own(scope: StudyScope, job: int) -> Job:
@@ -47,6 +45,8 @@ def _own(scope: StudyScope, job: int) -> Job:
 
 
 def _state(scope: StudyScope, job: Job) -> dict[str, Any]:
+    # These pages ask again by themselves. With the session left unsaved, that does not count as activity.
+    scope.request.session.modified = False
     expire_if_due(job, scope.now)
     stuck = job.status == Job.Status.QUEUED and queue_status(scope.now)["state"] == "stuck"
     return {"job": job, "stuck": stuck}
@@ -64,9 +64,9 @@ def job_page(scope: StudyScope, job: int) -> HttpResponse:
 
 @study_page(None)
 def job_progress(scope: StudyScope, job: int) -> HttpResponse:
-    """What the open page polls. It does not count as activity: see epro.portal.sessions."""
-    if (found := _own(scope, job)).unfinished:
-        return scope.render("portal/jobs/progress.html", _state(scope, found))
+    state = _state(scope, _own(scope, job))
+    if state["job"].unfinished:
+        return scope.render("portal/jobs/progress.html", state)
     return HttpResponseClientRefresh()
 
 
@@ -78,9 +78,8 @@ def job_download(scope: StudyScope, job: int) -> HttpResponseBase:
 @study_page(None)
 def job_cancel(scope: StudyScope, job: int) -> HttpResponse:
     found = _own(scope, job)
-    if scope.posted is None:
-        return HttpResponseNotAllowed(["POST"])
-    cancel_job(actor=scope.actor, now=scope.now, job=found)
+    if scope.posted is not None:
+        cancel_job(actor=scope.actor, now=scope.now, job=found)
     return redirect(scope.study_url("job", job))
 
 

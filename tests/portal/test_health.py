@@ -32,6 +32,7 @@ def test_health_and_the_banner_follow_the_tick(coordinator, time_machine):
         "broker": "not used",
         "tick": {"state": "ok", "last_at": "2026-03-02T18:00:00Z", "seconds_ago": 300, "failing": []},
         "outbox": {"state": "ok", "unsent": 0, "oldest_unsent_seconds": None},
+        "files": {"state": "ok", "waiting": 0, "running": 0, "oldest_waiting_seconds": None},
     }
     assert "Background work" not in coordinator.get("/", follow=True).text
     time_machine.shift(1)

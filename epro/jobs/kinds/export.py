@@ -15,6 +15,8 @@ from epro.schedule.days import spell
 from epro.studies.access import Right
 from epro.studies.models import Study
 
+_EARLIEST_YEAR = 1970
+
 
 def _format(parameters: Parameters) -> Format:
     return format_named(str(parameters.get("format", "csv")))
@@ -30,7 +32,10 @@ def _filters(parameters: Parameters) -> Filters:
 
 def _check(actor: Actor, now: datetime, study: Study, parameters: Parameters) -> Scope:
     _format(parameters)
-    return scope_of(actor, now, study, _filters(parameters))
+    filters = _filters(parameters)
+    if filters.as_of and filters.as_of.year < _EARLIEST_YEAR:
+        raise Refused(f"A data cut cannot be before {_EARLIEST_YEAR}. Check the year.")
+    return scope_of(actor, now, study, filters)
 
 
 def _describe(study: Study, parameters: Parameters) -> str:

@@ -1,13 +1,16 @@
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand
 from django.utils import timezone
 
 from epro.conduct.tick import tick
+from epro.jobs.running import run_waiting
+from epro.jobs.sweeping import sweep_jobs
 
 
 class Command(BaseCommand):
-    help = "Do one round of background work: open and close windows, and send the reminders that are due."
+    help = "Do one round of background work: open and close windows, send reminders, and make waiting files."
 
     def handle(self, *args: Any, **options: Any) -> None:
         done = tick(now=timezone.now())
@@ -17,3 +20,6 @@ class Command(BaseCommand):
             self.stdout.write(f"Handed to the workers: {done.handed_over:,}")
         for outcome, count in sorted(done.outcomes.items()):
             self.stdout.write(f"{outcome.label}: {count:,}")
+        sweep_jobs(now=timezone.now())
+        if not settings.REDIS_URL and (files := run_waiting()):
+            self.stdout.write(f"Requests for files handled: {files:,}")
