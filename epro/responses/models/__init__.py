@@ -2,6 +2,7 @@ from epro.responses.models.alert import Alert, Firing
 from epro.responses.models.answer import Answer, Score
 from epro.responses.models.assessment import Assessment
 from epro.responses.models.correction import Correction, Voiding
+from epro.responses.models.data_cut import DataCut
 from epro.responses.models.response import Response
 from epro.responses.models.review import Query, QueryNote
 from epro.responses.models.signature import Signature, SigningFailure
@@ -11,6 +12,7 @@ __all__ = [
     "Answer",
     "Assessment",
     "Correction",
+    "DataCut",
     "Firing",
     "Query",
     "QueryNote",
