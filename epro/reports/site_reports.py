@@ -9,12 +9,22 @@ from epro.audit.actors import Actor
 from epro.audit.trail import recording
 from epro.errors import Refused
 from epro.reports.editions import edition_for
+from epro.reports.paper_sizes import paper_for
 from epro.reports.pdf import report_document
+from epro.reports.printing import require_printing
 from epro.schedule.days import local_date
 from epro.studies.access import Right, require, rights_of
 from epro.studies.models import Site
 
 SITE_REPORTS_MADE = "report.site_zip_made"
+
+
+def check_site_reports(actor: Actor, site: Site, paper: str) -> None:
+    require(actor, Right.VIEW_RECORDS, site.study, site)
+    require_printing()
+    paper_for(site, paper)
+    if not site.participants.exists():
+        raise Refused(f"Site {site.code} has no participants yet.")
 
 
 def write_site_reports(
@@ -28,10 +38,9 @@ def write_site_reports(
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> str:
     """Returns a name for the zip. Each report is audited, and so is the whole."""
-    require(actor, Right.VIEW_RECORDS, site.study, site)
+    check_site_reports(actor, site, paper)
     with_identity = with_identity and Right.SEE_IDENTITY in rights_of(actor, site.study, site)
-    if not (participants := list(site.participants.order_by("code"))):
-        raise Refused(f"Site {site.code} has no participants yet.")
+    participants = list(site.participants.order_by("code"))
     with ZipFile(into, "w", ZIP_DEFLATED) as archive:
         for done, participant in enumerate(participants):
             progress(done, len(participants))

@@ -54,7 +54,8 @@ def test_the_pdf_button_says_what_to_install(coordinator, participant, monkeypat
     def no_library(name):
         raise OSError("cannot load library")
 
-    monkeypatch.setattr("epro.reports.pdf.import_module", no_library)
+    monkeypatch.setattr("epro.reports.printing.CDLL", no_library)
+    monkeypatch.setattr("epro.reports.printing.import_module", no_library)
     pdf_problem.cache_clear()
     request.addfinalizer(pdf_problem.cache_clear)
     assert "pango" in text_of(coordinator.get(PAGE)).partition("PDF report")[2].lower()

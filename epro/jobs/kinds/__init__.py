@@ -58,6 +58,10 @@ class Kind:
 
 KINDS = {
     "export": "epro.jobs.kinds.export",
+    "report": "epro.jobs.kinds.report",
+    "response": "epro.jobs.kinds.response",
+    "archive": "epro.jobs.kinds.archive",
+    "site_reports": "epro.jobs.kinds.site_reports",
 }
 
 
