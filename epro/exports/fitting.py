@@ -18,7 +18,7 @@ def valid_names(wanted: Sequence[tuple[str, int]], reserved: re.Pattern[str]) ->
     """Each name comes with its greatest length. One that needs no change is never given to another."""
     valid = [_valid(name, longest, reserved) for name, longest in wanted]
     names: dict[int, str] = {}
-    taken = set()
+    taken: set[str] = set()
     for place in sorted(range(len(wanted)), key=lambda place: valid[place] != wanted[place][0]):
         endings = (f"_{number}" if number > 1 else "" for number in count(1))
         choices = (valid[place][: wanted[place][1] - len(ending)] + ending for ending in endings)

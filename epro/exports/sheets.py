@@ -60,6 +60,9 @@ class Book:
 class Sheets:
     """One table, on as many sheets as it needs."""
 
+    _sheet: Any
+    _row: int
+
     def __init__(self, book: Book, name: str, columns: Sequence[str]) -> None:
         self.book, self.name, self.columns = book, name, columns
         # Without the header, by sheet name.

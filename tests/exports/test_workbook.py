@@ -138,3 +138,14 @@ def test_text_too_long_for_a_cell_is_marked_and_kept_whole(tmp_path, text):
     parts = rows_of(book["long_text"])[1:]
     assert parts[0][:4] == ["t", 3, "cell", 1]
     assert "".join(part[4] for part in parts) == text
+
+
+def test_a_failure_leaves_no_rows_on_disk(db, tmp_path):
+    def failing():
+        raise OSError("No space left on device")
+        yield
+
+    scope = scope_of(SYSTEM, NOW, make_study(Protocol(), now=BEFORE_CORRECTION, live=False))
+    with pytest.raises(OSError, match="No space"):
+        workbook.write(scope, failing(), tmp_path)
+    assert list(tmp_path.iterdir()) == []
