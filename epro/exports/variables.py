@@ -98,6 +98,7 @@ _COLUMNS = {
         "cause": "Coded cause of a missed or partial form",
         "reason": "Why there is no result",
         "score": "Score's name",
+        "corrected_at": "When the answers were last corrected (ISO 8601 text)",
     },
     Kind.WHOLE: {
         "study_day": "Study day (there is no day 0)",
@@ -116,6 +117,7 @@ _COLUMNS = {
         "date": "Local date that the answers count for, or else the due date",
         "enrolled_on": "Date of enrolment",
         "day_one": "Date of Day 1",
+        "consent_on": "Date of consent",
         "ended_on": "Date of withdrawal, loss or death",
         "first_date": "Week's first date",
         "last_date": "Week's last date",
