@@ -8,7 +8,7 @@ from epro.portal.export_form import ExportForm
 from epro.portal.guards import STUDY, study_page
 from epro.portal.jobs import deliver, recent_files
 from epro.portal.scopes import StudyScope
-from epro.studies.access import Right, participants_of, sites_of
+from epro.studies.access import Right, participants_of, rights_of, sites_of
 from epro.studies.questionnaires import stand_in_instruments
 
 
@@ -25,6 +25,7 @@ def export_study(scope: StudyScope) -> HttpResponseBase:
         "form": form,
         "participants": participants_of(actor, study, Right.EXPORT).count(),
         "stand_ins": stand_in_instruments(study),
+        "whole_study": Right.EXPORT in rights_of(actor, study),
         "jobs": recent_files(scope),
     }
     # Not 200, which a script would take for the zip.

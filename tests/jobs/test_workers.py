@@ -1,5 +1,6 @@
 """Real Redis, Celery and server processes."""
 
+from dataclasses import replace
 from io import BytesIO
 from zipfile import ZipFile
 
@@ -8,10 +9,11 @@ from django.utils import timezone
 from redis import Redis
 
 from epro.jobs.asking import cancel_job
+from epro.jobs.kinds import export
 from epro.jobs.models import Job
 from epro.jobs.sweeping import sweep_jobs
 from tests.support.builders import make_participant
-from tests.support.servers import wait_for
+from tests.support.servers import PATIENCE_SECONDS, wait_for
 
 pytestmark = pytest.mark.django_db(transaction=True)
 HEAVY = ("worker", "--queues=heavy", "--concurrency=1", "--include=tests.support.gated_job")
@@ -21,7 +23,9 @@ def reaches(job, process, **state):
     wait_for(Job.objects.filter(pk=job.pk, **state).exists, f"a job with {state}", process)
 
 
-def test_a_job_outlives_redis_and_its_worker(start_celery, ask, study, client, settings, tmp_path):
+def test_a_job_outlives_redis_and_its_worker(
+    start_celery, ask, study, client, settings, tmp_path, monkeypatch
+):
     job = ask(gate=str(tmp_path / "gate"))
     with Redis.from_url(settings.REDIS_URL) as redis:
         sweep_jobs(now=timezone.now())
@@ -34,9 +38,10 @@ def test_a_job_outlives_redis_and_its_worker(start_celery, ask, study, client, s
     make_participant(study)
 
     worker = start_celery(*HEAVY)
-    wait_for(lambda: Job.objects.get().lease_until < timezone.now(), "the lease to end", worker)
-    sweep_jobs(now=timezone.now())
+    sweepers = start_celery("worker", "--concurrency=1"), start_celery("beat")
     reaches(job, worker, status="running", attempts=2, done=1)
+    for each in sweepers:
+        each.stop()
     make_participant(study)
     (tmp_path / "gate").touch()
     reaches(job, worker, status="done")
@@ -46,9 +51,8 @@ def test_a_job_outlives_redis_and_its_worker(start_celery, ask, study, client, s
     endless = ask(gate=str(tmp_path / "never"))
     reaches(endless, worker, done=1)
     cancel_job(actor=endless.actor, now=timezone.now(), job=endless)
-    export = ask("export")
-    reaches(export, worker, status="done")
-    zipped = client.get(f"/studies/TEST/files/{export.pk}/download/").getvalue()
+    monkeypatch.setattr(export, "KIND", replace(export.KIND, patience_seconds=PATIENCE_SECONDS))
+    zipped = client.post("/studies/TEST/exports/", {"format": "csv"}).getvalue()
     assert b"01-003" in ZipFile(BytesIO(zipped)).read("completion.csv")
 
 
