@@ -1,0 +1,172 @@
+"""Retelling a participant's audit trail as ODM transactions."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from epro.audit.actors import SYSTEM
+from epro.exports.odm import names
+from epro.exports.odm.admin import Admin
+from epro.exports.odm.names import Place
+from epro.exports.odm.steps import Step, steps_of
+from epro.exports.odm.transactions import Stamp, Transactions
+from epro.exports.records import CodedEntry, CodedSignature, Form, Record
+from epro.exports.scope import Scope
+from epro.instruments.definition import Definition
+from epro.responses.models import Answer, Assessment, Correction, Response, Voiding
+
+_PARTICIPANT = Place(names.ABOUT_PARTICIPANT, None, names.PARTICIPANT)
+_GROUNDS = {"correction": dict(Correction.Ground.choices), "voiding": dict(Voiding.Ground.choices)}
+_REMOVED = {Response.Status.VOIDED.value: "Voided", Response.Status.EXPIRED.value: "The draft expired"}
+_CHANGED_IN_DRAFT = "Changed before the form was sent"
+
+
+class History:
+    def __init__(self, scope: Scope, record: Record, admin: Admin, out: Transactions) -> None:
+        self.scope, self.record, self.admin, self.out = scope, record, admin, out
+        self.responses: dict[int, tuple[Place, Definition]] = {}
+        # By assessment: its latest response.
+        self.latest: dict[int, Place] = {}
+        # By response: the coded reason for its latest correction or its voiding, and when that was.
+        self.grounds: dict[int, tuple[datetime, str]] = {}
+
+    def tell(self) -> None:
+        steps = steps_of(self.record)
+        signatures = {each.id: each for each in self.record.signatures}
+        last = {step.form.assessment.pk: step for step in steps if step.form}
+        for step in steps:
+            entry = step.entry
+            if step.form:
+                self._form_step(step, step.form)
+                if last[step.form.assessment.pk] is step:
+                    self._gaps(step.form, self._derived(entry.at))
+            elif entry.record == "signature":
+                if entry.record_id in signatures:
+                    self._sign(signatures[entry.record_id], self._stamp(entry))
+            elif entry.record == "participant" or self.record.arm is not None:
+                self._fields(_PARTICIPANT, names.PARTICIPANT, step.values, self._stamp(entry))
+        at_cut = self._derived(self.scope.cut)
+        self._fields(_PARTICIPANT, names.PARTICIPANT, {"ended_on": self.record.ended_on}, at_cut)
+        self._weeks(at_cut)
+
+    def _stamp(self, entry: CodedEntry, response_id: int = 0) -> Stamp:
+        code = self.record.participant.code
+        if entry.actor_kind == "patient":
+            user = self.admin.user("patient", code, f"Participant {code}")
+        else:
+            user = self.admin.user(
+                entry.actor_kind, entry.actor_id or entry.actor.replace(" ", "_"), entry.actor
+            )
+        at, ground = self.grounds.get(response_id, (None, ""))
+        reason = f"{ground}: {entry.reason}" if entry.reason and at == entry.at else entry.reason
+        return Stamp(user, entry.at, reason, f"{entry.chain}#{entry.number}")
+
+    def _derived(self, at: datetime) -> Stamp:
+        return Stamp(self.admin.user(SYSTEM.kind, SYSTEM.name, SYSTEM.name), at)
+
+    def _fields(self, place: Place, group: str, values: Mapping[str, object], stamp: Stamp) -> None:
+        for name in names.FIXED_GROUPS[group]:
+            value = None if values.get(name) == "" else values.get(name)
+            if name in values and (value is not None or self.out.holds(place, group, name)):
+                self.out.put(place, group, name, value, stamp)
+
+    def _form_step(self, step: Step, form: Form) -> None:
+        entry, values = step.entry, step.values
+        if entry.record in _GROUNDS:
+            self.grounds[step.response_id] = (entry.at, str(_GROUNDS[entry.record][values["ground"]]))
+            return
+        stamp = self._stamp(entry, step.response_id)
+        if entry.record == "assessment":
+            self._assessment(form, values, stamp)
+        elif entry.record == "response":
+            self._response(step, form.assessment, stamp)
+        elif entry.record == "answer":
+            self._answer(step, stamp)
+        else:
+            place, definition = self.responses[step.response_id]
+            flags = [names.IMPUTED] if values["imputed"] else []
+            group = names.scores_name(definition)
+            self.out.put(place, group, values["name"], values["value"], stamp, values["why_empty"], flags)
+
+    def _assessment(self, form: Form, values: Mapping[str, object], stamp: Stamp) -> None:
+        missed = _missed_place(form)
+        if values.get("status") == Assessment.Status.MISSED:
+            self._fields(missed, names.FORM, {**values, **_about(form.assessment)}, stamp)
+        elif self.out.holds(missed):
+            if "status" in values:
+                self.out.remove(missed, stamp._replace(reason=stamp.reason or "No longer missed"))
+            else:
+                self._fields(missed, names.FORM, {"cause": values["cause"]}, stamp)
+        elif "cause" in values and (place := self.latest.get(form.assessment.pk)) and self.out.holds(place):
+            self._fields(place, names.FORM, {"cause": values["cause"]}, stamp)
+
+    def _response(self, step: Step, assessment: Assessment, stamp: Stamp) -> None:
+        values = step.values
+        if step.response_id not in self.responses:
+            pack = self.scope.packs[values["pack_id"]]
+            definition = pack.wording.definition
+            place = names.place_of(assessment, names.form_name(definition, pack), str(step.response_id))
+            self.responses[step.response_id], self.latest[assessment.pk] = (place, definition), place
+            self._fields(place, names.FORM, values | _about(assessment), stamp)
+            return
+        place = self.responses[step.response_id][0]
+        # A draft that has expired can still be voided.
+        if not self.out.holds(place):
+            return
+        if what := _REMOVED.get(values.get("status", "")):
+            self.out.remove(place, stamp._replace(reason=f"{what}. {stamp.reason}".strip()))
+        else:
+            self._fields(place, names.FORM, values, stamp)
+
+    def _answer(self, step: Step, stamp: Stamp) -> None:
+        place, values = self.responses[step.response_id][0], step.values
+        item, status, reading = values["item"], values["status"], values.get("reading")
+        if not stamp.reason and self.out.holds(place, place.form, item):
+            stamp = stamp._replace(reason=_CHANGED_IN_DRAFT)
+        notes: list[str] = []
+        flags: list[str] = []
+        if status != Answer.Status.GIVEN:
+            notes, flags = [Answer.Status(status).label.lower()], [status]
+        if reading:
+            flags.append(reading)
+        if values.get("marks"):
+            notes.append(f"marked on paper: {values['marks']}")
+        value = values["value"] if values["text_id"] is None else values["text_id"]
+        self.out.put(place, place.form, item, value, stamp, "; ".join(notes), flags)
+
+    def _gaps(self, form: Form, stamp: Stamp) -> None:
+        """The trail has no entry for what a missed or unsent form lacks."""
+        place = self.responses[form.response.pk][0] if form.response else _missed_place(form)
+        for answer in form.answers:
+            if answer.id is None:
+                self.out.put(place, place.form, answer.item, None, stamp, answer.reason, [answer.status])
+        group = names.scores_name(form.definition)
+        for score in form.scores:
+            if not self.out.holds(place, group, score.name):
+                self.out.put(place, group, score.name, score.value, stamp, score.reason)
+
+    def _sign(self, signature: CodedSignature, stamp: Stamp) -> None:
+        flag = names.SIGNATURE_HOLDS if signature.valid else names.SIGNATURE_LAPSED
+        meaning = self.admin.signature(signature.meaning)
+        self.out.sign(stamp, meaning, signature.id, f"Signed as {signature.name}", flag)
+
+    def _weeks(self, stamp: Stamp) -> None:
+        for results in self.record.results:
+            group = names.weekly_name(results.definition)
+            for name, series in results.series.items():
+                for point in series.points:
+                    if not (week := point.week):
+                        continue
+                    place = Place(names.DIARY_WEEK, week.key, group, str(week.first))
+                    if not self.out.holds(place):
+                        about = {"week": week.label, "first_date": week.first, "last_date": week.last}
+                        self._fields(place, names.WEEK, about | {"provisional": point.provisional}, stamp)
+                    note = point.why_empty or f"days used: {point.days_used}"
+                    self.out.put(place, group, name, point.value, stamp, note)
+
+
+def _about(assessment: Assessment) -> dict[str, object]:
+    return {"assessment_id": assessment.pk, "occasion": assessment.label, "due_on": assessment.due_on}
+
+
+def _missed_place(form: Form) -> Place:
+    return names.place_of(form.assessment, names.form_name(form.definition), f"missed-{form.assessment.pk}")
