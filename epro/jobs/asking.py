@@ -39,7 +39,7 @@ def start_job(*, actor: Actor, now: datetime, study: Study, kind: str, parameter
         Study.objects.select_for_update(no_key=True).only("pk").get(pk=study.pk)
         unfinished = list(jobs_of(actor, study).filter(status__in=Job.UNFINISHED))
         for job in unfinished:
-            if (job.kind, job.parameters) == (kind, parameters):
+            if (job.kind, job.parameters, job.actor_membership_id) == (kind, parameters, actor.membership_id):
                 return job
         if len(unfinished) >= MOST_UNFINISHED:
             raise TooManyJobs
@@ -48,6 +48,7 @@ def start_job(*, actor: Actor, now: datetime, study: Study, kind: str, parameter
             actor_kind=actor.kind,
             actor_id=actor.id,
             actor_name=actor.name,
+            actor_membership_id=actor.membership_id,
             kind=kind,
             parameters=parameters,
             description=description,
@@ -59,12 +60,14 @@ def start_job(*, actor: Actor, now: datetime, study: Study, kind: str, parameter
 
 
 def jobs_of(actor: Actor, study: Study) -> QuerySet[Job]:
-    """Newest first."""
-    return Job.objects.filter(study=study, actor_kind=actor.kind, actor_id=actor.id).order_by("-pk")
+    """Newest first. An API token sees only what tokens of its role asked for."""
+    jobs = Job.objects.filter(study=study, actor_kind=actor.kind, actor_id=actor.id).order_by("-pk")
+    return jobs.filter(actor_membership_id=actor.membership_id) if actor.membership_id else jobs
 
 
 def require_asker(actor: Actor, job: Job) -> None:
-    if (actor.kind, actor.id) != (job.actor_kind, job.actor_id):
+    same_role = actor.membership_id in (None, job.actor_membership_id)
+    if (actor.kind, actor.id) != (job.actor_kind, job.actor_id) or not same_role:
         raise NotAllowed("This file was asked for by someone else.")
 
 

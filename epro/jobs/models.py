@@ -21,6 +21,8 @@ class Job(models.Model):
     actor_kind = models.CharField(max_length=10)
     actor_id = models.BigIntegerField(null=True)
     actor_name = models.TextField()
+    # Set if an API token asked, so that the file is made with that one role's rights.
+    actor_membership_id = models.BigIntegerField(null=True)
     kind = models.CharField(max_length=40)
     parameters = models.JSONField(default=dict)
     description = models.TextField()
@@ -48,7 +50,9 @@ class Job(models.Model):
 
     @property
     def actor(self) -> Actor:
-        return Actor("system" if self.actor_kind == "system" else "staff", self.actor_id, self.actor_name)
+        if self.actor_kind == "system":
+            return Actor("system", self.actor_id, self.actor_name)
+        return Actor("staff", self.actor_id, self.actor_name, self.actor_membership_id)
 
     @property
     def unfinished(self) -> bool:
