@@ -5,6 +5,7 @@ from epro.studies.models.pin import Pin
 from epro.studies.models.questionnaire import Questionnaire, WordingPack
 from epro.studies.models.staff import Invitation, Membership, Role, Staff
 from epro.studies.models.study import ProtocolVersion, Site, Study
+from epro.studies.models.submission import SubmissionChoice
 
 __all__ = [
     "Allocation",
@@ -25,5 +26,6 @@ __all__ = [
     "Staff",
     "StatusChange",
     "Study",
+    "SubmissionChoice",
     "WordingPack",
 ]
