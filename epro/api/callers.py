@@ -1,0 +1,77 @@
+"""Who is calling, and what they can reach. Each answer comes from epro.studies.access."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from ninja.security import HttpBearer
+
+from epro.api.models import Token
+from epro.api.problems import Failure
+from epro.api.tokens import recognise
+from epro.audit.actors import Actor
+from epro.errors import NotAllowed
+from epro.studies.access import Right, participants_of, rights_somewhere, sites_of
+from epro.studies.models import Participant, Site, Study
+
+LARGEST_BODY = 64 * 1024
+
+
+@dataclass(frozen=True)
+class Caller:
+    token: Token
+    actor: Actor
+    now: datetime
+    study: Study
+    # A token has one role, so these hold at every site that it reaches.
+    rights: set[Right]
+
+    def need(self, right: Right) -> None:
+        if right not in self.rights:
+            raise NotAllowed(f"A token of the role “{self.token.get_role_display()}” cannot do this.")
+
+    @property
+    def reading(self) -> Right:
+        """Whoever may export the coded record may also read it here."""
+        return Right.EXPORT if Right.EXPORT in self.rights else Right.VIEW_RECORDS
+
+    def sites(self) -> QuerySet[Site]:
+        return sites_of(self.actor, self.study, self.reading)
+
+    def participants(self) -> QuerySet[Participant]:
+        return participants_of(self.actor, self.study, self.reading).select_related("site")
+
+    def participant(self, code: str) -> Participant:
+        found = get_object_or_404(self.participants(), code=code)
+        found.study = self.study
+        return found
+
+
+class Request(HttpRequest):
+    """What django-ninja hands an operation once the token is recognised."""
+
+    auth: Caller
+
+
+class BearerToken(HttpBearer):
+    def authenticate(self, request: HttpRequest, token: str) -> Caller:
+        now = timezone.now()
+        found = recognise(token, now)
+        length = str(request.META.get("CONTENT_LENGTH") or "")
+        if length.isdecimal() and int(length) > LARGEST_BODY:
+            raise Failure(413, "too_large", f"A request can be at most {LARGEST_BODY // 1024} KiB.")
+        study = found.membership.study
+        return Caller(found, found.actor, now, study, rights_somewhere(found.actor, study))
+
+
+def caller_in(request: Request, study: str, right: Right | None = None) -> Caller:
+    """The address names the study, so that a token pasted into the wrong system changes nothing."""
+    caller = request.auth
+    if study != caller.study.code:
+        raise Http404
+    if right:
+        caller.need(right)
+    return caller

@@ -1,0 +1,86 @@
+"""Enrolling so that a request sent twice makes one participant."""
+
+from datetime import datetime
+
+from django.conf import settings
+from django.db import transaction
+from django.utils.crypto import salted_hmac
+
+from epro.api.bodies import Enrolment
+from epro.api.models import Receipt
+from epro.api.problems import Failure, heed
+from epro.audit.actors import Actor
+from epro.conduct.enrolment import enrol
+from epro.errors import Refused
+from epro.studies.access import Right, require
+from epro.studies.identity import Contact, contact_of
+from epro.studies.languages import language_tag, languages_of, wording_warnings
+from epro.studies.models import Participant, Site, Study
+from epro.studies.phones import mobile_number
+
+
+@transaction.atomic
+def enrol_once(
+    *, actor: Actor, now: datetime, site: Site, details: Enrolment, key: str
+) -> tuple[Participant, bool]:
+    """Also says whether the participant is new. A key belongs to the role, and so outlives a token."""
+    # The second of two simultaneous requests waits here, and then finds what the first made.
+    study = Study.objects.select_for_update(no_key=True).get(pk=site.study_id)
+    require(actor, Right.MANAGE_PARTICIPANTS, study, site)
+    if not (key or details.code):
+        why = "Give a code or an Idempotency-Key header, so that a repeated request can be recognised."
+        raise Failure(422, "invalid", why)
+    named = {"membership_id": actor.membership_id, "key_digest": _digest(key)}
+    # Salted with the key, which is not kept, so that no guess at a name can be tested against it.
+    request_digest = _digest(
+        key + details.model_dump_json(exclude={"accept_warnings"}, exclude_defaults=True)
+    )
+    if key and (receipt := Receipt.objects.filter(**named).first()):
+        if receipt.request_digest != request_digest:
+            raise Failure(409, "key_reused", "This Idempotency-Key was already used with other details.")
+        return receipt.participant, False
+    earlier = site.participants.filter(code__iexact=details.code).first()
+    if earlier and not _has_details(earlier, details):
+        raise Refused(f"The code {earlier.code} is already in use in this study, with other details.")
+    participant = earlier or _enrol(actor, now, site, details)
+    if key:
+        Receipt.objects.create(**named, request_digest=request_digest, participant=participant)
+    return participant, not earlier
+
+
+def _enrol(actor: Actor, now: datetime, site: Site, details: Enrolment) -> Participant:
+    language, offered = language_tag(details.language), languages_of(site.study)
+    if language not in offered:
+        raise Refused(f"This study is not given in “{language}”. Choose from: {', '.join(offered)}.")
+    heed(wording_warnings(site.study, language), accepted=details.accept_warnings)
+    return enrol(
+        actor=actor,
+        now=now,
+        site=site,
+        contact=Contact(details.name, details.email, details.phone),
+        code=details.code,
+        time_zone=details.time_zone,
+        day_one=details.day_one,
+        language=language,
+        consent_on=details.consent_on,
+        channel=details.channel,
+    )
+
+
+def _has_details(participant: Participant, details: Enrolment) -> bool:
+    """A date that the request leaves out may have been set since."""
+    site = participant.site
+    by_text = details.channel == Participant.Channel.SMS
+    phone = mobile_number(details.phone, site.country) if by_text else details.phone
+    return (
+        contact_of(participant) == Contact(details.name, details.email, phone)
+        and participant.channel == details.channel
+        and participant.language == language_tag(details.language)
+        and participant.time_zone == (details.time_zone or site.time_zone)
+        and details.consent_on in (None, participant.consent_on)
+        and details.day_one in (None, participant.day_one)
+    )
+
+
+def _digest(text: str) -> str:
+    return salted_hmac("epro.api.receipt", text, settings.EPRO_AUDIT_KEY, algorithm="sha256").hexdigest()

@@ -1,0 +1,183 @@
+"""Reading, enrolling and withdrawing participants, and setting their dates."""
+
+from contextlib import AbstractContextManager
+from dataclasses import asdict
+from datetime import date
+from typing import Annotated, Any
+
+from django.db.models import QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from ninja import Field, Router, Schema, Status
+from ninja.params.functions import Header, Query
+
+from epro.api.bodies import DateChange, Enrolment, Withdrawal
+from epro.api.callers import Caller, Request, caller_in
+from epro.api.enrolling import enrol_once
+from epro.api.problems import PROBLEMS, heed
+from epro.conduct import participation, scheduling
+from epro.conduct.consequences import warnings_for_booking, warnings_for_day_one
+from epro.studies import models
+from epro.studies.access import Right
+from epro.studies.changes import changing_participant
+from epro.studies.identity import WITH_IDENTITY, contact_of
+
+LARGEST_PAGE = 500
+MANAGE = Right.MANAGE_PARTICIPANTS
+_ALL = "/studies/{slug:study}/participants"
+ONE = _ALL + "/{slug:code}"
+_AS_STORED = ("code", "status", "time_zone", "language", "channel", "consent_on", "enrolled_on", "day_one")
+router = Router(tags=["Participants"])
+
+
+class Identity(Schema):
+    name: str
+    email: str
+    phone: str
+
+
+class VisitDate(Schema):
+    key: str
+    on: date | None = Field(description="As booked or else as planned. Null until its anchor has a date.")
+    booked: bool
+
+
+class Participant(Schema):
+    code: str
+    site: str
+    status: str
+    time_zone: str
+    language: str
+    channel: str
+    consent_on: date | None
+    enrolled_on: date
+    day_one: date | None
+    visits: list[VisitDate]
+    identity: Identity | None = Field(description="Null unless the role may see identity.")
+    arm: str | None = Field(description="Null unless the role may see the arm. Empty if none is set.")
+
+
+class ParticipantPage(Schema):
+    participants: list[Participant]
+    next_offset: int | None = Field(description="Null on the last page.")
+
+
+_PARTICIPANT = {200: Participant, **PROBLEMS}
+
+
+def _in_full(caller: Caller) -> QuerySet[models.Participant]:
+    return caller.participants().select_related("allocation", *WITH_IDENTITY).prefetch_related("bookings")
+
+
+def _shown(caller: Caller, participant: models.Participant) -> dict[str, Any]:
+    protocol, anchors = caller.study.protocol, participant.anchors
+    dates = anchors.dates(protocol)
+    arm = participant.allocation.arm if hasattr(participant, "allocation") else ""
+    return {name: getattr(participant, name) for name in _AS_STORED} | {
+        "site": participant.site.code,
+        "visits": [
+            {"key": each.key, "on": dates.get(each.key), "booked": each.key in anchors.booked}
+            for each in protocol.visits
+        ],
+        "identity": asdict(contact_of(participant)) if Right.SEE_IDENTITY in caller.rights else None,
+        "arm": arm if Right.SEE_ARM in caller.rights else None,
+    }
+
+
+def _holding(caller: Caller, participant: models.Participant) -> AbstractContextManager[object]:
+    """So that nothing changes between looking for warnings and acting."""
+    return changing_participant(participant, actor=caller.actor, now=caller.now, right=MANAGE)
+
+
+@router.get(_ALL, response={200: ParticipantPage, **PROBLEMS})
+def list_participants(
+    request: Request,
+    study: str,
+    offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
+    limit: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 100,
+) -> dict[str, Any]:
+    """In order of enrolment."""
+    caller = caller_in(request, study)
+    found = list(_in_full(caller).order_by("pk")[offset : offset + limit + 1])
+    return {
+        "participants": [_shown(caller, each) for each in found[:limit]],
+        "next_offset": offset + limit if len(found) > limit else None,
+    }
+
+
+@router.post(_ALL, response={201: Participant, **_PARTICIPANT})
+def enrol_participant(
+    request: Request,
+    study: str,
+    body: Enrolment,
+    key: Annotated[str, Header(alias="Idempotency-Key", max_length=200)] = "",
+) -> Status[dict[str, Any]]:
+    """Needs a `code` or an `Idempotency-Key`. A repeated request gives 200 and the same participant."""
+    caller = caller_in(request, study, MANAGE)
+    site = get_object_or_404(caller.sites(), code=body.site)
+    participant, new = enrol_once(actor=caller.actor, now=caller.now, site=site, details=body, key=key)
+    return Status(201 if new else 200, read_participant(request, study, participant.code))
+
+
+@router.get(ONE, response=_PARTICIPANT)
+def read_participant(request: Request, study: str, code: str) -> dict[str, Any]:
+    caller = caller_in(request, study)
+    return _shown(caller, get_object_or_404(_in_full(caller), code=code))
+
+
+@router.put(ONE + "/day-1", response=_PARTICIPANT, summary="Set Day 1")
+def set_day_one(request: Request, study: str, code: str, body: DateChange) -> dict[str, Any]:
+    caller = caller_in(request, study, MANAGE)
+    participant = caller.participant(code)
+    with _holding(caller, participant):
+        if participant.day_one != body.on:
+            scheduling.check_date(participant, "Day 1", body.on)
+            heed(warnings_for_day_one(participant, body.on, caller.now), accepted=body.accept_warnings)
+            scheduling.set_day_one(
+                actor=caller.actor, now=caller.now, participant=participant, on=body.on, reason=body.reason
+            )
+    return read_participant(request, study, code)
+
+
+@router.put(ONE + "/visits/{slug:visit}", response=_PARTICIPANT)
+def set_visit_date(request: Request, study: str, code: str, visit: str, body: DateChange) -> dict[str, Any]:
+    """Books or moves the visit. Its forms and diary week move with it."""
+    caller = caller_in(request, study, MANAGE)
+    participant, on = caller.participant(code), body.on
+    with _holding(caller, participant):
+        names = {each.key: each.name for each in participant.study.protocol.visits}
+        if visit not in names:
+            raise Http404
+        if participant.anchors.booked.get(visit) != on:
+            scheduling.check_date(participant, names[visit], on)
+            heed(warnings_for_booking(participant, visit, on, caller.now), accepted=body.accept_warnings)
+            scheduling.book_visit(
+                actor=caller.actor,
+                now=caller.now,
+                participant=participant,
+                visit=visit,
+                on=on,
+                reason=body.reason,
+            )
+    return read_participant(request, study, code)
+
+
+@router.put(ONE + "/withdrawal", response=_PARTICIPANT)
+def withdraw_participant(request: Request, study: str, code: str, body: Withdrawal) -> dict[str, Any]:
+    """Stops the link and reminders. No answer changes."""
+    caller = caller_in(request, study, MANAGE)
+    participant, on, status = caller.participant(code), body.on, models.Participant.Status.WITHDRAWN
+    with _holding(caller, participant):
+        last = participation.standing_changes(participant).last()
+        if not last or (last.status, last.on) != (status, on):
+            participation.check_change(participant, status, on, caller.now)
+            heed(participation.warnings_for_change(participant, status, on), accepted=body.accept_warnings)
+            participation.change_status(
+                actor=caller.actor,
+                now=caller.now,
+                participant=participant,
+                status=status,
+                on=on,
+                reason=body.reason,
+            )
+    return read_participant(request, study, code)
