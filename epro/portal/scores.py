@@ -8,13 +8,22 @@ from django.urls import path
 
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
-from epro.reports import presenting, provenance
-from epro.reports.charts import SMALL, WIDE, trend_svg
-from epro.responses.results import Point, Results, Series, in_reading_order, results_of
+from epro.reports import comparisons, presenting, provenance
+from epro.reports.answers import forms_of
+from epro.reports.charts import KEY, SMALL, WIDE, dates_of, trend_svg
+from epro.reports.diary_grid import GRID_KEY, diary_grids
+from epro.reports.drawing import Drawing
+from epro.reports.sections import assessments_of, is_blinded
+from epro.reports.week_marks import shown_results
+from epro.responses.results import Point, Results, Series
 from epro.studies.access import Right
+from epro.studies.models import Participant
 
-# A chart is styled inline, and needs nothing else.
-_CHART_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
+_CHART_POLICY = "default-src 'none'; frame-ancestors 'none'"
+_COMPARISONS = {
+    "reference": ("Against reference groups", comparisons.reference_chart, comparisons.REFERENCE_KEY),
+    "profile": ("Profile", comparisons.profile_chart, comparisons.PROFILE_KEY),
+}
 
 
 @dataclass(frozen=True)
@@ -52,7 +61,7 @@ class Figure:
 
 
 def scores_panel(scope: ParticipantScope) -> list[dict[str, Any]]:
-    return [_instrument(results) for results in in_reading_order(results_of(scope.participant, scope.now))]
+    return [_instrument(results) for results in shown_results(scope.participant, scope.now)]
 
 
 def _instrument(results: Results) -> dict[str, Any]:
@@ -70,6 +79,8 @@ def _instrument(results: Results) -> dict[str, Any]:
             }
             for series in every
         ],
+        "trend_key": KEY,
+        "charts": _other_charts(results),
         "scored": any(series.latest for series in every),
         "occasions": list(
             zip(*([Figure(series, point) for point in series.points] for series in every), strict=True)
@@ -77,14 +88,47 @@ def _instrument(results: Results) -> dict[str, Any]:
     }
 
 
+def _other_charts(results: Results) -> list[dict[str, str]]:
+    charts = [
+        {"view": view, "title": title, "description": drawing.description, "key": key}
+        for view, (title, draw, key) in _COMPARISONS.items()
+        if (drawing := draw(results))
+    ]
+    if _has_days(results):
+        description = "Diary answers by day and symptom, for the latest four weeks."
+        charts.append({"view": "days", "title": "Day by day", "description": description, "key": GRID_KEY})
+    return charts
+
+
+def _has_days(results: Results) -> bool:
+    return results.definition.diary and bool(results.responses) and not is_blinded(results.definition)
+
+
 @participant_page(Right.VIEW_RECORDS)
 def show_trend(scope: ParticipantScope, instrument: str, score: str) -> HttpResponse:
-    for results in results_of(scope.participant, scope.now):
-        if results.definition.id == instrument and (series := results.series.get(score)):
-            title = f"{results.definition.short_name}: {series.score.label}"
-            chart = trend_svg(series, title=title, size=WIDE if series is results.headline else SMALL)
-            headers = {"Content-Security-Policy": _CHART_POLICY}
-            return HttpResponse(chart, content_type="image/svg+xml", headers=headers)
+    """With `view`, one of the questionnaire's other charts."""
+    every = shown_results(scope.participant, scope.now)
+    results = next((each for each in every if each.definition.id == instrument), None)
+    if not results or not (series := results.series.get(score)):
+        raise Http404
+    if view := scope.request.GET.get("view"):
+        chart = _other_chart(scope.participant, results, view).svg()
+    else:
+        title = f"{results.definition.short_name}: {series.score.label}"
+        size = WIDE if series is results.headline else SMALL
+        chart = trend_svg(series, title=title, dates=dates_of(every), size=size)
+    return HttpResponse(
+        chart, content_type="image/svg+xml", headers={"Content-Security-Policy": _CHART_POLICY}
+    )
+
+
+def _other_chart(participant: Participant, results: Results, view: str) -> Drawing:
+    if view == "days" and _has_days(results):
+        forms = forms_of(participant, with_text=False)[results.definition.id]
+        assessments = assessments_of(participant, results.definition.id)
+        return diary_grids(results, forms, assessments, latest_only=True)[0]
+    if view in _COMPARISONS and (drawing := _COMPARISONS[view][1](results)):
+        return drawing
     raise Http404
 
 

@@ -8,6 +8,7 @@ from epro.instruments.definition import Item
 from epro.reports import provenance
 from epro.responses.models import Answer, Response
 from epro.responses.quoting import earlier_texts
+from epro.studies.languages import is_right_to_left
 from epro.studies.models import Participant
 
 
@@ -18,6 +19,7 @@ class Coded:
     words: str
     # The participant's own text, where the question quoted it.
     quoted: str = ""
+    corrected: bool = False
 
     @property
     def urgent(self) -> bool:
@@ -45,6 +47,23 @@ class Form:
     @property
     def sent(self) -> bool:
         return self.response.status == Response.Status.COMPLETED
+
+    @property
+    def right_to_left(self) -> bool:
+        return is_right_to_left(self.response.pack.language)
+
+    @property
+    def as_asked(self) -> list[tuple[str, str, Coded]]:
+        """Each answer after its stem, if that is new, and its question, as the participant saw them."""
+        wording, rows, last = self.response.pack.wording, [], ""
+        for answer in self.answers.values():
+            stem, question = (
+                wording.stem(answer.item),
+                wording.question(answer.item, quoted=answer.quoted or "…"),
+            )
+            rows.append(("" if stem == last else stem, question, answer))
+            last = stem
+        return rows
 
 
 @dataclass(frozen=True)
@@ -78,7 +97,9 @@ def _form(response: Response, stored: dict[str, Answer], *, with_text: bool) -> 
             continue
         words = provenance.answer_text(wording, item, answer, with_text=with_text)
         if item.kind != "text":
-            answers[item.key] = Coded(item, answer.value, words, texts.get(item.quotes or "", ""))
+            answers[item.key] = Coded(
+                item, answer.value, words, texts.get(item.quotes or "", ""), bool(answer.correction_id)
+            )
         if reading := provenance.reading_text(answer):
             notes.append(f"{item.topic}: {reading}")
         elif answer.text_id:

@@ -1,43 +1,50 @@
-"""A score over time as SVG, for pages and PDFs alike. Meaning is carried by shape, never by colour alone."""
+"""Scores over time, for pages and PDFs alike. Meaning is carried by shape, never by colour alone."""
 
-from __future__ import annotations
-
-import io
 import math
-import threading
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Any
 
-from epro.reports.presenting import exact_text, is_yes_or_no, range_text, score_text
-from epro.reports.svg import portable_svg
-from epro.responses.results import Point, Series
+from epro.reports.drawing import ACCENT, BAND, INK, MUTED, RULE, Drawing, box, line, marker, shortened
+from epro.reports.presenting import exact_text, is_yes_or_no, marks_of, range_text, score_text
+from epro.responses.results import Point, Results, Series
+from epro.schedule.days import spell
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+# In inches.
+WIDE = (7.0, 1.8)
+SMALL = (3.4, 1.6)
+# In points.
+PAGE_WIDTH, AXIS_HEIGHT = 504, 14
+KEY = (
+    "Dashes: baseline. Band: less than a meaningful change. Diamond: imputed. "
+    "Square: provisional. Triangle: another mark. Cross: no score."
+)
 
-ACCENT = "#0b5c75"
-WIDE = (7.0, 2.3)
-SMALL = (3.4, 1.75)
-
-_INK, _MUTED, _RULE, _BAND = "#1b262c", "#55636b", "#dde3e6", "#d9e9ee"
-_LONGEST_LEVEL = 19
+_TITLE_HEIGHT, _FOOT_HEIGHT, _LONGEST_LEVEL = 15, 8, 19
 _SHORTEST_SPAN = timedelta(days=14)
-_STYLE: Any = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "epro",
-    "text.parse_math": False,
-    "text.usetex": False,
-    "text.color": _MUTED,
-    "font.size": 7.5,
-    "font.family": "DejaVu Sans",
-}
-_SHAPES: dict[str, dict[str, Any]] = {
-    "Score": {"marker": "o", "markerfacecolor": ACCENT},
-    "Imputed": {"marker": "D", "markerfacecolor": "white"},
-    "Provisional": {"marker": "s", "markerfacecolor": "white"},
-}
-# matplotlib's settings are global, and are read while it draws.
-_drawing = threading.Lock()
+_SHAPES = {"score": "circle", "imputed": "diamond", "provisional": "square", "marked": "triangle"}
+
+
+@dataclass(frozen=True)
+class _Panel:
+    drawing: Drawing
+    series: Series
+    x: Callable[[date], float]
+    left: float
+    right: float
+    top: float
+    bottom: float
+
+    def y(self, value: float) -> float:
+        score = self.series.score
+        share = (value - score.minimum) / (score.maximum - score.minimum)
+        return self.bottom - share * (self.bottom - self.top)
+
+
+def dates_of(every: Iterable[Results]) -> tuple[date, date] | None:
+    """The time axis that all of a participant's charts share."""
+    days = [point.on for results in every for series in results.series.values() for point in series.points]
+    return (min(days), max(days)) if days else None
 
 
 def trend_svg(
@@ -48,122 +55,127 @@ def trend_svg(
     size: tuple[float, float] = WIDE,
 ) -> str:
     """`title` is the picture's accessible name. Charts given the same `dates` share one time axis."""
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    width, height = size
-    with _drawing, rc_context(_STYLE):
-        figure = Figure(figsize=size)
-        left = 1.15 if series.levels else 0.42
-        axes = figure.add_axes((left / width, 0.42 / height, 1 - (left + 0.14) / width, 1 - 0.68 / height))
-        _draw_scale(axes, series)
-        _draw_dates(axes, [*(point.on for point in series.points), *(dates or ())], most=int(width * 1.1) + 1)
-        _draw_baseline(axes, series)
-        _draw_points(axes, series)
-        _draw_key(axes, roomy=width > SMALL[0])
-        drawing = io.StringIO()
-        figure.savefig(drawing, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
-    return portable_svg(drawing.getvalue(), title=title)
+    drawing = trends([("", series)], dates, width=size[0] * 72, each_height=size[1] * 72 - AXIS_HEIGHT)
+    drawing.description = title
+    return drawing.svg()
 
 
-def _draw_scale(axes: Axes, series: Series) -> None:
-    score = series.score
-    margin = (score.maximum - score.minimum) * 0.05
-    axes.set_ylim(score.minimum - margin, score.maximum + margin)
-    if is_yes_or_no(score):
-        axes.set_yticks([0, 1], ["No", "Yes"])
-    elif series.levels:
-        names = [
-            name if len(name) <= _LONGEST_LEVEL else name[: _LONGEST_LEVEL - 1] + "…"
-            for name in series.levels.values()
-        ]
-        axes.set_yticks(list(series.levels), names)
-    else:
-        from matplotlib.ticker import MaxNLocator
-
-        steps = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(score.minimum, score.maximum)
-        clear = (score.minimum + 2.5 * margin, score.maximum - 2.5 * margin)
-        inner = [round(float(tick), 6) for tick in steps if clear[0] < tick < clear[1]]
-        ticks = [score.minimum, *inner, score.maximum]
-        axes.set_yticks(ticks, [exact_text(tick) for tick in ticks])
-    up = "higher" if score.higher_is == "better" else "lower"
-    caption = f"{up} is better" if series.levels else range_text(score)
-    axes.annotate(caption, (0, 1), (0, 5), xycoords="axes fraction", textcoords="offset points")
-    axes.grid(axis="y", color=_RULE, linewidth=0.5)
-    axes.set_axisbelow(True)
-    axes.spines[["top", "right", "left"]].set_visible(False)
-    axes.spines["bottom"].set(color=_MUTED, linewidth=0.6)
-    axes.tick_params(colors=_MUTED, width=0.6)
-    axes.tick_params(axis="y", length=0)
-
-
-def _draw_dates(axes: Axes, dates: list[date], *, most: int) -> None:
-    if not dates:
-        axes.set_xticks([])
-        return
-    first, last = min(dates), max(dates)
+def trends(
+    titled: list[tuple[str, Series]],
+    dates: tuple[date, date] | None,
+    *,
+    each_height: float,
+    width: float = PAGE_WIDTH,
+) -> Drawing:
+    """One panel for each series, above a single time axis."""
+    names = ", ".join(title for title, _ in titled)
+    description = f"Chart over time of {names}. The same figures are in the tables of scores."
+    drawing = Drawing(width, each_height * len(titled) + AXIS_HEIGHT, description)
+    left, right = 76 if any(series.levels for _, series in titled) else 22, width - 24
+    days = [*(point.on for _, series in titled for point in series.points), *(dates or ())]
+    first, last = (min(days), max(days)) if days else (date.min, date.min + _SHORTEST_SPAN)
     if last - first < _SHORTEST_SPAN:
         first, last = first - _SHORTEST_SPAN / 2, last + _SHORTEST_SPAN / 2
+
+    def x(on: date) -> float:
+        return left + 8 + (right - left - 14) * ((on - first) / (last - first))
+
+    ticks = _date_ticks(first, last, most=int((right - left) / 70) + 1) if days else []
+    for number, (title, series) in enumerate(titled):
+        top = number * each_height
+        panel = _Panel(drawing, series, x, left, right, top + _TITLE_HEIGHT, top + each_height - _FOOT_HEIGHT)
+        _draw_title(panel, title, top + 5)
+        _draw_scale(panel, ticks)
+        _draw_band(panel)
+        _draw_points(panel)
+    foot = drawing.height - AXIS_HEIGHT
+    marks = "".join(line(x(on), foot, x(on), foot + 3) for on in ticks)
+    drawing.path("axis", line(left, foot, right, foot) + marks, stroke=MUTED, width=0.6)
+    for on in ticks:
+        drawing.label(x(on), foot + 9, spell(on), "middle")
+    return drawing
+
+
+def _date_ticks(first: date, last: date, *, most: int) -> list[date]:
     days = (last - first).days
     step = 7 * math.ceil(days / 7 / (most - 1))
-    ticks = [first + timedelta(days=offset) for offset in range(0, days + 1, step)]
-    years = [None, *(tick.year for tick in ticks)]
-    labels = [
-        f"{tick.day} {tick:%b}" + (f"\n{tick.year}" if tick.year != year else "")
-        for tick, year in zip(ticks, years, strict=False)
-    ]
-    axes.set_xticks([tick.toordinal() for tick in ticks], labels)
-    axes.set_xlim(first.toordinal() - days * 0.04, last.toordinal() + days * 0.04)
+    return [first + timedelta(days=offset) for offset in range(0, days + 1, step)]
 
 
-def _draw_baseline(axes: Axes, series: Series) -> None:
-    if not series.baseline or (value := series.baseline.value) is None or is_yes_or_no(series.score):
+def _draw_title(panel: _Panel, title: str, y: float) -> None:
+    series, drawing = panel.series, panel.drawing
+    better = "higher" if series.score.higher_is == "better" else "lower"
+    scale = f"{better} is better" if series.levels else range_text(series.score)
+    drawing.label(0, y, f"{shortened(title, 40)} ({scale})" if title else scale, kind="strong")
+    gaps = [point for point in series.points if point.value is None]
+    if gaps and drawing.width >= PAGE_WIDTH:
+        more = f" (and {len(gaps) - 1} earlier)" if gaps[1:] else ""
+        reason = shortened(gaps[-1].why_empty, 36)
+        drawing.label(drawing.width, y, f"× {spell(gaps[-1].on)}: {reason}{more}", "end")
+
+
+def _draw_band(panel: _Panel) -> None:
+    series, score = panel.series, panel.series.score
+    if not series.baseline or (value := series.baseline.value) is None or is_yes_or_no(score):
         return
-    axes.axhline(value, color=_INK, linewidth=0.7, dashes=(4, 3), label="Baseline", gid="baseline")
     if threshold := series.threshold:
-        low = max(value - threshold, series.score.minimum)
-        high = min(value + threshold, series.score.maximum)
-        label = f"Change under {exact_text(threshold)}: not meaningful"
-        axes.axhspan(low, high, color=_BAND, linewidth=0, zorder=0, label=label, gid="band")
+        top = panel.y(min(value + threshold, score.maximum))
+        bottom = panel.y(max(value - threshold, score.minimum))
+        panel.drawing.path("band", box(panel.left, top, panel.right - panel.left, bottom - top), fill=BAND)
+    level = line(panel.left, panel.y(value), panel.right, panel.y(value))
+    panel.drawing.path("baseline", level, stroke=INK, width=0.6, dasharray=3)
 
 
-def _draw_points(axes: Axes, series: Series) -> None:
-    days, values = _line(series.points)
+def _draw_scale(panel: _Panel, dates: list[date]) -> None:
+    series, score = panel.series, panel.series.score
+    ends, roomy = [score.minimum, score.maximum], (panel.bottom - panel.top) / 8
+    if is_yes_or_no(score):
+        ticks = {0.0: "No", 1.0: "Yes"}
+    elif series.levels:
+        shown = series.levels if len(series.levels) <= roomy + 1 else ends
+        ticks = {value: shortened(score_text(series, value), _LONGEST_LEVEL) for value in shown}
+    else:
+        span = score.maximum - score.minimum
+        steps = (size * 10.0**power for power in range(-3, 9) for size in (1, 2, 5))
+        step = next((each for each in steps if span / each <= min(roomy / 1.5, 6)), span)
+        inner = [round(step * (math.floor(score.minimum / step) + n), 6) for n in range(1, 8)]
+        clear = [at for at in inner if panel.top + 8 < panel.y(at) < panel.bottom - 8]
+        ticks = {value: exact_text(value) for value in ends + clear}
+    rules = [line(panel.left, panel.y(value), panel.right, panel.y(value)) for value in ticks]
+    rules += [line(panel.x(on), panel.top, panel.x(on), panel.bottom) for on in dates]
+    panel.drawing.path("rules", "".join(rules), stroke=RULE, width=0.4)
+    for value, name in ticks.items():
+        panel.drawing.label(panel.left - 3, panel.y(value), name, "end")
+
+
+def _draw_points(panel: _Panel) -> None:
+    series, drawing = panel.series, panel.drawing
+    size = 2.5 if len(series.points) <= 40 else 1.3
+    steps, joined, markers = [], False, dict.fromkeys([*_SHAPES, "gaps"], "")
+    for point in series.points:
+        x = panel.x(point.on)
+        if point.value is None:
+            # Below the scale, where it cannot be read as the lowest score.
+            markers["gaps"] += marker("cross", x, panel.bottom + 4, size)
+        else:
+            steps.append(f"{'L' if joined else 'M'}{x:.2f} {panel.y(point.value):.2f}")
+            markers[_kind(point)] += marker(_SHAPES[_kind(point)], x, panel.y(point.value), size)
+        joined = point.value is not None
     if not is_yes_or_no(series.score):
-        axes.plot(days, values, color=ACCENT, linewidth=1.5, gid="trend")
-    size = 4.5 if len(series.points) <= 40 else 2.5
-    for name, shape in _SHAPES.items():
-        if points := [each for each in series.points if each.value is not None and _shape(each) == name]:
-            style = {"color": ACCENT, "linestyle": "", "markersize": size, "clip_on": False, **shape}
-            axes.plot(*_line(points), label="" if name == "Score" else name, gid=name.lower(), **style)
-    if gaps := [point.on.toordinal() for point in series.points if point.value is None]:
-        # On the time axis, below the scale, where it cannot be read as the lowest score.
-        style = {"color": _INK, "markersize": size, "clip_on": False, "transform": axes.get_xaxis_transform()}
-        axes.plot(gaps, [0] * len(gaps), "x", label="No score", gid="gaps", **style)
-    if not series.latest or series.latest.value is None:
-        axes.text(0.5, 0.5, "No score yet", transform=axes.transAxes, ha="center", va="center", size=9)
+        drawing.path("trend", "".join(steps), stroke=ACCENT, width=1.3)
+    for name, shapes in markers.items():
+        fill = {"score": ACCENT, "gaps": "none"}.get(name, "white")
+        drawing.path(name, shapes, fill=fill, stroke=INK if name == "gaps" else ACCENT, width=0.9)
+    if not (latest := series.latest) or latest.value is None:
+        drawing.label(
+            (panel.left + panel.right) / 2, (panel.top + panel.bottom) / 2, "No score yet", "middle"
+        )
     elif not is_yes_or_no(series.score) and not series.levels:
-        value, score = series.latest.value, series.score
-        near_top = value > score.maximum - (score.maximum - score.minimum) / 6
-        where = (series.latest.on.toordinal(), value)
-        style = {"ha": "center", "color": _INK, "weight": "bold", "textcoords": "offset points"}
-        axes.annotate(score_text(series, value), where, (0, -12 if near_top else 6), **style)
+        value = score_text(series, latest.value)
+        drawing.label(panel.x(latest.on) + 6, panel.y(latest.value), value, kind="strong")
 
 
-def _line(points: list[Point]) -> tuple[list[int], list[float]]:
-    """A line is not drawn through NaN, which leaves the gap."""
-    values = [math.nan if point.value is None else point.value for point in points]
-    return [point.on.toordinal() for point in points], values
-
-
-def _shape(point: Point) -> str:
-    return "Provisional" if point.provisional else "Imputed" if point.imputed else "Score"
-
-
-def _draw_key(axes: Axes, *, roomy: bool) -> None:
-    """A small chart has no room for one, and is shown beside a key in words."""
-    handles, labels = axes.get_legend_handles_labels()
-    if handles and roomy:
-        spacing: Any = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 0.9, "handletextpad": 0.4}
-        place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1.025), "ncols": len(labels)}
-        axes.legend(handles, labels, frameon=False, fontsize=7, handlelength=1.4, **spacing, **place)
+def _kind(point: Point) -> str:
+    if point.provisional:
+        return "provisional"
+    return "imputed" if point.imputed else "marked" if marks_of(point) else "score"

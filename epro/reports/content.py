@@ -1,158 +1,90 @@
 """Everything that a participant's report says, ready for its templates."""
 
-from base64 import b64encode
-from dataclasses import dataclass
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from epro.instruments.definition import Definition
-from epro.reports import charts, presenting
-from epro.reports.answers import Form, Urgent, forms_of, urgent_answers
-from epro.reports.diary_grid import Grid, diary_grids
-from epro.reports.score_tables import ScoreTable, score_tables
-from epro.reports.summary import Standing, standing_of
-from epro.responses.models import Assessment, Response
-from epro.responses.results import Results, Series, in_reading_order, results_of
+from epro.reports import charts, comparisons
+from epro.reports.answers import forms_of
+from epro.reports.diary_grid import GRID_KEY
+from epro.reports.first_page import MOST_ALERTS, MOST_URGENT, plan_first_page
+from epro.reports.open_alerts import open_alerts
+from epro.reports.sections import Section, assessments_of, section_of
+from epro.reports.troubles import troubles_of
+from epro.reports.week_marks import shown_results
 from epro.studies.languages import language_name
 from epro.studies.models import Participant
 
-# What page one has room for. Beyond these it keeps to each instrument's main score and to small charts.
-MOST_SUMMARY_ROWS = 6
-MOST_LINES_ABOVE_FOUR_CHARTS = 7
-MOST_WIDE_CHARTS = 2
-MOST_FIRST_PAGE_CHARTS = 4
-_ALONE, _STACKED = (7.0, 2.6), (7.0, 1.9)
-
-
-@dataclass(frozen=True)
-class Chart:
-    title: str
-    description: str
-    source: str
-
-
-@dataclass(frozen=True)
-class Section:
-    """One instrument. Its main score comes first in `standings`."""
-
-    definition: Definition
-    standings: list[Standing]
-    trend: Chart | None
-    charts: list[Chart]
-    tables: list[ScoreTable]
-    grids: list[Grid]
-    sent: list[Form]
-    unsent: list[Assessment]
-    urgent: dict[str, list[Urgent]]
-    stand_in: bool
-
-    @property
-    def has_details(self) -> bool:
-        return bool(self.tables or self.grids or self.sent or self.unsent or self.urgent)
-
-    @property
-    def remarkable(self) -> list[Form]:
-        return [form for form in self.sent if form.notes or form.response.mode != Response.Mode.HOME]
-
-    @property
-    def also_worse(self) -> list[Standing]:
-        """Lesser scores that page one must mention even when it has no room for their rows."""
-        return _also_worse(self.standings)
-
-    @property
-    def asks_urgent(self) -> bool:
-        return bool(self.sent) and any(item.urgent_codes for item in self.definition.items)
+LATER_CHART_HEIGHT = 70
+_KEYS = {
+    "trend": charts.KEY,
+    "grid": GRID_KEY,
+    "reference": comparisons.REFERENCE_KEY,
+    "profile": comparisons.PROFILE_KEY,
+}
 
 
 def report_content(
     participant: Participant, now: datetime, *, name: str, with_text: bool = False
 ) -> dict[str, Any]:
-    every = in_reading_order(results_of(participant, now))
-    forms = forms_of(participant, with_text=with_text)
-    assessments = list(participant.assessments.exclude(status=Assessment.Status.CANCELLED).order_by("due_on"))
-    days = [point.on for results in every for series in results.series.values() for point in series.points]
-    dates = (min(days), max(days)) if days else None
-    charted = [each.definition.id for each in every if any(series.latest for series in _ranked(each)[:1])]
-    # A long summary leaves room for one row of charts.
-    lines = len(every) + sum(bool(_also_worse(list(map(standing_of, _ranked(each))))) for each in every)
-    lines += sum(len(urgent_answers(each)) for each in forms.values())
-    charted = charted[:2] if lines > MOST_LINES_ABOVE_FOUR_CHARTS else charted
-    wide = len(every) < MOST_FIRST_PAGE_CHARTS and len(charted) <= MOST_WIDE_CHARTS
-    size = charts.SMALL if not wide else _ALONE if len(charted) == 1 else _STACKED
+    forms, assessments = forms_of(participant, with_text=with_text), assessments_of(participant)
     sections = [
-        _section(
+        section_of(
             results,
             forms.get(results.definition.id, []),
             [each for each in assessments if each.instrument == results.definition.id],
-            dates,
-            trend_size=size if results.definition.id in charted[:MOST_FIRST_PAGE_CHARTS] else None,
+            participant.today(now),
         )
-        for results in every
+        for results in shown_results(participant, now)
     ]
     made = now.astimezone(ZoneInfo(participant.site.time_zone))
+    change = participant.status_changes.filter(undone_at=None).order_by("pk").last()
     return {
         "participant": participant,
         "study": participant.study,
         "name": name,
+        "status_since": change.on if change and change.status == participant.status else None,
         "prints_text": with_text and any(form.has_text for each in sections for form in each.sent),
         "language": language_name(participant.language),
         "made": f"{made.day} {made:%b %Y, %H:%M} ({participant.site.time_zone})",
-        "sections": sections,
-        "trends": [section.trend for section in sections if section.trend],
-        "wide_trends": wide,
-        "every_score": sum(len(section.standings) or 1 for section in sections) <= MOST_SUMMARY_ROWS,
-        "has_urgent": any(section.urgent for section in sections),
+        "keys": _KEYS,
         "asks_urgent": any(section.asks_urgent for section in sections),
         "has_details": any(section.has_details for section in sections),
+        **_first_page(participant, name, sections),
     }
 
 
-def _also_worse(standings: list[Standing]) -> list[Standing]:
-    return [
-        each
-        for each in standings[1:]
-        if each.from_baseline.meaningful and each.from_baseline.direction == "worse"
-    ]
-
-
-def _ranked(results: Results) -> list[Series]:
-    return sorted(results.series.values(), key=lambda series: series is not results.headline)
-
-
-def _section(
-    results: Results,
-    forms: list[Form],
-    assessments: list[Assessment],
-    dates: tuple[date, date] | None,
-    *,
-    trend_size: tuple[float, float] | None,
-) -> Section:
-    definition, ranked = results.definition, _ranked(results)
-    trend = None
-    if trend_size:
-        trend = _chart(ranked[0], f"{definition.short_name}: {ranked[0].score.label}", dates, trend_size)
-    moving = [
-        series
-        for series in ranked[1 if trend else 0 :]
-        if presenting.change_since_last(series) and not presenting.is_yes_or_no(series.score)
-    ]
-    unsent = (Assessment.Status.MISSED, Assessment.Status.PARTIAL)
-    return Section(
-        definition=definition,
-        standings=[standing_of(series) for series in ranked],
-        trend=trend,
-        charts=[_chart(series, series.score.label, dates, charts.SMALL) for series in moving],
-        tables=score_tables(results),
-        grids=diary_grids(results, forms, assessments) if definition.diary else [],
-        sent=[form for form in forms if form.sent],
-        unsent=[each for each in assessments if each.status in unsent],
-        urgent=urgent_answers(forms),
-        stand_in=any(form.response.pack.stand_in for form in forms),
+def _first_page(participant: Participant, name: str, sections: list[Section]) -> dict[str, Any]:
+    """What it has no room for moves to the later pages."""
+    alerts = open_alerts(participant, withheld={each.definition.id for each in sections if each.blinded})
+    worst, worse = troubles = troubles_of([(each.results, each.forms) for each in sections])
+    study = f"{participant.study.name} · Site {participant.site}"
+    plan = plan_first_page(name=name, study=study, alerts=alerts, sections=sections, troubles=troubles)
+    dates = charts.dates_of(each.results for each in sections)
+    # A trend says most where it has a band to be read against.
+    trending = sorted(
+        (each for each in sections if each.has_trend), key=lambda each: not each.titled[1].threshold
     )
-
-
-def _chart(series: Series, title: str, dates: tuple[date, date] | None, size: tuple[float, float]) -> Chart:
-    drawing = charts.trend_svg(series, title=title, dates=dates, size=size)
-    description = f"Chart of {title} over time. The same figures are in the table of scores."
-    return Chart(title, description, "data:image/svg+xml;base64," + b64encode(drawing.encode()).decode())
+    titled = [each.titled for each in trending[: plan.charts]]
+    later = {
+        each.definition.id: charts.trends([each.titled], dates, each_height=LATER_CHART_HEIGHT).picture()
+        for each in trending[plan.charts :]
+        if len(each.titled[1].points) > 1
+    }
+    urgent = [(topic, answers) for each in sections for topic, answers in each.urgent.items()]
+    return {
+        "sections": [replace(each, trend=later.get(each.definition.id)) for each in sections],
+        "alerts": alerts[:MOST_ALERTS],
+        "later_alerts": alerts[MOST_ALERTS:],
+        "urgent": urgent[:MOST_URGENT],
+        "more_urgent": len(urgent[MOST_URGENT:]),
+        "summarised": sections[: plan.rows],
+        "later_summarised": sections[plan.rows :],
+        "every_score": plan.every_score,
+        "trends": charts.trends(titled, dates, each_height=plan.chart_height).picture() if titled else None,
+        "lists_troubles": plan.troubles > 0 and bool(trending),
+        "compared": any(each.standings[0].from_last.since for each in trending),
+        "worst": worst[: plan.troubles],
+        "worse": worse[: plan.troubles],
+    }

@@ -1,5 +1,6 @@
 """Scores and changes as people read them. Nothing rounded here is ever compared or stored."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
@@ -13,6 +14,12 @@ MINUS = "−"
 NO_VALUE = "–"
 # Enough to tell any two different floats of a score's size apart.
 _MOST_PLACES = 20
+_MARKED_MODES = (Response.Mode.SURROGATE, Response.Mode.IMPORTED, Response.Mode.PAPER)
+
+
+@dataclass(frozen=True)
+class MarkedWeek(Point):
+    day_marks: tuple[str, ...] = ()
 
 
 def number_text(value: float, places: int = 1) -> str:
@@ -99,10 +106,15 @@ def change_since_last(series: Series) -> tuple[Point, float] | None:
 def marks_of(point: Point) -> list[str]:
     """What a reader must know before trusting this value."""
     marks = {"imputed": point.imputed, "overlapping": point.overlaps, "provisional": point.provisional}
-    marks["surrogate"] = bool(point.response and point.response.mode == Response.Mode.SURROGATE)
-    marks["imported"] = bool(point.response and point.response.mode == Response.Mode.IMPORTED)
+    marks |= dict.fromkeys(response_marks(point.response) if point.response else (), True)
+    marks |= dict.fromkeys(point.day_marks if isinstance(point, MarkedWeek) else (), True)
     marks[NOT_TIME_STAMPED] = bool(point.unstamped)
     return [mark for mark, applies in marks.items() if applies]
+
+
+def response_marks(response: Response) -> list[str]:
+    marks = ["corrected"] if response.corrected_at else []
+    return [*marks, response.mode] if response.mode in _MARKED_MODES else marks
 
 
 def _size(value: float, places: int) -> Fraction:

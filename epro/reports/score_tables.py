@@ -1,6 +1,7 @@
 """Scores by visit or by diary week."""
 
 from dataclasses import dataclass
+from datetime import date
 from math import ceil
 
 from epro.reports import presenting
@@ -15,6 +16,7 @@ class Cell:
     value: str
     change: str
     meaningful: bool
+    note: str
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Row:
     # Set when no score in the row has a value and all for one reason.
     gap: str
     notes: list[str]
+    # The days used by the first score. A cell says so where it used others.
+    days: str
 
 
 @dataclass(frozen=True)
@@ -45,10 +49,12 @@ def score_tables(results: Results) -> list[ScoreTable]:
     if not every:
         return []
     across = ceil(len(every) / ceil(len(every) / MOST_COLUMNS))
-    return [_table(every[start : start + across]) for start in range(0, len(every), across)]
+    mixed = len({each.pack.stand_in for each in results.responses}) > 1
+    stand_in = {each.answered_on for each in results.responses if mixed and each.pack.stand_in}
+    return [_table(every[start : start + across], stand_in) for start in range(0, len(every), across)]
 
 
-def _table(every: list[Series]) -> ScoreTable:
+def _table(every: list[Series], stand_in: set[date]) -> ScoreTable:
     columns = [
         Column(
             series.score.label,
@@ -58,20 +64,34 @@ def _table(every: list[Series]) -> ScoreTable:
         for series in every
     ]
     occasions = zip(*(series.points for series in every), strict=True)
-    return ScoreTable(columns, [_row(every, points) for points in occasions])
+    return ScoreTable(columns, [_row(every, points, stand_in) for points in occasions])
 
 
-def _row(every: list[Series], points: tuple[Point, ...]) -> Row:
+def _row(every: list[Series], points: tuple[Point, ...], stand_in: set[date]) -> Row:
+    """`stand_in` has the days to mark, where only some forms were given in stand-in wording."""
     occasion = points[0]
     reasons = {point.why_empty if point.value is None else "" for point in points}
     notes = [mark for mark in presenting.marks_of(occasion) if mark != "imputed"]
-    cells = [_cell(series, point) for series, point in zip(every, points, strict=True)]
-    return Row(occasion, cells, gap=reasons.pop() if len(reasons) == 1 else "", notes=notes)
+    if (occasion.week or occasion.response) and stand_in.intersection(
+        occasion.week.dates if occasion.week else [occasion.on]
+    ):
+        notes.append("stand-in wording")
+    cells = [_cell(series, point, occasion) for series, point in zip(every, points, strict=True)]
+    return Row(
+        occasion, cells, gap=reasons.pop() if len(reasons) == 1 else "", notes=notes, days=_days(occasion)
+    )
 
 
-def _cell(series: Series, point: Point) -> Cell:
+def _days(point: Point) -> str:
+    return f"{point.days_used} of {len(point.week.dates)} days" if point.week else ""
+
+
+def _cell(series: Series, point: Point, first: Point) -> Cell:
+    note = point.why_empty or ("" if point.days_used == first.days_used else _days(point))
+    if point.is_baseline and not first.is_baseline:
+        note = "baseline"
     value = presenting.score_text(series, point.value)
     if point.change is None or presenting.is_yes_or_no(series.score):
-        return Cell(point, value, "", meaningful=False)
+        return Cell(point, value, "", meaningful=False, note=note)
     change = presenting.change_text(series, point.change)
-    return Cell(point, value, change, meaningful=bool(series.is_meaningful(point.change)))
+    return Cell(point, value, change, meaningful=bool(series.is_meaningful(point.change)), note=note)

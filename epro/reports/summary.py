@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from epro.reports import presenting
 from epro.responses.results import Point, Series
+from epro.schedule.days import spell
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,18 @@ class Standing:
     gaps_since: list[Point]
     is_level: bool
     has_baseline: bool
+
+    @property
+    def when(self) -> list[str]:
+        """The occasion of the latest score, and how it was given."""
+        if not (latest := self.latest):
+            return []
+        if week := latest.week:
+            return [f"{latest.label}, to {spell(latest.on)}", f"{latest.days_used} of {len(week.dates)} days"]
+        how = (
+            [latest.response.get_mode_display()] if latest.response and latest.response.mode != "home" else []
+        )
+        return [f"{latest.label}, {spell(latest.on)}", *how]
 
 
 def standing_of(series: Series) -> Standing:

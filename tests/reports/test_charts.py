@@ -16,11 +16,12 @@ def texts(picture):
     return [each.text for each in picture.findall(".//{*}text")]
 
 
+def steps(picture, name):
+    return picture.find(f"*[@class='{name}']").get("d")
+
+
 def markers(picture, name):
-    return [
-        (float(each.get("x")), float(each.get("y")))
-        for each in picture.findall(f".//*[@id='{name}']//{{*}}use")
-    ]
+    return [(float(x), float(y)) for x, y in re.findall(r"M([\d.]+) ([\d.]+)", steps(picture, name))]
 
 
 def test_the_scale_is_the_whole_range_and_says_which_way_is_better(make_series):
@@ -30,7 +31,7 @@ def test_the_scale_is_the_whole_range_and_says_which_way_is_better(make_series):
 def test_points_are_spaced_by_date_not_by_visit(make_series):
     picture = drawn(make_series(50, 40, {"value": 30, "on": date(2026, 2, 2)}))
     first, second, third = (x for x, _ in markers(picture, "score"))
-    assert third - second == pytest.approx(3 * (second - first))
+    assert third - second == pytest.approx(3 * (second - first), abs=0.05)
 
 
 def test_charts_given_the_same_dates_put_a_date_in_the_same_place(make_series):
@@ -41,14 +42,15 @@ def test_charts_given_the_same_dates_put_a_date_in_the_same_place(make_series):
 
 def test_the_band_reaches_one_threshold_either_side_of_baseline(make_series):
     picture = drawn(make_series(50, 55, 45))
-    corners = re.findall(r"[\d.]+ ([\d.]+)", picture.find(".//*[@id='band']/{*}path").get("d"))
+    ((_, edge),), height = markers(picture, "band"), float(re.search(r"v([\d.]+)", steps(picture, "band"))[1])
     _, (_, top), (_, bottom) = markers(picture, "score")
-    assert sorted(set(map(float, corners))) == pytest.approx([top, bottom])
+    assert [edge, edge + height] == pytest.approx([top, bottom], abs=0.02)
 
 
 def test_the_line_breaks_at_a_gap(make_series):
-    picture = drawn(make_series(50, 45, None, 30, 25))
-    assert re.findall("[ML]", picture.find(".//*[@id='trend']/{*}path").get("d")) == ["M", "L", "M", "L"]
+    picture = drawn(make_series(50, 45, {"value": None, "why_empty": "missed: too ill"}, 30, 25))
+    assert "× 19 Jan 2026: missed: too ill" in texts(picture)
+    assert re.findall("[ML]", steps(picture, "trend")) == ["M", "L", "M", "L"]
     assert len(markers(picture, "gaps")) == 1
 
 
@@ -56,7 +58,7 @@ def test_imputed_and_provisional_points_have_shapes_of_their_own(make_series):
     picture = drawn(make_series(50, {"value": 45, "imputed": True}, {"value": 40, "provisional": True}))
     names = ["score", "imputed", "provisional"]
     assert [len(markers(picture, name)) for name in names] == [1, 1, 1]
-    assert len({picture.find(f".//*[@id='{name}']//{{*}}path").get("d") for name in names}) == 3
+    assert len({steps(picture, name).partition("m")[2] for name in names}) == 3
 
 
 @pytest.mark.parametrize("values", [[], [None, None]])

@@ -17,7 +17,7 @@ from epro.schedule.templates import explorer_hcm
 from epro.studies.models import Role
 from epro.studies.questionnaires import pack_for
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, open_form, utc
-from tests.support.pdfs import page_texts, require_pango
+from tests.support.pdfs import PrintedText, page_texts, require_pango
 from tests.support.portal import text_of
 
 pytestmark = pytest.mark.django_db
@@ -84,9 +84,20 @@ def test_page_one_holds_six_instruments_and_text_is_printed_only_for_site_staff(
         )
         for role in (Role.COORDINATOR, Role.MONITOR)
     )
-    for words in ("Class II", "1 level better", "Not asked at baseline", "Has no score", "Cross: no score"):
+    for words in (
+        "Class II",
+        "1 level better",
+        "Not asked at baseline",
+        "Done on 29 Jun 2026",
+        "Cross: no score",
+    ):
         assert words in site[0]
-    assert any("Son or daughter" in page and "Declined:" in page and COMMENT in page for page in site)
+    details = PrintedText(" ".join(site[1:]))
+    for words in ("Son or daughter", "Declined:", COMMENT, "Profile", "Interview by telephone"):
+        assert words in details
+    interview = pack_for(patient, "nyha-interview").wording
+    assert not any(interview.question(item) in details for item in interview.definition.items)
+    assert "Skipped by branching" not in details
     assert not any("I am tired" in page for page in monitor)
 
 

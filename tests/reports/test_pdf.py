@@ -66,6 +66,8 @@ def test_page_one_says_what_changed_and_later_pages_give_each_visit():
     assert "No score for Round 4, 30 Mar 2026: missed" in first
     assert "Round 3 2 Mar 2026 45 (−18)* 19 (−5) 10 (−5)" in rest[0]
     assert "Round 4 30 Mar 2026 No score: missed" in rest[0]
+    assert "× 30 Mar 2026: missed" in first
+    assert "NYHA I 12 (7 to 18) NYHA II 31 (26 to 35)" in rest[0]
     for number, page in enumerate(pages, 1):
         assert "Participant 01-001 · TEST" in page
         assert "Made 10 Apr 2026, 20:00 (Europe/London)" in page
@@ -86,9 +88,13 @@ def test_the_diary_is_shown_by_week_and_by_day_with_fainting_on_page_one():
     assert "Fainting episode, once: 13 Jan 2026" in first
     assert "4.0 provisional Week 2" in first
     assert "4.3 points better a meaningful change (2 or more) was 8.3 on 11 Jan 2026" in first
-    assert "Baseline 5 Jan to 11 Jan 2026 8.3 4 of 7 days" in details
-    assert "Week 1 12 Jan to 18 Jan 2026 – 3 of 7 days scored; needs 4" in details
+    assert "Baseline to 11 Jan 2026, 4 of 7 days 8.3" in details
+    assert "Week 1 to 18 Jan 2026, 3 of 7 days – 3 of 7 days scored; needs 4" in details
     assert "Breathlessness severity 3222××× 111×××× 1111 Breathless" in details
+    assert "Shortness of breath: mean 8.3 (4 of 7 days) – (3 of 7 days) 4.0 (4 of 7 days)" in details
+    assert "Fainting: days 0 of 4 answered 1 of 3 answered 0 of 4 answered" in details
+    assert "Missed (no reason recorded): 9 Jan 2026 to 11 Jan 2026, 15 Jan 2026 to 18 Jan 2026" in details
+    assert "Open alerts Fainted: 13 Jan 2026" in first
 
 
 def test_a_faint_in_a_form_that_was_never_sent_is_reported():
@@ -107,8 +113,8 @@ def test_imputed_overlapping_and_synthetic_results_are_marked():
     # A patient cannot leave an MLHFQ item out, so the flag is set by hand.
     Score.objects.filter(name="total", value=42).update(imputed=True)
     pages = report(participant, 3)
-    assert "42 imputed overlapping" in pages[0]
-    assert "overlapping 8 Jan 2026 42 (−21)* imputed" in pages[1]
+    assert "42 imputed, overlapping" in pages[0]
+    assert "8 Jan 2026 overlapping 42 (−21)* imputed" in pages[1]
     assert all("Synthetic data" in page for page in pages)
 
 
@@ -158,10 +164,10 @@ def test_a_questionnaire_may_have_ten_scores_or_none():
     details = PrintedText(" ".join(rest))
 
     assert "ten: Scale 0 0 to 2, higher is better 1" in first
-    assert "Meaningfully worse than baseline: Scale 1 (1 point worse)" in first
+    assert "Meaningfully worse than baseline: Scale 1 (1 point)" in first
     assert "none Has no score. Last answered 15 Jan 2026." in first
     assert details.count("1 (−1)*") == 10
-    assert "Answers of 15 Jan 2026 Walking Text of label.q1.1" in details
+    assert "Answers of 15 Jan 2026, as asked Text of question.q1 Text of label.q1.1" in details
 
 
 def test_a_quoted_text_reaches_only_those_who_may_see_identity(client, tmp_path):
@@ -178,7 +184,7 @@ def test_a_quoted_text_reaches_only_those_who_may_see_identity(client, tmp_path)
         page = client.get(f"/studies/TEST/participants/01-001/responses/{later.pk}/").text
         assert ("Text of question.q1 Synthetic text" in page, "Synthetic text" in page) == (shown, shown)
         printed = page_texts(participant_report(actor=staff.actor, now=day(10), participant=participant))
-        assert any("(“Synthetic text”)" in each for each in printed) == shown
+        assert any("Text of question.q1 Synthetic text" in each for each in printed) == shown
     export_to_folder(actor=SYSTEM, now=day(10), study=participant.study, format_name="csv", folder=tmp_path)
     rows = csv.DictReader((tmp_path / "answers.csv").read_text().splitlines())
     assert [row["quoted"] for row in rows if row["instrument"] == "own"] == ["", "withheld"] * 2

@@ -1,0 +1,120 @@
+"""What fits on page one. Heights are in points, follow report.css, and err on the high side."""
+
+import textwrap
+import unicodedata
+from dataclasses import dataclass
+
+from epro.reports import charts
+from epro.reports.open_alerts import OpenAlert
+from epro.reports.sections import Section
+from epro.reports.summary import Change, Standing
+from epro.reports.troubles import Trouble
+
+# Letter is the shorter paper, and A4 the narrower.
+PAGE_HEIGHT = 684
+MOST_SUMMARY_ROWS, MOST_ALERTS, MOST_URGENT, MOST_TROUBLES = 6, 5, 3, 5
+LOWEST_CHART, HIGHEST_CHART = 52, 130
+_HEADING, _NOTE = 22, 10
+
+
+@dataclass(frozen=True)
+class FirstPage:
+    rows: int
+    every_score: bool
+    troubles: int
+    charts: int
+    chart_height: float
+
+
+def plan_first_page(
+    *,
+    name: str,
+    study: str,
+    alerts: list[OpenAlert],
+    sections: list[Section],
+    troubles: tuple[list[Trouble], list[Trouble]],
+) -> FirstPage:
+    """Alerts come first, then each main score, the items, and as many trends as there is room for."""
+    room = PAGE_HEIGHT - _top_height(name, study, alerts, sections) - _HEADING - 14
+    trends = sum(section.has_trend for section in sections)
+    few = sum(len(section.standings) or 1 for section in sections) <= MOST_SUMMARY_ROWS
+    around_charts = _HEADING + charts.AXIS_HEIGHT + _NOTE
+    wanted = around_charts + LOWEST_CHART * trends + _troubles_height(troubles, MOST_TROUBLES)
+    every_score = few and sum(_section_height(each, every_score=True) for each in sections) + wanted <= room
+    heights = [_section_height(each, every_score=every_score) for each in sections]
+    while sum(heights) + _NOTE * (len(heights) < len(sections)) > room and heights:
+        heights.pop()
+    room -= sum(heights) + _NOTE * (len(heights) < len(sections))
+    listed = MOST_TROUBLES if wanted <= room else 4
+    while listed and _troubles_height(troubles, listed) > room:
+        listed -= 1
+    room -= _troubles_height(troubles, listed) + around_charts
+    drawn = max(0, min(trends, int(room // LOWEST_CHART)))
+    return FirstPage(len(heights), every_score, listed, drawn, min(HIGHEST_CHART, room // (drawn or 1)))
+
+
+def _lines(text: str, size: float, width: float) -> int:
+    """Capitals and other scripts run wider than small Latin letters."""
+    ems = sum(
+        1
+        if unicodedata.east_asian_width(each) in "WF" or each in "WM"
+        else 0.72
+        if each.isupper() or not each.isascii()
+        else 0.52
+        for each in text
+    )
+    return len(textwrap.wrap(text, int(width * len(text) / (size * ems)))) if text else 0
+
+
+def _top_height(name: str, study: str, alerts: list[OpenAlert], sections: list[Section]) -> float:
+    height = 58 + max(24, 15 * _lines(name, 13, 504)) + 12 * _lines(study, 9, 504)
+    lines = [f"{each.label}: {each.words}" for each in alerts[:MOST_ALERTS]]
+    urgent = [
+        topic
+        + ", 99 times: "
+        + "".join(f"30 Mar 2026 ({each.words}; not sent), " for each in answers[:3])
+        + "and 99 earlier"
+        for section in sections
+        for topic, answers in section.urgent.items()
+    ]
+    if not lines and not urgent:
+        return height + 19
+    extra = (len(alerts) > MOST_ALERTS) + (len(urgent) > MOST_URGENT) + bool(urgent) + 1
+    return height + 15 + 11.5 * (extra + sum(_lines(each, 8.8, 485) for each in lines + urgent[:MOST_URGENT]))
+
+
+def _section_height(section: Section, *, every_score: bool) -> float:
+    shown = section.standings if every_score and section.sent else section.standings[:1]
+    name = section.definition.short_name
+    height = sum(_row_height(each, name if each is shown[0] else "") for each in shown)
+    if not shown:
+        return 6 + 11 * _lines(name, 9, 112) + 8.5
+    if shown[0].gaps_since:
+        gap = shown[0].gaps_since[-1]
+        height += 2 + _NOTE * _lines(f"{'x ' * 40}{gap.label}{gap.why_empty}", 7.5, 504)
+    if not every_score:
+        height += _NOTE * _lines(section.also_worse, 7.5, 504) + 2 * bool(section.also_worse)
+    return height
+
+
+def _row_height(standing: Standing, instrument: str) -> float:
+    def cell(large: str, small: list[str], width: float) -> float:
+        return 11 * _lines(large, 8.7, width) + 8.5 * sum(_lines(each, 6.6, width) for each in small)
+
+    def change(change: Change) -> float:
+        was = f"was {change.since_value} on 30 Mar 2026" if instrument and change.since else ""
+        return cell(change.words, [change.against_threshold, was], 146)
+
+    return 5.6 + max(
+        cell(f"{instrument}: {standing.label}", [standing.range, "stand-in" if instrument else ""], 126),
+        3 + cell(standing.value, [*standing.when, ", ".join(standing.marks)], 92),
+        change(standing.from_baseline),
+        change(standing.from_last),
+    )
+
+
+def _troubles_height(troubles: tuple[list[Trouble], list[Trouble]], most: int) -> float:
+    if not most:
+        return 0
+    columns = ([f"{each.topic}: {each.words} {each.source}" for each in found[:most]] for found in troubles)
+    return _HEADING + 10.5 * max(1, *(sum(_lines(text, 8, 244) for text in texts) for texts in columns))

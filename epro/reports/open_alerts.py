@@ -1,0 +1,46 @@
+"""The alerts that nobody has acknowledged yet, in a line each."""
+
+from dataclasses import dataclass
+
+from django.db.models import Prefetch
+
+from epro.instruments.alerts import AnswerAlert
+from epro.reports.presenting import number_text
+from epro.responses.models import Alert, Firing
+from epro.schedule.days import spell
+from epro.studies.models import Participant
+
+
+@dataclass(frozen=True)
+class OpenAlert:
+    label: str
+    words: str
+    about_an_answer: bool
+
+
+def open_alerts(participant: Participant, *, withheld: set[str]) -> list[OpenAlert]:
+    """Answers such as a faint come before changes of score. `withheld` instruments give nothing away."""
+    firings = Prefetch("firings", Firing.objects.order_by("on", "pk"))
+    alerts = participant.alerts.filter(status=Alert.Status.OPEN).prefetch_related(firings)
+    found = [
+        OpenAlert("Alert on a blinded form", "see the portal", about_an_answer=False)
+        if alert.instrument in withheld
+        else _in_words(alert)
+        for alert in alerts.order_by("-raised_at", "pk")
+    ]
+    return sorted(found, key=lambda each: not each.about_an_answer)
+
+
+def _in_words(alert: Alert) -> OpenAlert:
+    firings = list(alert.firings.all())
+    if not (standing := [each for each in firings if not each.withdrawn_at]):
+        cause = firings[-1].get_cause_display().lower() if firings else "no details"
+        return OpenAlert(alert.label, cause, about_an_answer=False)
+    last = standing[-1]
+    words, about_an_answer = spell(last.on), isinstance(last.rule, AnswerAlert)
+    if not about_an_answer:
+        values = (each for each in (last.before, last.value) if each is not None)
+        words += f" ({' to '.join(number_text(each, 2).rstrip('0').rstrip('.') for each in values)})"
+    return OpenAlert(
+        alert.label, words + (f" and {len(standing) - 1} earlier" if standing[1:] else ""), about_an_answer
+    )
