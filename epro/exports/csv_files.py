@@ -1,19 +1,18 @@
 """The `csv` format: each table as a file, all filled in one pass over the stream."""
 
-import io
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TextIO
 
-from epro.exports.layout import Row, tables_of
+from epro.exports.layout import tables_of
 from epro.exports.records import Record
 from epro.exports.scope import Scope
-from epro.tables.writing import write_csv
+from epro.tables.writing import Lines, write_csv
 
 
 def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, int]:
     tables = {f"{table.name}.csv": table for table in tables_of(scope)}
+    lines = Lines()
     with ExitStack() as stack:
         streams, counts = {}, {}
         for name, table in tables.items():
@@ -21,13 +20,7 @@ def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, in
             counts[name] = write_csv(streams[name], table.columns, table.study_rows)
         for record in records:
             for name, table in tables.items():
-                counts[name] += _append(streams[name], table.rows(record))
+                made = lines.of(table.groups(record))
+                streams[name].write("".join(made))
+                counts[name] += len(made)
     return counts
-
-
-def _append(stream: TextIO, rows: Iterable[Row]) -> int:
-    buffer = io.StringIO(newline="")
-    count = write_csv(buffer, (), rows)
-    # With no columns, the header is one empty line.
-    stream.write(buffer.getvalue().removeprefix("\n"))
-    return count

@@ -4,6 +4,13 @@ from datetime import date, datetime
 
 from pydantic import BaseModel, ConfigDict
 
+# `wide` stands for the wide table of every questionnaire.
+TABLES = (
+    *("participants", "answers", "scores", "wide", "weekly_scores", "completion"),
+    *("corrections", "signatures", "audit_trail", "codebook"),
+)
+FORMATS_WITH_TABLES = ("csv", "xlsx")
+
 
 class Filters(BaseModel):
     """Anything left empty is not narrowed."""
@@ -18,6 +25,21 @@ class Filters(BaseModel):
     until: date | None = None
     # A data cut: every value as it stood at this moment.
     as_of: datetime | None = None
+    # Some of TABLES, in one of FORMATS_WITH_TABLES.
+    tables: tuple[str, ...] = ()
+
+    @property
+    def narrows_forms(self) -> bool:
+        return bool(self.instruments or self.since or self.until)
+
+    def has_date(self, on: date) -> bool:
+        return (self.since or on) <= on <= (self.until or on)
+
+    def has_instrument(self, instrument: str) -> bool:
+        return not self.instruments or instrument in self.instruments
+
+    def has_table(self, name: str) -> bool:
+        return not self.tables or name in self.tables
 
 
 EVERYTHING = Filters()

@@ -30,8 +30,9 @@ def write_manifest(scope: Scope, format_name: str, folder: Path, counts: Mapping
         "synthetic": study.synthetic,
         "protocol_version": study.protocol_version.number if study.protocol_version else None,
         "created_at": moment,
-        "data_cut": moment,
-        "filters": {"sites": [site.code for site in scope.sites.values()]},
+        "data_cut": scope.filters.as_of.isoformat() if scope.filters.as_of else moment,
+        "filters": scope.filters.model_dump(mode="json", exclude_defaults=True)
+        | {"sites": [site.code for site in scope.sites.values()]},
         "whole_study": scope.whole_study,
         "free_text": scope.free_text,
         "requested_by": name_of(scope.actor),

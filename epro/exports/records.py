@@ -1,15 +1,17 @@
 """The coded records that every format is made from. They hold no identity and no link."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from epro.instruments.definition import Definition
 from epro.responses.models import Assessment, Response
 from epro.responses.results import Results
 from epro.schedule.days import study_day
 from epro.studies.models import Participant, WordingPack
+
+Item = TypeVar("Item")
 
 
 class CodedAnswer(NamedTuple):
@@ -68,6 +70,40 @@ class CodedSignature(NamedTuple):
     valid: bool
 
 
+class CodedCorrection(NamedTuple):
+    """One answer that a correction changed or, with no item, a response that was voided."""
+
+    instrument: str
+    visit: str
+    occasion: str
+    date: date
+    assessment_id: int
+    response_id: int
+    kind: str
+    record_id: int
+    at: datetime
+    made_by: str
+    ground: str
+    reason: str
+    item: str = ""
+    old_status: str = ""
+    old_value: int | None = None
+    old_text: str = ""
+    new_status: str = ""
+    new_value: int | None = None
+    new_text: str = ""
+
+
+@dataclass(frozen=True)
+class OnDemand(Generic[Item]):
+    """Costs nothing until it is read, and can be read again."""
+
+    read: Callable[[], Iterable[Item]]
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self.read())
+
+
 @dataclass(frozen=True, slots=True)
 class Form:
     """An assessment. Only one that is completed, partial or missed has answers and scores."""
@@ -89,9 +125,9 @@ class Form:
         return self.response.answered_on if self.response else self.assessment.due_on
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Record:
-    """Everything about one participant."""
+    """Everything about one participant that the filters let through, as it stood at the cut."""
 
     participant: Participant
     forms: list[Form]
@@ -104,6 +140,7 @@ class Record:
     ended_on: date | None = None
     # Oldest first, and likewise read on demand.
     signatures: Iterable[CodedSignature] = ()
+    corrections: Iterable[CodedCorrection] = ()
 
     def study_day(self, on: date) -> int | None:
         day_one = self.participant.day_one

@@ -12,10 +12,13 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from epro.audit.actors import Actor
 from epro.audit.trail import recording
 from epro.errors import Refused
-from epro.exports.filters import EVERYTHING, Filters
+from epro.exports.checking import checked_filters
+from epro.exports.data_cut import fix_cut
+from epro.exports.filters import EVERYTHING, FORMATS_WITH_TABLES, Filters
 from epro.exports.formats import FORMATS as FORMATS
 from epro.exports.formats import Format, format_named
 from epro.exports.manifest import MANIFEST, sha256_of, write_manifest
+from epro.exports.records import Record
 from epro.exports.scope import Scope, scope_of
 from epro.exports.snapshot import snapshot
 from epro.exports.stream import records
@@ -25,7 +28,7 @@ EXPORTED = "study.exported"
 UNFINISHED = ".unfinished"
 
 
-# Told how many participants are done, and of how many.
+# Told how many participants are done, and of how many. It is called inside the read-only snapshot.
 Progress = Callable[[int, int], None]
 
 
@@ -37,14 +40,14 @@ def export_to_folder(
     format_name: str,
     folder: Path,
     filters: Filters = EVERYTHING,
+    progress: Progress | None = None,
 ) -> dict[str, Any]:
     """Fill a new or empty folder, and return the manifest."""
-    chosen = format_named(format_name)
+    chosen, filters = _checked(actor, now, study, format_name, filters)
     with _refusing_disk_faults(str(folder)), ExitStack() as undo:
-        with snapshot():
-            scope = scope_of(actor, now, study, filters)
-            work = _claim(folder, undo)
-            manifest = _write(scope, chosen, work)
+        work = _claim(folder, undo)
+        with _reading(actor, now, study, filters) as scope:
+            manifest = _write(scope, chosen, work, progress)
         for name in _names(manifest):
             undo.callback((folder / name).unlink, missing_ok=True)
             (work / name).rename(folder / name)
@@ -64,16 +67,15 @@ def export_zip(
     progress: Progress | None = None,
 ) -> IO[bytes]:
     """A temporary file, positioned at its start, that disappears when it is closed."""
-    chosen = format_named(format_name)
+    chosen, filters = _checked(actor, now, study, format_name, filters)
     with (
         _refusing_disk_faults("the server's temporary folder"),
         tempfile.TemporaryDirectory(prefix="epro-export-") as directory,
         ExitStack() as undo,
     ):
         work = Path(directory)
-        with snapshot():
-            scope = scope_of(actor, now, study, filters)
-            manifest = _write(scope, chosen, work)
+        with _reading(actor, now, study, filters) as scope:
+            manifest = _write(scope, chosen, work, progress)
         download = undo.enter_context(tempfile.TemporaryFile())
         with ZipFile(download, "w", ZIP_DEFLATED) as archive:
             for name in _names(manifest):
@@ -82,6 +84,23 @@ def export_zip(
         _record(scope, manifest, work, "download")
         undo.pop_all()
     return download
+
+
+def _checked(
+    actor: Actor, now: datetime, study: Study, format_name: str, filters: Filters
+) -> tuple[Format, Filters]:
+    chosen = format_named(format_name)
+    if filters.tables and chosen.name not in FORMATS_WITH_TABLES:
+        raise Refused(f"Tables can be chosen only in these formats: {', '.join(FORMATS_WITH_TABLES)}.")
+    return chosen, checked_filters(actor, now, study, filters)
+
+
+@contextmanager
+def _reading(actor: Actor, now: datetime, study: Study, filters: Filters) -> Iterator[Scope]:
+    if filters.as_of:
+        fix_cut(actor=actor, now=now, study=study, as_of=filters.as_of)
+    with snapshot():
+        yield scope_of(actor, now, study, filters)
 
 
 @contextmanager
@@ -114,8 +133,17 @@ def _remove_if_empty(folder: Path) -> None:
         folder.rmdir()
 
 
-def _write(scope: Scope, chosen: Format, folder: Path) -> dict[str, Any]:
-    return write_manifest(scope, chosen.name, folder, chosen.write(scope, records(scope), folder))
+def _write(scope: Scope, chosen: Format, folder: Path, progress: Progress | None) -> dict[str, Any]:
+    stream = _reported(scope, progress) if progress else records(scope)
+    return write_manifest(scope, chosen.name, folder, chosen.write(scope, stream, folder))
+
+
+def _reported(scope: Scope, progress: Progress) -> Iterator[Record]:
+    total = scope.participants().count()
+    progress(0, total)
+    for done, record in enumerate(records(scope), 1):
+        yield record
+        progress(done, total)
 
 
 def _names(manifest: Mapping[str, Any]) -> list[str]:

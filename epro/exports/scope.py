@@ -1,6 +1,6 @@
 """What one export covers. Everything that reads for it asks here."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -8,9 +8,13 @@ from django.db.models import QuerySet
 
 from epro.audit.actors import Actor
 from epro.audit.models import FreeText
-from epro.errors import NotAllowed
+from epro.audit.trail import chain_name
+from epro.exports.checking import checked_filters
+from epro.exports.data_cut import lengths_at
 from epro.exports.filters import EVERYTHING, Filters
+from epro.exports.undoing import Undo, relate
 from epro.instruments.definition import Definition
+from epro.responses.models import Response
 from epro.studies.access import Right, rights_of, sites_of
 from epro.studies.models import Participant, Site, Study, WordingPack
 
@@ -20,28 +24,36 @@ ERASED = "erased"
 
 @dataclass(frozen=True)
 class Scope:
+    """The study, its sites and its wording are as they stood at the cut. What may be seen is today's."""
+
     actor: Actor
     now: datetime
     study: Study
     sites: dict[int, Site]
-    # The right is held over the whole study, rather than site by site.
+    # The right is held over the whole study, rather than site by site, and no filter leaves a site out.
     whole_study: bool
     # Every version of each instrument, oldest first.
     definitions: dict[str, list[Definition]]
     packs: dict[int, WordingPack]
     filters: Filters = EVERYTHING
+    free_text: bool = False
+    # The ids of the sites at which the arm may be seen.
+    arm_sites: frozenset[int] = frozenset()
+    # With a data cut: by chain, how many entries are inside it.
+    lengths: Mapping[str, int] | None = None
 
     @property
     def cut(self) -> datetime:
         """The moment that the export describes."""
         return self.filters.as_of or self.now
 
-    @property
-    def free_text(self) -> bool:
-        return self.study.protocol.export_free_text
-
     def participants(self) -> QuerySet[Participant]:
-        return Participant.objects.filter(site__in=list(self.sites))
+        """Who is in the export. Their values are today's: the records have those of the cut."""
+        theirs = Participant.objects.filter(site__in=list(self.sites))
+        if self.lengths is None:
+            return theirs
+        ids = theirs.values_list("pk", flat=True)
+        return theirs.exclude(pk__in=[pk for pk in ids if chain_name(participant_id=pk) not in self.lengths])
 
     def texts(self, ids: Iterable[int]) -> dict[int, str]:
         """Text answers and reasons as they may be exported. Never pass the id of a name or an address."""
@@ -52,19 +64,61 @@ class Scope:
 
 
 def scope_of(actor: Actor, now: datetime, study: Study, filters: Filters = EVERYTHING) -> Scope:
-    study = Study.objects.select_related("protocol_version").get(pk=study.pk)
-    sites = {site.pk: site for site in sites_of(actor, study, Right.EXPORT)}
-    whole_study = Right.EXPORT in rights_of(actor, study)
-    if not (sites or whole_study):
-        raise NotAllowed("Your role does not allow exports from this study.")
-    definitions: dict[str, list[Definition]] = {}
-    for questionnaire in study.questionnaires.order_by("instrument", "version"):
-        definitions.setdefault(questionnaire.instrument, []).append(questionnaire.definition)
-    packs = (
-        WordingPack.objects.filter(questionnaire__study=study, approved_at__isnull=False)
-        .select_related("questionnaire")
-        .order_by("questionnaire__instrument", "questionnaire__version", "language", "version")
-    )
+    today = Study.objects.select_related("protocol_version").get(pk=study.pk)
+    filters = checked_filters(actor, now, today, filters)
+    lengths = lengths_at(today, filters.as_of) if filters.as_of else None
+    undo = Undo(lengths, [chain_name(today.pk)])
+    [study] = undo.instances(Study.objects.filter(pk=today.pk))
+    for version in undo.instances(today.protocol_versions.filter(pk__in=[study.protocol_version_id])):
+        relate(study, protocol_version=version)
+    chosen = sites_of(actor, today, Right.EXPORT)
+    if filters.sites:
+        chosen = chosen.filter(code__in=filters.sites)
+    sites = {site.pk: site for site in sorted(undo.instances(chosen), key=lambda site: site.code)}
+    definitions, packs = _questionnaires(today, filters, undo, lengths)
     return Scope(
-        actor, now, study, sites, whole_study, definitions, {pack.pk: pack for pack in packs}, filters
+        actor=actor,
+        now=now,
+        study=study,
+        sites=sites,
+        whole_study=Right.EXPORT in rights_of(actor, today) and not filters.sites,
+        definitions=definitions,
+        packs=packs,
+        filters=filters,
+        free_text=today.protocol.export_free_text,
+        arm_sites=frozenset(sites_of(actor, today, Right.SEE_ARM).values_list("pk", flat=True)),
+        lengths=lengths,
     )
+
+
+def _questionnaires(
+    study: Study, filters: Filters, undo: Undo, lengths: Mapping[str, int] | None
+) -> tuple[dict[str, list[Definition]], dict[int, WordingPack]]:
+    versions = {
+        each.pk: each
+        for each in undo.instances(study.questionnaires.all())
+        if filters.has_instrument(each.instrument)
+    }
+    definitions: dict[str, list[Definition]] = {}
+    for each in sorted(versions.values(), key=lambda each: (each.instrument, each.version)):
+        definitions.setdefault(each.instrument, []).append(each.definition)
+    every = WordingPack.objects.filter(questionnaire__in=list(versions))
+    packs = [pack for pack in undo.instances(every) if pack.approved_at]
+    if filters.as_of:
+        later = every.exclude(pk__in=[pack.pk for pack in packs])
+        packs += later.filter(pk__in=_already_in_use(later, filters.as_of, lengths))
+    for pack in packs:
+        relate(pack, questionnaire=versions[pack.questionnaire_id])
+    packs.sort(key=lambda p: (p.questionnaire.instrument, p.questionnaire.version, p.language, p.version))
+    return definitions, {pack.pk: pack for pack in packs}
+
+
+def _already_in_use(
+    packs: QuerySet[WordingPack], as_of: datetime, lengths: Mapping[str, int] | None
+) -> set[int]:
+    """A form stamped just before the cut can have been given in a wording approved just after it."""
+    used = set()
+    for response in Response.objects.filter(pack__in=packs, started_at__lte=as_of):
+        undo = Undo(lengths, [chain_name(participant_id=response.participant_id)])
+        used |= {pack for _, pack in undo.rows(Response.objects.filter(pk=response.pk), ["pack_id"])}
+    return used

@@ -1,8 +1,9 @@
 """A participant's scores over time: the one source for pages, reports and exports."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import partial
 from typing import Literal
 
 from django.db.models import Prefetch
@@ -10,6 +11,7 @@ from django.db.models import Prefetch
 from epro.instruments import definition as rules
 from epro.instruments.exact import difference
 from epro.instruments.weekly import DAYS_IN_WEEK, weekly_scores
+from epro.instruments.wording import Wording
 from epro.responses.levels import level_item, levels_of
 from epro.responses.models import Assessment, Response, Score
 from epro.schedule.weeks import Week, diary_weeks
@@ -50,10 +52,13 @@ class Series:
     levels: Mapping[float, str] = field(default_factory=dict)
     # False for a form that is never given at baseline, such as a rating of change.
     has_baseline: bool = True
+    # Where `points` are only some of the participant's, the baseline among all of them.
+    whole_baseline: Point | None = None
 
     @property
     def baseline(self) -> Point | None:
-        return next((point for point in self.points if point.is_baseline and point.value is not None), None)
+        found = (point for point in self.points if point.is_baseline and point.value is not None)
+        return next(found, self.whole_baseline)
 
     @property
     def latest(self) -> Point | None:
@@ -94,48 +99,75 @@ def scores_of(response: Response) -> dict[str, Score]:
 
 
 def lacks_time_stamp(response: Response) -> bool:
-    return response.status == Response.Status.COMPLETED and response.answered_at is None
+    return response.answered_at is None and response.status == Response.Status.COMPLETED
 
 
 def overlapping(definition: rules.Definition, completed: Iterable[Response]) -> set[int]:
     """The ids of responses given sooner after the one before than the manual allows."""
-    ids, last = set(), None
-    for response in sorted(completed, key=lambda each: (each.answered_on, each.pk)):
+    ids: set[int] = set()
+    last = None
+    for response in _by_date(completed) if definition.spacing_days else ():
         if last and (response.answered_on - last).days < (definition.spacing_days or 0):
             ids.add(response.pk)
         last = response.answered_on
     return ids
 
 
+def _by_date(responses: Iterable[Response]) -> list[Response]:
+    return sorted(responses, key=lambda each: (each.answered_on, each.id))
+
+
 def results_of(participant: Participant, now: datetime) -> list[Results]:
-    completed: list[Response] = list(
+    completed = (
         participant.responses.filter(status=Response.Status.COMPLETED)
         .select_related("assessment")
         .prefetch_related(
             "pack__questionnaire",
             Prefetch("scores", Score.objects.filter(replaced_at=None), "current_scores"),
         )
-        .order_by("answered_on", "pk")
     )
-    assessments = list(participant.assessments.exclude(status=Assessment.Status.CANCELLED))
+    return results_from(
+        participant,
+        now,
+        definitions=definitions_of(participant.study),
+        assessments=participant.assessments.order_by("pk"),
+        completed=completed,
+        english=partial(_english, participant.study),
+    )
+
+
+def results_from(
+    participant: Participant,
+    now: datetime,
+    *,
+    definitions: Mapping[str, rules.Definition],
+    assessments: Iterable[Assessment],
+    completed: Iterable[Response],
+    english: Callable[[str], Wording | None],
+    scored: bool = True,
+) -> list[Results]:
+    """From rows that are already read. Unless `scored`, it finds the responses and weeks but no series."""
+    cancelled = Assessment.Status.CANCELLED
+    assessments, completed = [each for each in assessments if each.status != cancelled], _by_date(completed)
     results = []
-    for instrument, definition in definitions_of(participant.study).items():
+    for instrument, definition in definitions.items():
         responses = [each for each in completed if each.instrument == instrument]
         expected = [each for each in assessments if each.instrument == instrument]
         if not expected:
             continue
-        if definition.diary:
-            weeks = _weeks_begun(participant, instrument, expected, now)
+        weeks = _weeks_begun(participant, instrument, expected, now) if definition.diary else []
+        points: Mapping[str, list[Point]] = {}
+        if scored and definition.diary:
             points = _weekly_points(definition, weeks, responses, expected)
-        else:
-            weeks, points = [], _form_points(definition, responses, expected, participant.day_one)
+        elif scored:
+            points = _form_points(definition, responses, expected, participant.day_one)
         thresholds = participant.study.protocol.thresholds.get(instrument, {})
         series = {
             each.name: Series(
                 each,
                 thresholds.get(each.name, each.meaningful_change),
                 _with_change(points[each.name]),
-                _levels(participant.study, definition, each, responses),
+                _levels(english, definition, each, responses),
                 definition.at_baseline,
             )
             for each in definition.scores
@@ -145,16 +177,23 @@ def results_of(participant: Participant, now: datetime) -> list[Results]:
     return results
 
 
+def _english(study: Study, instrument: str) -> Wording | None:
+    try:
+        return current_pack(study, instrument, "en").wording
+    except NoWording:
+        return None
+
+
 def _levels(
-    study: Study, definition: rules.Definition, score: rules.Score, responses: list[Response]
+    english: Callable[[str], Wording | None],
+    definition: rules.Definition,
+    score: rules.Score,
+    responses: list[Response],
 ) -> dict[float, str]:
     """In the portal's language where the study has it, whatever the participant reads."""
     if not responses or not level_item(definition, score):
         return {}
-    try:
-        wording = current_pack(study, definition.id, "en").wording
-    except NoWording:
-        wording = responses[-1].pack.wording
+    wording = english(definition.id) or responses[-1].pack.wording
     return levels_of(wording, score) if score in wording.definition.scores else {}
 
 
@@ -179,9 +218,9 @@ def _weekly_points(
     pending = {each.due_on for each in expected if each.status in Assessment.PENDING}
     points: dict[str, list[Point]] = {each.name: [] for each in definition.scores if each.weekly}
     for week in weeks:
-        for name, result in weekly_scores(
-            definition, [daily[on] for on in week.dates if on in daily]
-        ).items():
+        dates = week.dates
+        provisional, not_stamped = not pending.isdisjoint(dates), len(unstamped.intersection(dates))
+        for name, result in weekly_scores(definition, [daily[on] for on in dates if on in daily]).items():
             points[name].append(
                 Point(
                     label=week.label,
@@ -191,15 +230,15 @@ def _weekly_points(
                     is_baseline=week.baseline,
                     week=week,
                     days_used=result.days_used,
-                    provisional=bool(pending.intersection(week.dates)),
-                    unstamped=len(unstamped.intersection(week.dates)),
+                    provisional=provisional,
+                    unstamped=not_stamped,
                 )
             )
     return points
 
 
 def _why_no_week(definition: rules.Definition, week: Week, reason: str) -> str:
-    days = len(week.dates)
+    days = (week.last - week.first).days + 1
     if days < definition.least_days:
         return f"only {days} {'day' if days == 1 else 'days'} long; a score needs {definition.least_days}"
     return reason.replace(f"of {DAYS_IN_WEEK} days", f"of {days} days")
@@ -214,11 +253,11 @@ def _form_points(
         for each in expected
         if each.status in (Assessment.Status.MISSED, Assessment.Status.PARTIAL)
     ]
-    points = {}
+    points, stored = {}, [(response, scores_of(response)) for response in responses]
     for name in (each.name for each in definition.scores):
         scored = []
-        for response in responses:
-            row = scores_of(response).get(name) or Score(why_empty="not in this version of the questionnaire")
+        for response, rows in stored:
+            row = rows.get(name) or Score(why_empty="not in this version of the questionnaire")
             scored.append(
                 Point(
                     label=response.assessment.label,

@@ -1,0 +1,35 @@
+"""The columns of the tables. They are a contract: add, never rename."""
+
+WHO = ("study", "site", "subject")
+FORM = (
+    *WHO,
+    *("instrument", "visit", "occasion", "week", "date", "study_day", "answered_at", "status"),
+    *("mode", "entered_by", "definition_version", "wording_version", "language", "stand_in", "overlap"),
+    *("assessment_id", "response_id", "surrogate_relationship", "surrogate_reason", "time_stamped"),
+    "corrected_at",
+)
+ANSWER = (
+    *("item", "answer_status", "value", "counts_as", "label", "text", "reason", "corrected", "answer_id"),
+    *("reading", "marks", "quoted"),
+)
+SCORE = ("score", "value", "reason", "imputed", "missing_rule", "is_baseline", "baseline", "change", "label")
+WEEK = (
+    *("instrument", "week_key", "week", "first_date", "last_date", "first_day", "last_day"),
+    *("score", "value", "reason", "days_used", "provisional", "is_baseline", "baseline", "change"),
+    "days_not_time_stamped",
+)
+COMPLETION = (
+    *("kind", "due_on", "opens_at", "closes_at", "time_zone", "started_at", "entered_at"),
+    *("cause", "reason", "items_given"),
+)
+PARTICIPANT = (
+    "country",
+    "status",
+    "enrolled_on",
+    "day_one",
+    "time_zone",
+    "language",
+    "consent_on",
+    "ended_on",
+)
+SIGNATURE = ("signature_id", "staff_id", "signed_by", "meaning", "signed_at", "valid")
