@@ -94,7 +94,7 @@ def download_response(scope: ParticipantScope, response: int) -> HttpResponseBas
 def choose_document(scope: ParticipantScope) -> HttpResponseBase:
     documents = {
         "report": "Score report",
-        "archive": "Archive copy: a zip of the report, every response, queries, signatures and audit trail",
+        "archive": "Archive copy: the whole record and its audit trail, as a zip",
     }
     parameters: dict[str, Any] = {"participant": scope.participant.code}
     if wanted := scope.request.GET.get("response"):

@@ -10,7 +10,7 @@ from epro.instruments.definition import Definition
 from epro.reports.moments import moment
 from epro.reports.paper_sizes import paper_for
 from epro.reports.printing import require_printing
-from epro.studies.access import Right, require, rights_of
+from epro.studies.access import Right, require, rights_of, rights_somewhere
 from epro.studies.changes import changing_participant
 from epro.studies.identity import contact_of
 from epro.studies.languages import language_name
@@ -92,5 +92,5 @@ def edition_for(
         paper_for(site, paper),
         with_identity=with_identity and Right.SEE_IDENTITY in rights,
         with_arm=with_arm,
-        blinded=Right.RATE in rights and study.status != Study.Status.LOCKED,
+        blinded=Right.RATE in rights | rights_somewhere(actor, study) and study.status != Study.Status.LOCKED,
     )

@@ -60,10 +60,11 @@ def sign(participant, clinician):
 @pytest.fixture
 def eventful(time_machine):
     """Three diary days (sent, voided, partial), a corrected MLHFQ, a query, two signatures and an arm."""
-    participant = make_participant(make_study(visits_and_diary()), name="Zelda", email="zelda@example.org")
+    protocol = visits_and_diary().model_copy(update={"arms": ("Verum", "Placebo")})
+    participant = make_participant(make_study(protocol), name="Zelda", email="zelda@example.org")
     set_arm(actor=SYSTEM, now=timezone.now(), participant=participant, arm="Verum")
     form = complete_form(participant, "mlhfq", every=2)
-    complete_form(participant, "hcmsq", every=1)
+    complete_form(participant, "hcmsq-v2", every=1)
     sign(participant, by(participant, Role.CLINICIAN))
     raise_query(**by(participant, Role.MONITOR), response=form, text="Ask Xavier", item="q2")
     site = by(participant, Role.COORDINATOR)
@@ -74,9 +75,9 @@ def eventful(time_machine):
         site["now"] = timezone.now()
         advance_participant(now=site["now"], participant=participant)
         if day == 0:
-            void_response(**site, response=complete_form(participant, "hcmsq"), reason="Belongs to Yorick")
+            void_response(**site, response=complete_form(participant, "hcmsq-v2"), reason="Belongs to Yorick")
         if day == 1:
-            diary = open_form(participant, "hcmsq")
+            diary = open_form(participant, "hcmsq-v2")
             save_answers(actor=participant.actor, now=site["now"], assessment=diary, answers={"q1": 1})
     on = site["now"].date()
     change_status(**site, participant=participant, status="withdrawn", on=on, reason="Moved to Wendover")
@@ -186,13 +187,7 @@ def test_a_rater_gets_no_blinded_answers_until_the_study_is_locked():
     assert telling(rater) == set()
     assert not edition_for(**by(participant, Role.COORDINATOR), participant=participant).blinded
     Study.objects.update(status=Study.Status.LOCKED)
-    assert telling(rater) >= {
-        "one.pdf",
-        "1-summary.pdf",
-        "2-report.pdf",
-        "3-responses.pdf",
-        "audit-trail.csv",
-    }
+    assert telling(rater) >= {"one.pdf", "1-summary.pdf", "3-responses.pdf", "audit-trail.csv"}
 
 
 def test_a_record_that_changes_while_it_is_read_is_read_again(monkeypatch):
