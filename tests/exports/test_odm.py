@@ -30,11 +30,11 @@ def exported(study, folder, now=NOW, **more):
     export = Exchanged(study, "odm", folder, now, **more)
     root = checked(export.folder / "odm.xml")
     answers, scores = final_values(root)
-    assert {key: (each.value, each.flags[:1], each.comment) for key, each in answers.items()} == {
+    assert {key: (each.value, each.flags, each.comment) for key, each in answers.items()} == {
         (row["subject"], row["assessment_id"], row["item"]): (
             as_exchanged(row["text"]) or row["value"] or None,
-            () if row["answer_status"] == "given" else (row["answer_status"],),
-            row["reason"],
+            tuple(flag for flag in (row["answer_status"], row["reading"]) if flag not in ("", "given")),
+            "; ".join(filter(None, (row["reason"], row["marks"] and f"marked on paper: {row['marks']}"))),
         )
         for row in export.table("answers")
     }

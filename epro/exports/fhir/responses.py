@@ -2,11 +2,11 @@
 
 from zoneinfo import ZoneInfo
 
+from epro.exports.coding import MISSED, NOT_ANSWERED
 from epro.exports.fhir.naming import HL7_EXTENSIONS, Json, Naming
 from epro.exports.fhir.questionnaires import question_text
 from epro.exports.records import CodedAnswer, Form, Record
 from epro.exports.scope import Scope
-from epro.exports.stream import MISSED, NOT_ANSWERED
 from epro.responses.models import Answer, Response
 
 _ABSENT: dict[str, str] = {

@@ -73,6 +73,7 @@ class Transactions:
         subject = add(None, "SubjectData", SubjectKey=self._code, TransactionType="Update")
         self._audit(subject, stamp)
         signature = self._who(subject, "Signature", stamp)
+        signature.set("ID", f"SIG.{number}")
         add(signature, "SignatureRef", SignatureOID=meaning)
         add(signature, "DateTimeStamp", stamp.at.astimezone(UTC).isoformat())
         _annotate(subject, number, "Insert", note, [flag])
