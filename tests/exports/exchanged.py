@@ -44,7 +44,7 @@ def withhold_text(study, now):
 
 
 def study_with_a_late_paper_form():
-    """Filled in on 1 June 2026 with one answer and one double mark, and keyed in after the form was recorded as missed."""
+    """Filled in on 1 June 2026 with an answer and a double mark, and keyed in after it was missed."""
     start, later = utc("2026-06-01 09:00"), utc("2026-06-10 09:00")
     study = make_study(one_visit("actg-qol"), now=start)
     patient = make_participant(study, now=start)
@@ -54,7 +54,7 @@ def study_with_a_late_paper_form():
         now=later,
         assessment=patient.assessments.get(),
         pack=current_pack(study, "actg-qol", "en"),
-        typed={"thermometer": "0", "q1": "1,2"},
+        typed={"thermometer": "0", "q1": "1+2"},
         filled_in_on=date(2026, 6, 1),
     )
     return study
