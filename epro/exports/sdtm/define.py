@@ -124,11 +124,9 @@ class _Describer:
             add(item, "def_ValueListRef", ValueListOID=qualifier_list(self.metadata, length, self.qualifiers))
 
     def _code_list(self, dataset: Dataset, name: str) -> str:
-        if not (values := sorted(dataset.values.get(name, ()))):
-            return ""
         if name in STANDARD_LISTS:
-            return self.metadata.standard_list(dataset.layout.name, name, values)
-        decodes = dict.fromkeys(values, "")
+            return self.metadata.standard_list(dataset.layout.name, name)
+        decodes = dict.fromkeys(sorted(dataset.values.get(name, ())), "")
         if name == "QSTESTCD":
             decodes = {each.term.code: each.term.name for each in self.results}
         return self.metadata.own_list(name, decodes, terms=True)

@@ -101,12 +101,12 @@ class Metadata:
         add(item, "def_Origin", Type=origin, Source=source)
         return item
 
-    def standard_list(self, dataset: str, variable: str, values: list[str]) -> str:
+    def standard_list(self, dataset: str, variable: str) -> str:
         name, code, terms = STANDARD_LISTS[variable]
         oid = f"CL.{dataset}.{variable}"
         codes = add(self.version, "CodeList", OID=oid, Name=f"{name} ({dataset}.{variable})", DataType="text")
         put(codes, def_StandardOID=TERMINOLOGY)
-        for value in values:
+        for value in [dataset.removeprefix("SUPP")] if variable.endswith("DOMAIN") else terms:
             term = add(codes, "EnumeratedItem", CodedValue=value)
             add(term, "Alias", Context="nci:ExtCodeID", Name=terms[value])
         add(codes, "Alias", Context="nci:ExtCodeID", Name=code)

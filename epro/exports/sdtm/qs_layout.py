@@ -9,7 +9,7 @@ QS = Layout(
     ("STUDYID", "USUBJID", "QSDTC", "QSGRPID", "QSTESTCD"),
     (
         STUDYID,
-        Variable("DOMAIN", "Domain Abbreviation", required=True, listed=True),
+        Variable("DOMAIN", "Domain Abbreviation", required=True),
         USUBJID,
         Variable(
             "QSSEQ",
@@ -38,17 +38,16 @@ QS = Layout(
             "Derived",
             note="QSSTRESC as a number, except for a text answer.",
         ),
-        Variable("QSSTAT", "Completion Status", listed=True),
+        Variable("QSSTAT", "Completion Status"),
         Variable("QSREASND", "Reason Not Performed"),
         Variable("QSMETHOD", "Method of Test or Examination", listed=True),
         Variable(
             "QSLOBXFL",
             "Last Observation Before Exposure Flag",
             origin="Derived",
-            listed=True,
             note="The last result on a completed form on or before Day 1; for a diary, before Day 1.",
         ),
-        Variable("QSDRVFL", "Derived Flag", listed=True),
+        Variable("QSDRVFL", "Derived Flag"),
         Variable("VISITNUM", "Visit Number", "integer"),
         Variable("VISIT", "Visit Name"),
         Variable(

@@ -17,7 +17,7 @@ SUPPQS = Layout(
     ("STUDYID", "RDOMAIN", "USUBJID", "IDVAR", "IDVARVAL", "QNAM"),
     (
         STUDYID,
-        Variable("RDOMAIN", "Related Domain Abbreviation", required=True, listed=True),
+        Variable("RDOMAIN", "Related Domain Abbreviation", required=True),
         USUBJID,
         Variable("IDVAR", "Identifying Variable"),
         Variable("IDVARVAL", "Identifying Variable Value"),
