@@ -21,7 +21,8 @@ from epro.responses.models import Answer, Response
 from epro.studies.models import Study
 
 PARTICIPANTS_PER_ROUND = 100
-# One request takes in about this many audit entries, and leaves the rest to the next.
+# One request takes in about this much, and leaves the rest to the next.
+PARTICIPANTS_PER_CALL = 1000
 ENTRIES_PER_CALL = 50_000
 
 
@@ -36,7 +37,7 @@ def catch_up(study: Study) -> bool:
     unread = _unread(study)
     taken: list[_Unread] = []
     entries = 0
-    for each in unread:
+    for each in unread[:PARTICIPANTS_PER_CALL]:
         if entries >= ENTRIES_PER_CALL:
             break
         taken.append(each)
