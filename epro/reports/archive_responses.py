@@ -40,7 +40,8 @@ def response_parts(edition: Edition) -> list[dict[str, Any]]:
     for score in Score.objects.filter(**current):
         scores[score.response_id][score.name] = score
     responses = participant.responses.select_related("assessment", "entered_by", "reviewed_by")
-    forms, diaries = [], defaultdict(list)
+    forms: list[dict[str, Any]] = []
+    diaries: dict[int, list[Day]] = defaultdict(list)
     for response in responses.prefetch_related("pack__questionnaire").order_by("answered_on", "pk"):
         if _fits_a_line(edition, response, answers[response.pk]):
             diaries[response.pack_id].append(_day(response, answers[response.pk], scores[response.pk]))

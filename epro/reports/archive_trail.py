@@ -1,6 +1,6 @@
 """A participant's audit trail in words: all of it as CSV, and what is not routine for printing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TextIO
 
@@ -24,7 +24,7 @@ _ROUTINE = {
 
 def write_trail(edition: Edition, length: int, stream: TextIO) -> list[Line]:
     """Writes the first `length` entries, and returns those to print."""
-    notable = []
+    notable: list[Line] = []
 
     def rows() -> Iterator[list[object]]:
         for line in _lines(edition, length):
@@ -78,7 +78,7 @@ def _blinded_records(edition: Edition) -> set[tuple[str, int]]:
     versions = Questionnaire.objects.filter(study=participant.study)
     withheld = [each for each in versions if edition.withholds(each.definition)]
     responses = participant.responses.filter(pack__questionnaire__in=withheld)
-    found = {
+    found: dict[str, Iterable[tuple[int]]] = {
         "answer": Answer.objects.filter(response__in=responses).values_list("pk"),
         "score": Score.objects.filter(response__in=responses).values_list("pk"),
         "querynote": QueryNote.objects.filter(query__response__in=responses).values_list("pk"),

@@ -45,6 +45,7 @@ class Command(BaseCommand):
         participants = _participants(found, site, participant)
         require_printing()
         coded = "_coded" if options["without_identity"] else ""
+        writers: dict[str, Writer]
         if site and options["zip"]:
             writers = {f"{found.code}_site-{site.code}_reports{coded}.zip": partial(_zip, site, options)}
         else:
