@@ -68,6 +68,7 @@ def _rule(score: Score) -> str:
     steps = [
         f"the {rule.combine} of {', '.join(rule.terms)}",
         "after any recoding and reversal" if rule.items else "",
+        *(f"{each.item} = {each.code} counting as the mean of the others" for each in rule.mean_of_others),
         "each rescaled to 0-100" if rule.rescale_items else "",
         f"weighted {', '.join(rule.weights)}" if rule.weights else "",
         "rescaled from {:g}-{:g}".format(*rule.rescale_from) if rule.rescale_from else "",
