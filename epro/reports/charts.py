@@ -172,6 +172,9 @@ def _draw_points(panel: _Panel) -> None:
         )
     elif not is_yes_or_no(series.score) and not series.levels:
         value = score_text(series, latest.value)
+        # Keeps the baseline from striking through the figure.
+        clearing = box(panel.x(latest.on) + 4.5, panel.y(latest.value) - 4, 4 * len(value) + 3, 8)
+        drawing.path("clearing", clearing, fill="white")
         drawing.label(panel.x(latest.on) + 6, panel.y(latest.value), value, kind="strong")
 
 

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from epro.reports import charts, comparisons
 from epro.reports.answers import forms_of
 from epro.reports.diary_grid import GRID_KEY
-from epro.reports.first_page import MOST_ALERTS, MOST_URGENT, plan_first_page
+from epro.reports.first_page import MOST_ALERTS, MOST_TROUBLES, MOST_URGENT, plan_first_page
 from epro.reports.open_alerts import open_alerts
 from epro.reports.sections import Section, assessments_of, section_of
 from epro.reports.troubles import troubles_of
@@ -83,8 +83,8 @@ def _first_page(participant: Participant, name: str, sections: list[Section]) ->
         "later_summarised": sections[plan.rows :],
         "every_score": plan.every_score,
         "trends": charts.trends(titled, dates, each_height=plan.chart_height).picture() if titled else None,
-        "lists_troubles": plan.troubles > 0 and bool(trending),
+        "troubles_on": ("first" if plan.troubles else "second") if trending else "",
         "compared": any(each.standings[0].from_last.since for each in trending),
-        "worst": worst[: plan.troubles],
-        "worse": worse[: plan.troubles],
+        "worst": worst[: plan.troubles or MOST_TROUBLES],
+        "worse": worse[: plan.troubles or MOST_TROUBLES],
     }

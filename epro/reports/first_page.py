@@ -1,20 +1,23 @@
 """What fits on page one. Heights are in points, follow report.css, and err on the high side."""
 
-import textwrap
+import math
 import unicodedata
 from dataclasses import dataclass
 
 from epro.reports import charts
+from epro.reports.answers import Urgent
 from epro.reports.open_alerts import OpenAlert
 from epro.reports.sections import Section
 from epro.reports.summary import Change, Standing
 from epro.reports.troubles import Trouble
+from epro.schedule.days import spell
 
 # Letter is the shorter paper, and A4 the narrower.
-PAGE_HEIGHT = 684
+PAGE_HEIGHT = 682
 MOST_SUMMARY_ROWS, MOST_ALERTS, MOST_URGENT, MOST_TROUBLES = 6, 5, 3, 5
 LOWEST_CHART, HIGHEST_CHART = 52, 130
 _HEADING, _NOTE = 22, 10
+_LONGEST_GAP_WORDS = "No score for the last 10 weeks, most recently, 30 Mar 2026: week still running,"
 
 
 @dataclass(frozen=True)
@@ -45,42 +48,53 @@ def plan_first_page(
     while sum(heights) + _NOTE * (len(heights) < len(sections)) > room and heights:
         heights.pop()
     room -= sum(heights) + _NOTE * (len(heights) < len(sections))
-    listed = MOST_TROUBLES if wanted <= room else 4
-    while listed and _troubles_height(troubles, listed) > room:
-        listed -= 1
+    for_items = room - around_charts - LOWEST_CHART * min(trends, 3)
+    listed = next((n for n in (MOST_TROUBLES, 4) if _troubles_height(troubles, n) <= for_items), 3)
+    if _troubles_height(troubles, listed) > room:
+        listed = 0
     room -= _troubles_height(troubles, listed) + around_charts
     drawn = max(0, min(trends, int(room // LOWEST_CHART)))
     return FirstPage(len(heights), every_score, listed, drawn, min(HIGHEST_CHART, room // (drawn or 1)))
 
 
+def _ems(letter: str) -> float:
+    """Roughly its width in Noto Sans."""
+    if letter in " .,:;ijlI()“”":
+        return 0.29
+    if letter in "frt":
+        return 0.39
+    if letter in "mwMW" or unicodedata.east_asian_width(letter) in "WF":
+        return 1
+    return 0.7 if letter.isupper() or not letter.isascii() else 0.58
+
+
 def _lines(text: str, size: float, width: float) -> int:
-    """Capitals and other scripts run wider than small Latin letters."""
-    ems = sum(
-        1
-        if unicodedata.east_asian_width(each) in "WF" or each in "WM"
-        else 0.72
-        if each.isupper() or not each.isascii()
-        else 0.52
-        for each in text
-    )
-    return len(textwrap.wrap(text, int(width * len(text) / (size * ems)))) if text else 0
+    """For bold text, give a larger size."""
+    lines, used = 0, width
+    for word in text.split():
+        length = size * sum(map(_ems, word))
+        if used + length > width:
+            lines, used = lines + math.ceil(length / width), -width * (length // width)
+        used += length + size * _ems(" ")
+    return lines
 
 
 def _top_height(name: str, study: str, alerts: list[OpenAlert], sections: list[Section]) -> float:
-    height = 58 + max(24, 15 * _lines(name, 13, 504)) + 12 * _lines(study, 9, 504)
+    height = 56 + max(24, 15 * _lines(name, 13, 504)) + 12.2 * _lines(study, 9, 504)
     lines = [f"{each.label}: {each.words}" for each in alerts[:MOST_ALERTS]]
-    urgent = [
-        topic
-        + ", 99 times: "
-        + "".join(f"30 Mar 2026 ({each.words}; not sent), " for each in answers[:3])
-        + "and 99 earlier"
-        for section in sections
-        for topic, answers in section.urgent.items()
-    ]
+    urgent = [_urgent_line(topic, answers) for each in sections for topic, answers in each.urgent.items()]
     if not lines and not urgent:
         return height + 19
     extra = (len(alerts) > MOST_ALERTS) + (len(urgent) > MOST_URGENT) + bool(urgent) + 1
-    return height + 15 + 11.5 * (extra + sum(_lines(each, 8.8, 485) for each in lines + urgent[:MOST_URGENT]))
+    wrapped = sum(_lines(each, 8.8, 485) for each in lines + urgent[:MOST_URGENT])
+    return height + 14 + 11.5 * (extra + wrapped)
+
+
+def _urgent_line(topic: str, answers: list[Urgent]) -> str:
+    days = (
+        f"{spell(each.on)} ({each.words}{'' if each.sent else '; form not sent'})" for each in answers[:3]
+    )
+    return f"{topic}, {len(answers)} times: {', '.join(days)} and {len(answers)} earlier"
 
 
 def _section_height(section: Section, *, every_score: bool) -> float:
@@ -88,10 +102,10 @@ def _section_height(section: Section, *, every_score: bool) -> float:
     name = section.definition.short_name
     height = sum(_row_height(each, name if each is shown[0] else "") for each in shown)
     if not shown:
-        return 6 + 11 * _lines(name, 9, 112) + 8.5
+        return 6 + 11 * _lines(name, 9, 125) + 8.5
     if shown[0].gaps_since:
         gap = shown[0].gaps_since[-1]
-        height += 2 + _NOTE * _lines(f"{'x ' * 40}{gap.label}{gap.why_empty}", 7.5, 504)
+        height += 2 + _NOTE * _lines(f"{_LONGEST_GAP_WORDS} {gap.label} {gap.why_empty}", 7.5, 504)
     if not every_score:
         height += _NOTE * _lines(section.also_worse, 7.5, 504) + 2 * bool(section.also_worse)
     return height
@@ -99,15 +113,15 @@ def _section_height(section: Section, *, every_score: bool) -> float:
 
 def _row_height(standing: Standing, instrument: str) -> float:
     def cell(large: str, small: list[str], width: float) -> float:
-        return 11 * _lines(large, 8.7, width) + 8.5 * sum(_lines(each, 6.6, width) for each in small)
+        return 11 * _lines(large, 9, width) + 8.5 * sum(_lines(each, 6.6, width) for each in small)
 
     def change(change: Change) -> float:
         was = f"was {change.since_value} on 30 Mar 2026" if instrument and change.since else ""
-        return cell(change.words, [change.against_threshold, was], 146)
+        return cell(change.words, [change.against_threshold, was], 138)
 
     return 5.6 + max(
-        cell(f"{instrument}: {standing.label}", [standing.range, "stand-in" if instrument else ""], 126),
-        3 + cell(standing.value, [*standing.when, ", ".join(standing.marks)], 92),
+        cell(f"{instrument}: {standing.label}", [standing.range, "stand-in" if instrument else ""], 125),
+        3 + cell(standing.value, [*standing.when, ", ".join(standing.marks)], 95),
         change(standing.from_baseline),
         change(standing.from_last),
     )

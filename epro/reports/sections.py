@@ -62,7 +62,7 @@ class Section:
 
     @property
     def has_details(self) -> bool:
-        return bool(self.tables or self.grids or self.sent or self.gaps or self.urgent)
+        return bool(self.sent or self.gaps or self.urgent)
 
     @property
     def printed(self) -> list[Form]:

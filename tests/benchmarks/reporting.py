@@ -2,9 +2,15 @@
 
 from datetime import timedelta
 
+from django.utils import timezone
+
+from epro.audit.actors import SYSTEM
 from epro.conduct.windows import advance_participant
+from epro.reports.pdf import participant_report
 from epro.schedule.protocol import Offset, Visit
 from epro.schedule.templates import explorer_hcm
+from tests.benchmarks.figures import Figure
+from tests.benchmarks.measurements import measurement, median_ms
 from tests.support.builders import complete_form, make_participant, make_study
 
 FORMS = ("mlhfq", "kccq-12", "pgis")
@@ -32,3 +38,11 @@ def typical_participant(now):
         for form in FORMS if day in VISIT_DAYS else ():
             complete_form(participant, form, now=then, every=1 + day // 28)
     return participant
+
+
+@measurement
+def report(bench):
+    now = timezone.now()
+    participant = typical_participant(now)
+    taken = median_ms(lambda: participant_report(actor=SYSTEM, now=now, participant=participant))
+    yield Figure("A typical PDF report", taken, "ms", under=1500)
