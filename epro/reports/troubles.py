@@ -56,8 +56,8 @@ def troubles_of(every: list[tuple[Results, list[Form]]]) -> tuple[list[Trouble],
                 if rise >= LEAST_WORSENING:
                     words = f"{before.words} to {now.words}{now.unit}"
                     worse.append(Trouble(now.item.topic, words, source, rise, graded, recent))
-    for found in (worst, worse):
-        found.sort(key=lambda each: (not each.recent, not each.graded, -each.share))
+    for listed in (worst, worse):
+        listed.sort(key=lambda each: (not each.recent, not each.graded, -each.share))
     return worst, worse
 
 
