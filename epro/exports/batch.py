@@ -59,9 +59,8 @@ class Batch:
         scope = self._scope
         for pk, participant in self.participants.items():
             relate(participant, study=scope.study, site=scope.sites[participant.site_id])
-            # As lists, so that a query on them fails instead of reading past the cut.
-            listed = {"bookings": bookings[pk], "assessments": self.assessments[pk]}
-            vars(participant)["_prefetched_objects_cache"] = listed
+            # As a list, so that a query on it fails instead of reading past the cut.
+            vars(participant)["_prefetched_objects_cache"] = {"bookings": bookings[pk]}
             for assessment in self.assessments[pk]:
                 relate(assessment, participant=participant)
         for response in self._responses.values():

@@ -1,7 +1,6 @@
 """A form's stored answers and scores as coded records, with a reason for each gap."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
 
 from epro.exports.batch import Stored
 from epro.exports.records import CodedAnswer, CodedScore
@@ -29,7 +28,10 @@ class Coder:
         self._wording = wording
         self.definition = wording.definition
         self.has_quotes = any(item.quotes for item in self.definition.items)
-        self._meaning = cache(self._look_up)
+        # Each item, with what the values seen so far count as and are called.
+        self._items: list[tuple[Item, dict[int | None, tuple[int | None, str]]]] = [
+            (item, {None: (None, "")}) for item in self.definition.items
+        ]
 
     def answers(
         self, response: Response, stored: Stored, texts: Mapping[int, str], why_partial: str
@@ -38,17 +40,19 @@ class Coder:
             # Branching was never settled for a form that was not sent.
             stored = {key: row for key, row in stored.items() if row[_STATUS] != _SKIPPED}
         answers: list[CodedAnswer] = []
-        for item in self.definition.items:
+        for item, meanings in self._items:
             if not (row := stored.get(item.key)):
                 answers.append(self._gap(item, response, stored, answers, why_partial))
                 continue
             pk, _, key, status, value, text_id, correction_id, reading, marks = row
-            counts_as, label = self._meaning(key, value)
+            if value not in meanings:
+                meanings[value] = item.counts_as(value), self._wording.label(item, value)
+            counts_as, label = meanings[value]
             text, reason = texts[text_id] if text_id else "", _WHY_NO_ANSWER[status]
             corrected = correction_id is not None
-            answers.append(
-                CodedAnswer(key, status, value, counts_as, label, text, reason, corrected, pk, reading, marks)
-            )
+            cells = key, status, value, counts_as, label, text, reason, corrected, pk, reading, marks, ""
+            # Past the named tuple's own constructor, as this runs for every answer.
+            answers.append(tuple.__new__(CodedAnswer, cells))
         return answers
 
     def _gap(
@@ -59,12 +63,6 @@ class Coder:
         if branched or (item.first_time_only and not response.first_time):
             return CodedAnswer(item.key, _SKIPPED, reason=_WHY_NO_ANSWER[_SKIPPED])
         return CodedAnswer(item.key, NOT_ANSWERED, reason=why_partial)
-
-    def _look_up(self, key: str, value: int | None) -> tuple[int | None, str]:
-        if value is None:
-            return None, ""
-        item = self.definition.item(key)
-        return item.counts_as(value), self._wording.label(item, value)
 
 
 def _settled(key: str, stored: Stored, earlier: list[CodedAnswer]) -> bool:

@@ -1,5 +1,6 @@
 """Making an export, into a folder or as a zip. It is handed over whole and audited, or not at all."""
 
+import gc
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
@@ -26,6 +27,7 @@ from epro.studies.models import Study
 
 EXPORTED = "study.exported"
 UNFINISHED = ".unfinished"
+_USUAL_COLLECTING = gc.get_threshold()
 
 
 # Told how many participants are done, and of how many. It is called inside the read-only snapshot.
@@ -99,8 +101,18 @@ def _checked(
 def _reading(actor: Actor, now: datetime, study: Study, filters: Filters) -> Iterator[Scope]:
     if filters.as_of:
         fix_cut(actor=actor, now=now, study=study, as_of=filters.as_of)
-    with snapshot():
+    with snapshot(), _collecting_seldom():
         yield scope_of(actor, now, study, filters)
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A batch's rows form no cycles, so Python's search for some among them is time lost."""
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*_USUAL_COLLECTING)
 
 
 @contextmanager

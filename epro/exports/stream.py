@@ -22,7 +22,7 @@ from epro.studies.models import Participant, Staff
 
 PARTICIPANTS_PER_BATCH = 200
 # Long diaries make for smaller batches.
-FORMS_PER_BATCH = 1500
+FORMS_PER_BATCH = 3000
 
 _COMPLETED = Response.Status.COMPLETED.value
 _WHY_NO_FORM: dict[str, str] = {

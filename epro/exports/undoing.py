@@ -3,9 +3,11 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from operator import itemgetter
 from typing import Any, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS
+from django.core.exceptions import EmptyResultSet
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Model, Q, QuerySet
 from django.db.models.base import ModelState
 
@@ -43,7 +45,7 @@ class Undo:
     def rows(self, queryset: QuerySet[Any], names: Sequence[str]) -> list[Values]:
         """The id and then `names`, in order of id."""
         subject = queryset.model._meta.model_name
-        rows = sorted(queryset.order_by().values_list("pk", *names))
+        rows = sorted(_fetched(queryset.order_by().values_list("pk", *names)), key=itemgetter(0))
         added, earlier = self.added[subject], self.earlier[subject]
         if not (added or earlier):
             return rows
@@ -62,6 +64,23 @@ class Undo:
     def instances(self, queryset: QuerySet[Row]) -> list[Row]:
         names = queryset.model.AUDITED
         return instances_of(queryset.model, names, self.rows(queryset, names))
+
+
+def _fetched(rows: QuerySet[Any, Any]) -> list[Values]:
+    """On PostgreSQL, with the driver's compiled reader of times. Django's is in Python."""
+    connection: Any = connections[DEFAULT_DB_ALIAS]
+    if connection.vendor != "postgresql":
+        return list(rows)
+    try:
+        sql, values = rows.query.sql_with_params()
+    except EmptyResultSet:
+        return []
+    driver = connection.Database
+    loader = driver.adapters.get_loader(driver.adapters.types["timestamptz"].oid, driver.pq.Format.TEXT)
+    with connection.cursor() as cursor:
+        cursor.adapters.register_loader("timestamptz", loader)
+        cursor.execute(sql, values)
+        return list(cursor.fetchall())
 
 
 def _undone(subject: str, row: Values, names: Sequence[str], earlier: Mapping[str, Any]) -> Values:

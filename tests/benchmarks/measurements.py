@@ -24,6 +24,7 @@ from epro.studies.links import link_url
 from epro.studies.models import Participant, Study
 from tests.benchmarks import score_file
 from tests.benchmarks.answering import MOST_TOKENS, measure_answering
+from tests.benchmarks.exporting import csv_figures, sdtm_figures
 from tests.benchmarks.figures import Figure
 from tests.benchmarks.loading import execute, insert_from
 from tests.benchmarks.services import Services
@@ -83,6 +84,16 @@ def pages(bench):
     }.items():
         slowest = max(median_ms(lambda address=address: load(address)) for address in addresses)
         yield Figure(work, slowest, "ms", under=300)
+
+
+@measurement
+def csv_export(bench):
+    yield from csv_figures(bench)
+
+
+@measurement
+def sdtm_export(bench):
+    yield from sdtm_figures(bench)
 
 
 def _settle(now):

@@ -1,3 +1,4 @@
+import json
 from datetime import date
 from itertools import count
 
@@ -6,6 +7,7 @@ import pytest
 
 from epro.audit.actors import SYSTEM
 from epro.conduct.windows import advance_windows
+from epro.exports.filters import Filters
 from epro.exports.running import export_to_folder
 from epro.responses.answering import save_answers
 from epro.schedule.protocol import Offset, Protocol, Visit
@@ -27,6 +29,14 @@ class Exported:
         return list(table[columns.split()].itertuples(index=False, name=None))
 
     @property
+    def tables(self):
+        return {path.name: path.read_bytes().decode() for path in self.folder.glob("*.csv")}
+
+    @property
+    def manifest(self):
+        return json.loads((self.folder / "manifest.json").read_bytes())
+
+    @property
     def everything(self):
         return b"".join(path.read_bytes() for path in self.folder.iterdir()).decode()
 
@@ -35,9 +45,10 @@ class Exported:
 def export(tmp_path):
     numbers = count()
 
-    def run(study, actor=SYSTEM, now="2026-09-22 16:00"):
+    def run(study, actor=SYSTEM, now="2026-09-22 16:00", **filters):
         folder = tmp_path / f"export{next(numbers)}"
-        export_to_folder(actor=actor, now=utc(now), study=study, format_name="csv", folder=folder)
+        asked = {"actor": actor, "now": utc(now), "study": study, "filters": Filters(**filters)}
+        export_to_folder(**asked, format_name="csv", folder=folder)
         return Exported(folder)
 
     return run

@@ -19,6 +19,8 @@ _DATE, _MOMENT = "2026-06-30", "2026-06-30T23:59:59+01:00"
 
 class Command(BaseCommand):
     help = "Export a study's coded data, with no identity, into a new or empty folder."
+    # The checks would load every page of the portal.
+    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("study", help="the study's code")
