@@ -23,7 +23,7 @@ def corrections_by_participant(
     changes = defaultdict(list)
     for correction_id, change in _changed_answers(scope, undo, {each.response_id for each in corrections}):
         changes[correction_id].append(change)
-    found = defaultdict(list)
+    found: dict[int, list[CodedCorrection]] = defaultdict(list)
     for act in sorted(acts, key=lambda act: act.made_at):
         if not (response := responses.get(act.response_id)):
             continue

@@ -1,6 +1,7 @@
 """Celery's tasks for files. They carry an id only, so a lost or doubled task does no harm."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
@@ -28,9 +29,10 @@ def send_to_heavy_queue(jobs: Sequence[Job]) -> None:
     try:
         with app.connection_for_write(settings.REDIS_URL) as broker:
             broker.ensure_connection(max_retries=0)
+            channel: Any = broker.default_channel
             for job in jobs:
                 mark = f"epro:handed:job:{job.pk}:{job.attempts}"
-                if broker.default_channel.client.set(mark, "", nx=True, ex=settings.EPRO_LEASE_SECONDS):
+                if channel.client.set(mark, "", nx=True, ex=settings.EPRO_LEASE_SECONDS):
                     app.send_task(
                         run_job_task.name, (job.pk,), ignore_result=True, connection=broker, retry=False
                     )

@@ -1,5 +1,7 @@
 """What a monitor or a load balancer asks. They need no sign-in."""
 
+from typing import Any
+
 from django.http import HttpRequest, JsonResponse
 from django.urls import path
 from django.utils import timezone
@@ -18,7 +20,7 @@ def live(request: HttpRequest) -> JsonResponse:
 @require_safe
 def status(request: HttpRequest) -> JsonResponse:
     now = timezone.now()
-    report = health.status(now) | {"files": None}
+    report: dict[str, Any] = health.status(now) | {"files": None}
     if report["database"] == "ok":
         report["files"] = queue_status(now, health.TICK_PATIENCE)
         report["ok"] = report["ok"] and report["files"]["state"] == "ok"

@@ -33,9 +33,9 @@ class Visits:
         self._visits.give(Assessment.Kind.DIARY, DIARY, "Diary")
         self._visits.give(Assessment.Kind.UNSCHEDULED, UNSCHEDULED, "Unscheduled")
         self._series = {
-            each.key: SERIES * number
-            for series in (protocol.repeats, protocol.diaries)
-            for number, each in enumerate(series, 1)
+            key: SERIES * number
+            for keys in ([each.key for each in protocol.repeats], [each.key for each in protocol.diaries])
+            for number, key in enumerate(keys, 1)
         }
 
     def of(self, assessment: Assessment) -> tuple[int, str]:
