@@ -79,6 +79,7 @@ INSTALLED_APPS = [
     "epro.studies",
     "epro.responses",
     "epro.reminders",
+    "epro.corelab",
     "epro.jobs",
     "epro.api",
     "epro.portal",

@@ -34,6 +34,16 @@ MENU: dict[str, list[Entry]] = {
         Entry("Import", "imports", Right.MANAGE_PARTICIPANTS),
         Entry("Audit trail", "audit", Right.VIEW_RECORDS),
     ],
+    "Core lab": [
+        Entry("Grading", "grading", Right.GRADE),
+        Entry("Adjudication", "adjudication", Right.ADJUDICATE),
+        Entry("Central grading", "core_lab", Right.MANAGE_STUDY),
+    ],
+    "Statistics": [
+        Entry("Measurement", "measurement", Right.VIEW_TOTALS),
+        Entry("Change", "change", Right.VIEW_TOTALS),
+        Entry("Agreement", "agreement", Right.VIEW_TOTALS),
+    ],
     "Set-up": [
         Entry("Study and sites", "study_setup", Right.MANAGE_STUDY),
         Entry("Protocol", "protocol", Right.VIEW_RECORDS),

@@ -1,0 +1,1 @@
+"""A study's measurement and change reports."""

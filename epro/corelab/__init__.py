@@ -1,0 +1,1 @@
+"""Central grading of blinded NYHA interviews."""
