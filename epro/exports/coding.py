@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from epro.exports.batch import Stored
 from epro.exports.records import CodedAnswer, CodedScore
+from epro.exports.undoing import Values
 from epro.instruments.answers import asked_items
 from epro.instruments.definition import Definition, Item
 from epro.instruments.wording import Wording
@@ -19,6 +20,9 @@ _WHY_NO_ANSWER = {status: label.lower() for status, label in Answer.Status.choic
 _NOT_COMPARED = (False, None, None)
 # Places in a stored answer.
 _STATUS, _VALUE, _TEXT = 3, 4, 5
+# No text, correction, reading or marks.
+_NOTHING_SPECIAL = (None, None, "", "")
+_ID = CodedAnswer._fields.index("id")
 
 
 class Coder:
@@ -28,9 +32,9 @@ class Coder:
         self._wording = wording
         self.definition = wording.definition
         self.has_quotes = any(item.quotes for item in self.definition.items)
-        # Each item, with what the values seen so far count as and are called.
-        self._items: list[tuple[Item, dict[int | None, tuple[int | None, str]]]] = [
-            (item, {None: (None, "")}) for item in self.definition.items
+        # Each item and its key, with the cells of a plain answer by its value.
+        self._items: list[tuple[Item, str, dict[int, list[object]]]] = [
+            (item, item.key, {}) for item in self.definition.items
         ]
 
     def answers(
@@ -40,20 +44,34 @@ class Coder:
             # Branching was never settled for a form that was not sent.
             stored = {key: row for key, row in stored.items() if row[_STATUS] != _SKIPPED}
         answers: list[CodedAnswer] = []
-        for item, meanings in self._items:
-            if not (row := stored.get(item.key)):
+        for item, key, plain in self._items:
+            if not (row := stored.get(key)):
                 answers.append(self._gap(item, response, stored, answers, why_partial))
-                continue
-            pk, _, key, status, value, text_id, correction_id, reading, marks = row
-            if value not in meanings:
-                meanings[value] = item.counts_as(value), self._wording.label(item, value)
-            counts_as, label = meanings[value]
-            text, reason = texts[text_id] if text_id else "", _WHY_NO_ANSWER[status]
-            corrected = correction_id is not None
-            cells = key, status, value, counts_as, label, text, reason, corrected, pk, reading, marks, ""
-            # Past the named tuple's own constructor, as this runs for every answer.
-            answers.append(tuple.__new__(CodedAnswer, cells))
+            elif row[_TEXT:] != _NOTHING_SPECIAL or row[_STATUS] != "given":
+                answers.append(self._answer(item, row, texts))
+            else:
+                # Nearly every answer differs from an earlier one only in its id.
+                if not (like := plain.get(row[_VALUE])):
+                    like = plain[row[_VALUE]] = list(self._answer(item, row, texts))
+                like[_ID] = row[0]
+                answers.append(tuple.__new__(CodedAnswer, like))
         return answers
+
+    def _answer(self, item: Item, row: Values, texts: Mapping[int, str]) -> CodedAnswer:
+        pk, _, _, status, value, text_id, correction_id, reading, marks = row
+        return CodedAnswer(
+            item.key,
+            status,
+            value,
+            None if value is None else item.counts_as(value),
+            "" if value is None else self._wording.label(item, value),
+            texts[text_id] if text_id else "",
+            _WHY_NO_ANSWER[status],
+            correction_id is not None,
+            pk,
+            reading,
+            marks,
+        )
 
     def _gap(
         self, item: Item, response: Response, stored: Stored, earlier: list[CodedAnswer], why_partial: str

@@ -104,7 +104,7 @@ class OnDemand(Generic[Item]):
         return iter(self.read())
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Form:
     """An assessment. Only one that is completed, partial or missed has answers and scores."""
 

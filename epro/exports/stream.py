@@ -98,6 +98,7 @@ class _Reader:
         responses = {each.assessment_id: each for each in batch.responses[participant_id]}
         too_soon = {pk for each in results for pk in overlapping(each.definition, each.responses)}
         scores = {pk: coded for each in results if batch.scored for pk, coded in coded_scores(each)}
+        dated = self.scope.filters.since or self.scope.filters.until
         # The baseline comes last, so that it names a day that it shares with a screening week.
         weeks = {
             (each.definition.id, on): week.label
@@ -107,7 +108,9 @@ class _Reader:
         }
         for assessment in batch.assessments[participant_id]:
             response, instrument = responses.get(assessment.id), assessment.instrument
-            if not self.scope.filters.has_date(response.answered_on if response else assessment.due_on):
+            if dated and not self.scope.filters.has_date(
+                response.answered_on if response else assessment.due_on
+            ):
                 continue
             week, reason = weeks.get((instrument, assessment.due_on), ""), _why_no_form(assessment)
             if not response:

@@ -204,7 +204,9 @@ def _weeks_begun(
     asked = {each.due_on for each in expected}
     weeks = diary_weeks(participant.study.protocol, instrument, participant.anchors, today)
     return [
-        week for week in weeks if week.first <= today and (week.baseline or asked.intersection(week.dates))
+        week
+        for week in weeks
+        if week.first <= today and (week.baseline or week.first in asked or asked.intersection(week.dates))
     ]
 
 
