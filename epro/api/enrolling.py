@@ -70,7 +70,7 @@ def _enrol(actor: Actor, now: datetime, site: Site, details: Enrolment) -> Parti
 def _has_details(participant: Participant, details: Enrolment) -> bool:
     """A date that the request leaves out may have been set since."""
     site = participant.site
-    by_text = details.channel == Participant.Channel.SMS
+    by_text = details.channel == Participant.Channel.SMS.value
     phone = mobile_number(details.phone, site.country) if by_text else details.phone
     return (
         contact_of(participant) == Contact(details.name, details.email, phone)

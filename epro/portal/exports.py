@@ -4,11 +4,12 @@ from django.http import HttpResponseBase
 from django.urls import path
 
 from epro.errors import Refused
+from epro.exports.cdisc.choices import may_choose
 from epro.portal.export_form import ExportForm
 from epro.portal.guards import STUDY, study_page
 from epro.portal.jobs import deliver, recent_files
 from epro.portal.scopes import StudyScope
-from epro.studies.access import Right, participants_of, rights_of, sites_of
+from epro.studies.access import Right, participants_of, sites_of
 from epro.studies.questionnaires import stand_in_instruments
 
 
@@ -25,7 +26,7 @@ def export_study(scope: StudyScope) -> HttpResponseBase:
         "form": form,
         "participants": participants_of(actor, study, Right.EXPORT).count(),
         "stand_ins": stand_in_instruments(study),
-        "whole_study": Right.EXPORT in rights_of(actor, study),
+        "may_choose_codes": may_choose(actor, study),
         "jobs": recent_files(scope),
     }
     # Not 200, which a script would take for the zip.

@@ -49,7 +49,7 @@ MENU: dict[str, list[Entry]] = {
         Entry("Protocol", "protocol", Right.VIEW_RECORDS),
         Entry("Questionnaires", "questionnaires", Right.VIEW_RECORDS),
         Entry("Staff", "staff", Right.MANAGE_STUDY),
-        Entry("API tokens", "tokens", Right.EXPORT),
+        Entry("API tokens", "tokens", Right.VIEW_TOTALS),
     ],
 }
 
