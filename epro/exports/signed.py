@@ -11,7 +11,7 @@ from epro.audit.models import FreeText
 from epro.exports.records import CodedSignature
 from epro.exports.undoing import Undo, Values
 from epro.responses.models import Answer, Assessment, Response, Score, Signature
-from epro.responses.record_digest import _AUTOMATIC_CAUSES, _UNSENT, _as_text
+from epro.responses.record_digest import AUTOMATIC_CAUSES, UNSENT, as_text
 from epro.studies.models import Booking, Participant, StatusChange
 
 
@@ -37,7 +37,7 @@ def _digests(undo: Undo, ids: list[int]) -> dict[int, str]:
         for pk, owner, *values in part:
             rows[owner].append((pk, *values))
         for pk, digest in digests.items():
-            digest.update(json.dumps(rows[pk], default=_as_text).encode())
+            digest.update(json.dumps(rows[pk], default=as_text).encode())
     return {pk: digest.hexdigest() for pk, digest in digests.items()}
 
 
@@ -49,13 +49,13 @@ def _parts(undo: Undo, ids: list[int]) -> Iterator[list[Values]]:
     yield undo.rows(StatusChange.objects.filter(**theirs), ("participant_id", "status", "on"))
     yield undo.rows(Booking.objects.filter(**theirs), ("participant_id", "visit", "on"))
     causes = undo.rows(Assessment.objects.filter(**theirs), ("participant_id", "cause"))
-    yield [row for row in causes if row[2] not in _AUTOMATIC_CAUSES]
+    yield [row for row in causes if row[2] not in AUTOMATIC_CAUSES]
     given = (
         *("participant_id", "assessment_id", "instrument", "pack_id", "status", "mode"),
         *("surrogate_relationship", "surrogate_reason", "entered_by_id", "answered_on", "answered_at"),
     )
     responses = undo.rows(Response.objects.filter(**theirs), given)
-    yield [(*row[:5], "unsent", *row[6:]) if row[5] in _UNSENT else row for row in responses]
+    yield [(*row[:5], "unsent", *row[6:]) if row[5] in UNSENT else row for row in responses]
     owned = ("response__participant_id", "response_id")
     answers = undo.standing(
         Answer.objects.filter(response__participant__in=ids),

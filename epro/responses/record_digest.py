@@ -14,7 +14,7 @@ from epro.studies.models import Participant
 
 Cause = Assessment.Cause
 # The clock or a lock sets these, or they follow from something that the digest covers already.
-_AUTOMATIC_CAUSES = (
+AUTOMATIC_CAUSES = (
     "",
     Cause.RESCHEDULED,
     Cause.SCHEDULED_LATE,
@@ -25,14 +25,14 @@ _AUTOMATIC_CAUSES = (
     Cause.VOIDED,
 )
 # The clock or a lock moves a form between these without touching an answer.
-_UNSENT = (Response.Status.DRAFT, Response.Status.PARTIAL, Response.Status.EXPIRED)
+UNSENT = (Response.Status.DRAFT, Response.Status.PARTIAL, Response.Status.EXPIRED)
 
 
 def record_digest(participant: Participant) -> str:
     digest = hmac.new(settings.EPRO_AUDIT_KEY.encode(), b"record", "sha256")
     for rows, fields in _parts(participant):
         values = list(rows.order_by("pk").values_list("pk", *fields.split()))
-        digest.update(json.dumps(values, default=_as_text).encode())
+        digest.update(json.dumps(values, default=as_text).encode())
     return digest.hexdigest()
 
 
@@ -41,8 +41,8 @@ def _parts(participant: Participant) -> Iterator[tuple[QuerySet[Any], str]]:
     yield Participant.objects.filter(pk=participant.pk), "code site_id status consent_on enrolled_on day_one"
     yield participant.status_changes.all(), "status on"
     yield participant.bookings.all(), "visit on"
-    yield participant.assessments.exclude(cause__in=_AUTOMATIC_CAUSES), "cause"
-    standing = Case(When(status__in=_UNSENT, then=Value("unsent")), default=F("status"))
+    yield participant.assessments.exclude(cause__in=AUTOMATIC_CAUSES), "cause"
+    standing = Case(When(status__in=UNSENT, then=Value("unsent")), default=F("status"))
     yield (
         participant.responses.annotate(standing=standing),
         "assessment_id instrument pack_id standing mode surrogate_relationship surrogate_reason "
@@ -53,5 +53,5 @@ def _parts(participant: Participant) -> Iterator[tuple[QuerySet[Any], str]]:
     yield Score.objects.filter(**current), "response_id name value imputed missing_rule"
 
 
-def _as_text(value: date) -> str:
+def as_text(value: date) -> str:
     return (value.astimezone(UTC) if isinstance(value, datetime) else value).isoformat()
