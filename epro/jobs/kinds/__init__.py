@@ -62,6 +62,8 @@ KINDS = {
     "response": "epro.jobs.kinds.response",
     "archive": "epro.jobs.kinds.archive",
     "site_reports": "epro.jobs.kinds.site_reports",
+    "measurement": "epro.jobs.kinds.measurement",
+    "change": "epro.jobs.kinds.change",
 }
 
 
