@@ -94,10 +94,16 @@ class Score(Part):
     weekly: Literal["mean", "any"] | None = None
     meaningful_change: PositiveAmount | None = None
     change_bands: tuple[PositiveAmount, ...] = ()
+    top_band: Literal["from", "over"] | None = None
     floor_below: Amount | None = None
     ceiling_above: Amount | None = None
     reference_means: tuple[ReferenceMean, ...] = ()
     reliability: Reliability | None = None
+
+    @property
+    def top_band_is_over(self) -> bool:
+        """Unless the definition says otherwise, two cut points both belong to the middle band: "5 to 10"."""
+        return self.top_band == "over" if self.top_band else len(self.change_bands) == 2
 
     def from_mean(self, mean: Fraction) -> Fraction:
         """The score, given the mean of the weighted terms that are there. So a gap counts as that mean."""
