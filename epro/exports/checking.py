@@ -14,17 +14,20 @@ from epro.studies.models import Study
 _LONGEST_SHOWN = 64
 
 
-def checked_filters(actor: Actor, now: datetime, study: Study, filters: Filters) -> Filters:
+def checked_filters(
+    actor: Actor, now: datetime, study: Study, filters: Filters, right: Right = Right.EXPORT
+) -> Filters:
     """The filters in one spelling: codes as the study has them, each once, and the cut in UTC."""
-    sites = list(sites_of(actor, study, Right.EXPORT).values_list("code", flat=True))
-    if not (sites or Right.EXPORT in rights_of(actor, study)):
-        raise NotAllowed("Your role does not allow exports from this study.")
+    sites = list(sites_of(actor, study, right).values_list("code", flat=True))
+    act, verb = ("exports from", "export") if right is Right.EXPORT else ("reports on", "report on")
+    if not (sites or right in rights_of(actor, study)):
+        raise NotAllowed(f"Your role does not allow {act} this study.")
     if filters.since and filters.until and filters.since > filters.until:
         raise Refused(f"The first date, {filters.since}, is after the last, {filters.until}.")
     instruments = study.questionnaires.values_list("instrument", flat=True)
     return Filters(
         # One message for both, so that it does not tell which other sites there are.
-        sites=_among(filters.sites, sites, "There is no site “{}” that you may export."),
+        sites=_among(filters.sites, sites, f"There is no site “{{}}” that you may {verb}."),
         instruments=_among(filters.instruments, instruments, "The study has no questionnaire “{}”."),
         since=filters.since,
         until=filters.until,

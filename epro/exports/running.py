@@ -101,12 +101,12 @@ def _checked(
 def _reading(actor: Actor, now: datetime, study: Study, filters: Filters) -> Iterator[Scope]:
     if filters.as_of:
         fix_cut(actor=actor, now=now, study=study, as_of=filters.as_of)
-    with snapshot(), _collecting_seldom():
+    with snapshot(), collecting_seldom():
         yield scope_of(actor, now, study, filters)
 
 
 @contextmanager
-def _collecting_seldom() -> Iterator[None]:
+def collecting_seldom() -> Iterator[None]:
     """A batch's rows form no cycles, so Python's search for some among them is time lost."""
     gc.set_threshold(200_000)
     try:
@@ -146,11 +146,11 @@ def _remove_if_empty(folder: Path) -> None:
 
 
 def _write(scope: Scope, chosen: Format, folder: Path, progress: Progress | None) -> dict[str, Any]:
-    stream = _reported(scope, progress) if progress else records(scope)
+    stream = reported_records(scope, progress) if progress else records(scope)
     return write_manifest(scope, chosen.name, folder, chosen.write(scope, stream, folder))
 
 
-def _reported(scope: Scope, progress: Progress) -> Iterator[Record]:
+def reported_records(scope: Scope, progress: Progress) -> Iterator[Record]:
     total = scope.participants().count()
     progress(0, total)
     for done, record in enumerate(records(scope), 1):

@@ -63,15 +63,17 @@ class Scope:
         return {pk: ERASED if row.erased_at else row.text for pk, row in rows.items()}
 
 
-def scope_of(actor: Actor, now: datetime, study: Study, filters: Filters = EVERYTHING) -> Scope:
+def scope_of(
+    actor: Actor, now: datetime, study: Study, filters: Filters = EVERYTHING, right: Right = Right.EXPORT
+) -> Scope:
     today = Study.objects.select_related("protocol_version").get(pk=study.pk)
-    filters = checked_filters(actor, now, today, filters)
+    filters = checked_filters(actor, now, today, filters, right)
     lengths = lengths_at(today, filters.as_of) if filters.as_of else None
     undo = Undo(lengths, [chain_name(today.pk)])
     [study] = undo.instances(Study.objects.filter(pk=today.pk))
     for version in undo.instances(today.protocol_versions.filter(pk__in=[study.protocol_version_id])):
         relate(study, protocol_version=version)
-    chosen = sites_of(actor, today, Right.EXPORT)
+    chosen = sites_of(actor, today, right)
     if filters.sites:
         chosen = chosen.filter(code__in=filters.sites)
     sites = {site.pk: site for site in sorted(undo.instances(chosen), key=lambda site: site.code)}
@@ -81,7 +83,7 @@ def scope_of(actor: Actor, now: datetime, study: Study, filters: Filters = EVERY
         now=now,
         study=study,
         sites=sites,
-        whole_study=Right.EXPORT in rights_of(actor, today) and not filters.sites,
+        whole_study=right in rights_of(actor, today) and not filters.sites,
         definitions=definitions,
         packs=packs,
         filters=filters,
