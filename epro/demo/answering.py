@@ -9,6 +9,7 @@ from epro.demo.answers import plausible_answers
 from epro.demo.giving import Givers
 from epro.demo.timeline import Timeline
 from epro.responses.answering import save_answers, send_response
+from epro.responses.attesting import attest
 from epro.responses.giving import Mode, may_decline
 from epro.responses.models import Assessment
 from epro.responses.storing import DECLINED, Given
@@ -93,6 +94,8 @@ class _Patient:
         else:
             taken = timedelta(minutes=definition.minutes * chance.uniform(0.6, 1.3))
             self.timeline.at(now + taken, partial(self._send, form))
+        if definition.respondent == "blinded_interviewer":
+            attest(actor=actor, now=now, assessment=form)
         save_answers(actor=actor, now=now, assessment=form, answers=answers, giving=giving)
 
     def _answers(self, form: Assessment, day: int, chance: Random) -> dict[str, Given]:

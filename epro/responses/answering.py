@@ -7,11 +7,13 @@ from datetime import datetime
 from epro.audit.actors import Actor
 from epro.audit.trail import Trail
 from epro.errors import Refused
+from epro.responses.attesting import require_attested
 from epro.responses.availability import ASSESSMENT, Availability, NotOpen, require_open
 from epro.responses.giving import AT_HOME, Giving, Mode, check_giving, right_to_enter
 from epro.responses.models import Assessment, Response
 from epro.responses.progress import Progress, progress_of
 from epro.responses.storing import Given, complete, continue_response, start_response, store_answers
+from epro.studies.access import Right
 from epro.studies.changes import StudyLocked, changing_participant
 from epro.studies.questionnaires import definitions_of
 
@@ -43,6 +45,8 @@ def _answering(
             if giving.by_patient and progress.definition.respondent != "patient":
                 raise NotOpen(Availability.NOT_NEEDED)
             check_giving(giving, progress.definition, participant.study.protocol)
+            if right == Right.INTERVIEW_BLIND:
+                require_attested(actor, assessment, now)
             if progress.response:
                 progress.response.participant = participant
                 continue_response(trail, progress.response, giving)

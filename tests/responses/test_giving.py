@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import pytest
 from django.utils import timezone
 
@@ -5,6 +7,7 @@ from epro.audit.actors import SYSTEM
 from epro.conduct.verification import verify
 from epro.errors import NotAllowed, Refused
 from epro.responses.answering import Incomplete, save_answers, send_response
+from epro.responses.attesting import attest
 from epro.responses.giving import AT_HOME, ON_A_TABLET, Giving, Mode
 from epro.responses.models import Response
 from epro.responses.progress import progress_of
@@ -30,6 +33,9 @@ def enrolled(*forms, **rules):
 def save(participant, instrument, giving, actor=None, **answers):
     actor = actor or (participant.actor if giving.by_patient else make_staff(participant.study).actor)
     form = open_form(participant, instrument)
+    if instrument == "nyha-interview":
+        with suppress(NotAllowed):
+            attest(actor=actor, now=timezone.now(), assessment=form)
     return save_answers(actor=actor, now=timezone.now(), assessment=form, answers=answers, giving=giving)
 
 

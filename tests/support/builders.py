@@ -9,6 +9,7 @@ from epro.audit.actors import SYSTEM
 from epro.conduct.enrolment import enrol
 from epro.instruments.answers import asked_items
 from epro.responses.answering import save_answers, send_response
+from epro.responses.attesting import attest
 from epro.responses.giving import AT_HOME
 from epro.responses.progress import progress_of
 from epro.schedule.templates import mlhfq_every_four_weeks
@@ -77,12 +78,17 @@ def _any_answer(item, wanted):
 def complete_form(
     participant, instrument, *, now=None, assessment=None, every=0, actor=None, giving=AT_HOME, **answers
 ):
-    """Send the open form with `every` as the answer to each item that `answers` leaves out."""
+    """Send the open form with `every` as the answer to each item that `answers` leaves out.
+
+    A blinded interviewer first calls `attest(actor=, now=, assessment=)`, as the action demands.
+    """
     now = now or timezone.now()
     assessment = assessment or open_form(participant, instrument, now)
     progress = progress_of(assessment, now, giving)
     given = {item.key: _any_answer(item, every) for item in progress.definition.items} | answers
     asked = asked_items(progress.definition, given, first_time=progress.first_time)
     by = {"actor": actor or participant.actor, "now": now, "assessment": assessment, "giving": giving}
+    if progress.definition.respondent == "blinded_interviewer" and by["actor"].kind == "staff":
+        attest(actor=actor, now=now, assessment=assessment)
     save_answers(**by, answers={item.key: given[item.key] for item in asked} | answers)
     return send_response(**by)

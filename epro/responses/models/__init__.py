@@ -1,6 +1,7 @@
 from epro.responses.models.alert import Alert, Firing
 from epro.responses.models.answer import Answer, Score
 from epro.responses.models.assessment import Assessment
+from epro.responses.models.blinding import Attestation, Unblinding
 from epro.responses.models.correction import Correction, Voiding
 from epro.responses.models.data_cut import DataCut
 from epro.responses.models.response import Response
@@ -11,6 +12,7 @@ __all__ = [
     "Alert",
     "Answer",
     "Assessment",
+    "Attestation",
     "Correction",
     "DataCut",
     "Firing",
@@ -20,5 +22,6 @@ __all__ = [
     "Score",
     "Signature",
     "SigningFailure",
+    "Unblinding",
     "Voiding",
 ]
