@@ -5,7 +5,7 @@ from functools import partial
 from random import Random
 
 from epro.conduct.windows import advance_participant
-from epro.demo.answers import plausible_answers
+from epro.demo.answers import habits, plausible_answers
 from epro.demo.giving import Givers
 from epro.demo.timeline import Timeline
 from epro.responses.answering import save_answers, send_response
@@ -19,7 +19,7 @@ from epro.studies.questionnaires import definitions_of
 
 DAILY_SPREAD = 0.04
 # How far a rating of change moves for each unit of severity.
-FELT_CHANGE = 1.3
+FELT_CHANGE = 1.6
 
 
 def answer_forms(timeline: Timeline) -> None:
@@ -36,6 +36,8 @@ class _Patient:
         self.definitions = definitions_of(self.participant.study)
         self.givers = Givers(timeline)
         self.lacking = {each.id for each in without_wording(self.participant.study, self.story.language)}
+        self.timing = {each.instrument for each in self.participant.study.protocol.repeats}
+        self.timing |= {key for key, each in self.definitions.items() if each.spacing_days}
         # The forms still expected, so that plans for one that has moved or gone are dropped.
         self.expected: dict[int, Assessment] = {}
 
@@ -103,9 +105,12 @@ class _Patient:
         if not definition.at_baseline:
             severity = 0.5 + FELT_CHANGE * (severity - self.story.severity_before)
         urgent = day in self.story.urgent_days
-        answers = plausible_answers(definition, chance.gauss(severity, DAILY_SPREAD), chance, urgent=urgent)
+        leanings = habits(definition, self.timeline.chance(f"habits:{definition.id}"))
+        leanings |= self.story.leanings.get(definition.id, {})
+        felt = chance.gauss(severity, DAILY_SPREAD)
+        answers = plausible_answers(definition, felt, chance, urgent=urgent, leanings=leanings)
         may = may_decline(definition, self.participant.study.protocol) and definition.respondent == "patient"
-        if day in self.story.declining_days and may:
+        if day in self.story.declining_days and may and len(answers) > 1:
             answers[chance.choice([key for key, value in answers.items() if isinstance(value, int)])] = (
                 DECLINED
             )
@@ -125,5 +130,6 @@ class _Patient:
         self._after(form)
 
     def _after(self, form: Assessment) -> None:
-        if form.kind != Assessment.Kind.DIARY:
+        # Only a form that repeats, or must keep its distance from the last, can time another.
+        if form.instrument in self.timing:
             self.timeline.schedule_changed()

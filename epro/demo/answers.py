@@ -1,5 +1,6 @@
 """Plausible answers to any questionnaire, from its definition and a severity."""
 
+from collections.abc import Mapping
 from random import Random
 
 from epro.instruments.answers import asked_items
@@ -7,21 +8,44 @@ from epro.instruments.definition import Definition, Item
 from epro.responses.storing import Given
 
 ITEM_SPREAD = 0.13
+HABIT_SPREAD = 0.15
 CHANCE_NOT_TRIED = 0.05
 CHANCE_OF_COMMENT = 0.2
 TEXT = "Synthetic answer"
 # With no score to say which way an item runs, more is worse, except in these.
 _MORE_IS_BETTER = {"nyha-interview": {"q1a", "q2a", "q3a", "q5a", "q6a", "q7"}}
+# Hard activities are given up, and bring symptoms, sooner than easy ones.
+_DEMANDS = {
+    "nyha-interview": {
+        "q1d": 0.2,
+        "q2a": 0.25,
+        "q2c": 0.3,
+        "q3a": -0.2,
+        "q3c": -0.2,
+        "q4a": -0.35,
+        "q5c": 0.15,
+    }
+}
 
 
 def plausible_answers(
-    definition: Definition, severity: float, chance: Random, *, urgent: bool = False
+    definition: Definition,
+    severity: float,
+    chance: Random,
+    *,
+    urgent: bool = False,
+    leanings: Mapping[str, float] | None = None,
 ) -> dict[str, Given]:
     """`severity` runs from 0 (well) to 1. Urgent codes are given if, and only if, `urgent` is set."""
     spread = ITEM_SPREAD if len(definition.items) > 1 else ITEM_SPREAD / 2
+    leanings = leanings or {}
     values = {
         item.key: _value(
-            definition, item, chance.gauss(severity + _ease(definition, item), spread), chance, urgent
+            definition,
+            item,
+            chance.gauss(severity + _ease(definition, item) + leanings.get(item.key, 0), spread),
+            chance,
+            urgent,
         )
         for item in definition.items
         if item.kind != "text"
@@ -34,10 +58,17 @@ def plausible_answers(
     }
 
 
+def habits(definition: Definition, chance: Random) -> dict[str, float]:
+    """What troubles one person more, or less, than others who are as ill. Without it alpha is nearly 1."""
+    if len(definition.items) == 1:
+        return {}
+    return {item.key: chance.gauss(0, HABIT_SPREAD) for item in definition.items}
+
+
 def _ease(definition: Definition, item: Item) -> float:
     """Yes-or-no items must differ in how readily they are endorsed, or a total would be all or nothing."""
     if len(item.codes) != 2 or item.urgent_codes:
-        return 0
+        return _DEMANDS.get(definition.id, {}).get(item.key, 0)
     return (definition.items.index(item) * 0.618) % 1 - 0.5
 
 

@@ -1,6 +1,7 @@
-"""DEMO-HF: the MLHFQ on Day 1 and then every four weeks, with five more questionnaires at visits."""
+"""DEMO-HF: the MLHFQ on Day 1 and then every four weeks, with more questionnaires at visits."""
 
 from epro.demo.answering import answer_forms
+from epro.demo.cohort import cohort, with_site_difference
 from epro.demo.oversight import ARMS, oversee
 from epro.demo.stories import DemoStudy, Story
 from epro.demo.visits import arrange_visits
@@ -15,17 +16,20 @@ HEART_FAILURE = DemoStudy(
     name="Synthetic heart failure study",
     protocol=Protocol(
         visits=(
-            Visit(key="baseline", name="Baseline", due=Offset(day=1), forms=("mlhfq", *_AT_EACH_VISIT)),
+            Visit(
+                key="baseline", name="Baseline", due=Offset(day=1), forms=("mlhfq", "pgis", *_AT_EACH_VISIT)
+            ),
+            week_visit(4, ("mlhfq", "pgis", "pgic")),
             week_visit(8, _AT_EACH_VISIT),
         ),
-        repeats=(Repeat(key="mlhfq", name="Follow-up", instrument="mlhfq", first=Offset(day=29)),),
+        repeats=(Repeat(key="mlhfq", name="Follow-up", instrument="mlhfq", first=Offset(day=57)),),
         allow_decline=True,
         allow_surrogate=True,
         arms=ARMS,
     ),
-    stories=(
+    stories=with_site_difference(
         Story("Alder", "01", 190, 0.68, 0.30, signed_on=189),
-        Story("Birch", "02", 178, 0.35, 0.66),
+        Story("Birch", "02", 178, 0.35, 0.66, unblinded_on=59),
         Story("Cedar", "01", 165, 0.52, 0.50, silent_days=range(50, 70)),
         Story("Damson", "02", 150, 0.74, 0.42, visit_mode=Mode.INTERVIEW),
         Story("Elm", "01", 138, 0.45, 0.22, adherence=0.8),
@@ -44,8 +48,11 @@ HEART_FAILURE = DemoStudy(
         Story("Rowan", "02", 9, 0.38, 0.30),
         # The baseline visit is still open, to try on a tablet, by interview or from paper.
         Story("Spruce", "01", 1, 0.62, 0.45, silent_days=(0,)),
+        Story("Teak", "02", 72, 0.78, 0.96, dies_on=45, treated=False),
+        Story("Walnut", "01", 55, 0.86, 0.98, dies_on=19, treated=False),
+        *cohort(),
     ),
-    # The third follow-up opened yesterday.
+    # The fourth MLHFQ opened yesterday.
     visitor=Story("Visitor", "01", 85, 0.62, 0.38, visitor=True),
     features=(arrange_visits, answer_forms, oversee),
 )

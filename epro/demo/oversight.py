@@ -1,17 +1,18 @@
-"""The staff's part: arms, alerts, queries, corrections, signatures and a withdrawal."""
+"""The staff's part: arms, alerts, queries, corrections, signatures, unblinding, withdrawals and deaths."""
 
 from datetime import datetime, time, timedelta
 from functools import partial
 
 from epro.conduct.participation import change_status
-from epro.demo.staff import CLINICIAN, MANAGER, MONITOR
+from epro.demo.staff import CLINICIAN, INTERVIEWER, MANAGER, MONITOR
 from epro.demo.timeline import Timeline
 from epro.responses.correcting import correct_answers
 from epro.responses.firing import acknowledge_alert
-from epro.responses.models import Alert, Correction, QueryNote, Response
+from epro.responses.models import Alert, Correction, QueryNote, Response, Unblinding
 from epro.responses.querying import move_query, raise_query
 from epro.responses.record_digest import record_digest
 from epro.responses.signing import sign_record
+from epro.responses.unblinding import report_unblinding
 from epro.studies.arms import set_arm
 from epro.studies.models import Participant
 
@@ -25,9 +26,11 @@ def oversee(timeline: Timeline) -> None:
     story = timeline.story
     for day, event in [
         (story.screening_days, _allocate),
-        (story.withdraws_on, _withdraw),
+        (story.withdraws_on, partial(_end, Participant.Status.WITHDRAWN, "Synthetic: moved away.")),
+        (story.dies_on, partial(_end, Participant.Status.DIED, "Synthetic: reported by the family.")),
         (story.queried_on, _query),
         (story.signed_on, _sign),
+        (story.unblinded_on, _report_unblinding),
     ]:
         if day is not None:
             timeline.at(timeline.moment(timeline.date_of(day), AFTERNOON), partial(event, timeline))
@@ -38,18 +41,18 @@ def _allocate(timeline: Timeline, now: datetime) -> None:
     story = timeline.story
     improves = story.severity_after < story.severity_before - 0.1
     treated = timeline.chance("arm").random() < (0.8 if improves else 0.2)
-    arm = ARMS[0 if treated else 1]
+    arm = ARMS[0 if (treated if story.treated is None else story.treated) else 1]
     set_arm(actor=MANAGER.staff.actor, now=now, participant=timeline.participant, arm=arm)
 
 
-def _withdraw(timeline: Timeline, now: datetime) -> None:
+def _end(status: str, reason: str, timeline: Timeline, now: datetime) -> None:
     change_status(
         actor=timeline.coordinator,
         now=now,
         participant=timeline.participant,
-        status=Participant.Status.WITHDRAWN,
+        status=status,
         on=timeline.participant.today(now),
-        reason="Synthetic: moved away.",
+        reason=reason,
     )
     timeline.schedule_changed()
 
@@ -87,6 +90,16 @@ def _sign(timeline: Timeline, now: datetime) -> None:
         participant=participant,
         password=CLINICIAN.password,
         digest=record_digest(participant),
+    )
+
+
+def _report_unblinding(timeline: Timeline, now: datetime) -> None:
+    report_unblinding(
+        actor=INTERVIEWER.staff.actor,
+        now=now,
+        assessment=timeline.participant.responses.filter(instrument="nyha-interview").latest("pk").assessment,
+        ground=Unblinding.Ground.PARTICIPANT,
+        timing=Unblinding.Timing.DURING,
     )
 
 

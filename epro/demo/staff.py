@@ -37,18 +37,30 @@ CLINICIAN = Account("Clinician", "clinician@example.org", Role.CLINICIAN)
 INTERVIEWER = Account("Blinded interviewer", "interviewer@example.org", Role.INTERVIEWER)
 MONITOR = Account("Monitor", "monitor@example.org", Role.MONITOR)
 MANAGER = Account("Study manager", "manager@example.org", Role.MANAGER, sees_arm=True)
+GRADERS = (
+    Account("Core-lab grader", "grader@example.org", Role.GRADER),
+    Account("Second grader", "grader2@example.org", Role.GRADER),
+    Account("Third grader", "grader3@example.org", Role.GRADER),
+)
+ADJUDICATOR = Account("Adjudicator", "adjudicator@example.org", Role.ADJUDICATOR)
 ACCOUNTS = (
     COORDINATOR,
     CLINICIAN,
     MANAGER,
     MONITOR,
     INTERVIEWER,
-    Account("Core-lab grader", "grader@example.org", Role.GRADER),
-    Account("Adjudicator", "adjudicator@example.org", Role.ADJUDICATOR),
+    *GRADERS,
+    ADJUDICATOR,
     Account("Sponsor", "sponsor@example.org", Role.SPONSOR),
     Account("Site 02 coordinator", "site02@example.org", Role.COORDINATOR, site="02"),
     Account("Administrator", "admin@example.org", None),
 )
+
+
+def existing_accounts() -> list[Account]:
+    """A demo that an earlier version made has fewer."""
+    present = set(Staff.objects.filter(synthetic=True).values_list("email", flat=True))
+    return [account for account in ACCOUNTS if account.email in present]
 
 
 def appoint_staff(study: Study, now: datetime) -> None:

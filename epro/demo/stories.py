@@ -1,7 +1,7 @@
 """What a synthetic study and its participants are like, before anything is stored."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from epro.responses.giving import Mode
@@ -40,8 +40,15 @@ class Story:
     declining_days: Sequence[int] = ()
     # What the site and the monitor do, each on its day.
     withdraws_on: int | None = None
+    dies_on: int | None = None
     queried_on: int | None = None
     signed_on: int | None = None
+    # The interviewer reports having learnt the treatment during the latest interview.
+    unblinded_on: int | None = None
+    # Otherwise drawn, so that most of those who improve are treated.
+    treated: bool | None = None
+    # By instrument and item: how much worse than their severity they answer.
+    leanings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     # Answers on the day a form is due, and leaves what is open now to whoever tries the demo.
     visitor: bool = False
 

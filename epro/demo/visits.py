@@ -8,7 +8,7 @@ from epro.demo.timeline import Timeline
 from epro.schedule.days import date_of_day
 from epro.schedule.protocol import DAY_ONE
 
-BOOKED_AHEAD = timedelta(days=21)
+BOOKED_AHEAD = timedelta(days=28)
 MORNING = time(9, 30)
 
 

@@ -1,4 +1,6 @@
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
@@ -6,9 +8,20 @@ from django.core.management.base import BaseCommand, CommandParser
 from django.utils import timezone
 
 from epro.demo.making import make_demo
-from epro.demo.staff import ACCOUNTS
+from epro.demo.staff import existing_accounts
 from epro.management.serving import add_port_argument, check_port, prepare, serve
 from epro.studies.links import link_url
+
+
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """Migrations and queries make many short-lived objects, and each collection goes through Django again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 class Command(BaseCommand):
@@ -22,12 +35,11 @@ class Command(BaseCommand):
         if not no_serve:
             check_port(port)
         self._say("Preparing the demo. The first time, this takes a little while.")
-        prepare(port)
-        # Otherwise every full collection goes through all of Django again.
-        gc.freeze()
-        visitors = make_demo(now=timezone.now())
+        with _collecting_rarely():
+            prepare(port)
+            visitors = make_demo(now=timezone.now())
         self._say(f"\nAll demo data is synthetic. Staff sign in at {settings.EPRO_BASE_URL}/\n")
-        for account in ACCOUNTS:
+        for account in existing_accounts():
             self._say(f"{account.title + ':':21}{account.email:25}password {account.password}")
         self._say("")
         for code, participant in visitors.items():
