@@ -46,5 +46,6 @@ def cohort() -> list[Story]:
 
 def with_site_difference(*stories: Story) -> tuple[Story, ...]:
     return tuple(
-        replace(story, leanings={"mlhfq": {COST_OF_CARE: COST_BY_SITE[story.site]}}) for story in stories
+        replace(story, leanings={**story.leanings, "mlhfq": {COST_OF_CARE: COST_BY_SITE[story.site]}})
+        for story in stories
     )

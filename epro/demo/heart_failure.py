@@ -2,6 +2,7 @@
 
 from epro.demo.answering import answer_forms
 from epro.demo.cohort import cohort, with_site_difference
+from epro.demo.core_lab import AT_ODDS, grade_interviews
 from epro.demo.oversight import ARMS, oversee
 from epro.demo.stories import DemoStudy, Story
 from epro.demo.visits import arrange_visits
@@ -30,7 +31,7 @@ HEART_FAILURE = DemoStudy(
     stories=with_site_difference(
         Story("Alder", "01", 190, 0.68, 0.30, signed_on=189),
         Story("Birch", "02", 178, 0.35, 0.66, unblinded_on=59),
-        Story("Cedar", "01", 165, 0.52, 0.50, silent_days=range(50, 70)),
+        Story("Cedar", "01", 165, 0.52, 0.50, silent_days=range(50, 70), leanings=AT_ODDS),
         Story("Damson", "02", 150, 0.74, 0.42, visit_mode=Mode.INTERVIEW),
         Story("Elm", "01", 138, 0.45, 0.22, adherence=0.8),
         Story("Fir", "02", 126, 0.60, 0.62, silent_days=range(75, 127), withdraws_on=110),
@@ -40,9 +41,9 @@ HEART_FAILURE = DemoStudy(
         Story("Juniper", "02", 88, 0.80, 0.55, visit_mode=Mode.SURROGATE),
         Story("Kapok", "01", 76, 0.50, 0.36, adherence=0.8),
         Story("Larch", "02", 67, 0.30, 0.52, visit_mode=Mode.PAPER, queried_on=64),
-        Story("Maple", "01", 60, 0.63, 0.40, silent_days=range(50, 61)),
-        Story("Nutmeg", "02", 48, 0.47, 0.45),
-        Story("Oak", "01", 39, 0.70, 0.38, language="es"),
+        Story("Maple", "01", 60, 0.63, 0.40, silent_days=range(50, 61), leanings=AT_ODDS),
+        Story("Nutmeg", "02", 48, 0.47, 0.45, leanings=AT_ODDS),
+        Story("Oak", "01", 39, 0.70, 0.38, language="es", leanings=AT_ODDS),
         Story("Pine", "02", 33, 0.42, 0.60, silent_days=range(28, 34)),
         Story("Quince", "01", 20, 0.55, 0.35),
         Story("Rowan", "02", 9, 0.38, 0.30),
@@ -55,4 +56,5 @@ HEART_FAILURE = DemoStudy(
     # The fourth MLHFQ opened yesterday.
     visitor=Story("Visitor", "01", 85, 0.62, 0.38, visitor=True),
     features=(arrange_visits, answer_forms, oversee),
+    study_features=(grade_interviews,),
 )

@@ -8,7 +8,7 @@ from epro.audit.actors import COMMAND_LINE
 from epro.conduct.windows import advance_windows
 from epro.demo.cardiomyopathy import CARDIOMYOPATHY
 from epro.demo.heart_failure import HEART_FAILURE
-from epro.demo.participants import play_story, ready_visitor
+from epro.demo.participants import play_stories, ready_visitor
 from epro.demo.staff import appoint_staff
 from epro.demo.stories import DemoStudy
 from epro.errors import Refused
@@ -66,7 +66,5 @@ def _make_study(demo: DemoStudy, set_up_at: datetime, now: datetime) -> Study:
         )
     appoint_staff(study, set_up_at)
     go_live(actor=COMMAND_LINE, now=set_up_at, study=study, accept_stand_in=True)
-    # Participant codes then follow the order of enrolment.
-    for story in sorted((*demo.stories, demo.visitor), key=lambda each: -each.days_enrolled):
-        play_story(demo, study, story, now)
+    play_stories(demo, study, (*demo.stories, demo.visitor), now, demo.study_features)
     return study

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 from epro.responses.giving import Mode
 from epro.schedule.protocol import Protocol
+from epro.studies.models import Study
 
 if TYPE_CHECKING:
-    from epro.demo.timeline import Timeline
+    from epro.demo.timeline import History, Timeline
 
 # Most of an improvement or a decline has happened this long after Day 1.
 DAYS_TO_CHANGE = 56
@@ -59,6 +60,8 @@ class Story:
 
 # Puts one feature's events on a participant's timeline.
 Feature = Callable[["Timeline"], None]
+# Likewise for what happens to a whole study.
+StudyFeature = Callable[[Study, "History"], None]
 
 
 @dataclass(frozen=True)
@@ -70,3 +73,4 @@ class DemoStudy:
     # The participant behind the printed link.
     visitor: Story
     features: Sequence[Feature]
+    study_features: Sequence[StudyFeature] = ()
