@@ -55,5 +55,10 @@ class Job(models.Model):
         return Actor("staff", self.actor_id, self.actor_name, self.actor_membership_id)
 
     @property
+    def has_page(self) -> bool:
+        """Whether its result is read in the portal, and not only downloaded."""
+        return self.kind in ("measurement", "change")
+
+    @property
     def unfinished(self) -> bool:
         return self.status in self.UNFINISHED

@@ -21,8 +21,11 @@ class Expired(Refused):
         super().__init__(" ".join(filter(None, ["This file has expired.", why, "Ask for it again."])))
 
 
-def open_result(*, actor: Actor, now: datetime, job: Job) -> IO[bytes]:
-    """The caller closes it. Its name and type are `job.file_name` and `job.content_type`."""
+def open_result(*, actor: Actor, now: datetime, job: Job, part: str = "") -> IO[bytes]:
+    """The caller closes it. Its name and type are `job.file_name` and `job.content_type`.
+
+    A caller that passes on only some of it names that `part` for the trail. The part "page" counts as a view.
+    """
     require_asker(actor, job)
     job.refresh_from_db()
     expire_if_due(job, now)
@@ -37,7 +40,8 @@ def open_result(*, actor: Actor, now: datetime, job: Job) -> IO[bytes]:
     participants = job.holds["participants"]
     about = participants[0] if len(participants) == 1 else None
     with recording(actor=actor, now=now, study_id=job.study_id, participant_id=about) as trail:
-        trail.event("file.downloaded", {"file": job.pk, "kind": job.kind, "sha256": job.sha256})
+        details = {"file": job.pk, "kind": job.kind, "sha256": job.sha256} | ({"part": part} if part else {})
+        trail.event("file.viewed" if part == "page" else "file.downloaded", details)
         stream: IO[bytes] = default_storage.open(job.path, "rb")
     return stream
 

@@ -59,7 +59,10 @@ def files(scope: StudyScope) -> HttpResponse:
 
 @study_page(None)
 def job_page(scope: StudyScope, job: int) -> HttpResponse:
-    return scope.render("portal/jobs/job.html", _state(scope, _own(scope, job)))
+    state = _state(scope, found := _own(scope, job))
+    if found.has_page and found.status == Job.Status.DONE:
+        return redirect(scope.study_url("analysis", found.kind, job))
+    return scope.render("portal/jobs/job.html", state)
 
 
 @study_page(None)

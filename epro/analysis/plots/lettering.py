@@ -1,0 +1,45 @@
+"""Fitting words to a width. No font is at hand, so widths are generous estimates."""
+
+from unicodedata import combining, east_asian_width
+
+from epro.reports.drawing import LETTER_SIZE, Anchor, Drawing, Kind
+
+LINE = 9
+
+
+def width_of(text: str) -> float:
+    return LETTER_SIZE * sum(map(_ems, text))
+
+
+def _ems(letter: str) -> float:
+    if combining(letter):
+        return 0
+    if east_asian_width(letter) in "WF" or letter in "MWmw@":
+        return 1
+    if letter in " iljtfr.,:;()'":
+        return 0.36
+    return 0.6 if letter.isascii() and not letter.isupper() else 0.7
+
+
+def wrapped(text: str, width: float, most: int) -> list[str]:
+    """Breaks at spaces where it can. What does not fit in `most` lines ends in an ellipsis."""
+    lines: list[str] = []
+    rest = " ".join(text.split())
+    while rest and len(lines) < most:
+        end, used = 1, _ems(rest[0])
+        while end < len(rest) and (used := used + _ems(rest[end])) * LETTER_SIZE <= width + 0.01:
+            end += 1
+        if end < len(rest) and len(lines) == most - 1:
+            return [*lines, rest[: max(end - 2, 1)].rstrip() + "…"]
+        if end < len(rest) and (space := rest.rfind(" ", 0, end + 1)) > 0:
+            end = space
+        lines.append(rest[:end])
+        rest = rest[end:].lstrip()
+    return lines
+
+
+def write(
+    drawing: Drawing, x: float, y: float, lines: list[str], anchor: Anchor = "start", kind: Kind = "plain"
+) -> None:
+    for number, text in enumerate(lines):
+        drawing.label(x, y + number * LINE, text, anchor, kind)
