@@ -41,7 +41,7 @@ def test_twenty_groups_become_panels_on_one_scale_whose_groups_differ_without_co
 
 def test_bars_are_as_tall_as_their_values():
     (svg,) = parsed(plot("bars", [trace("All", ["a", "b", "c"], [10, 5, -10])]))
-    # The plot is 130 points tall, from −10 to 10, and y runs downwards.
+    # The plot is 130 points tall, from -10 to 10, and y runs downwards.
     assert numbers(svg, "bar")[3::5] == [-65, -32.5, 65]
 
 

@@ -14,7 +14,7 @@ from pypdf import PdfReader
 from epro.analysis.findings import Findings
 from epro.audit.models import Entry
 from epro.jobs.asking import start_job
-from epro.jobs.kinds.analyses import analysis_kind
+from epro.jobs.kinds import KINDS
 from epro.jobs.models import Job
 from epro.jobs.running import run_job
 from epro.studies.models import Membership, Role
@@ -33,10 +33,7 @@ def staff(db, client):
 
 @pytest.fixture
 def ask(staff, monkeypatch):
-    kind = analysis_kind(
-        "change", lambda *_: None, lambda *_: "A trial report", lambda *_: awkward_findings()
-    )
-    monkeypatch.setattr("epro.jobs.kinds.change.KIND", kind)
+    monkeypatch.setitem(KINDS, "change", "tests.support.findings")
 
     def make(*, pango=False, **parameters):
         if pango:

@@ -1,9 +1,10 @@
 """Findings that hold everything awkward: each kind of plot, many groups, other scripts and markup."""
 
 from epro.analysis.findings import Column, Findings, Plot, Remark, Row, Section, Table, Trace
+from epro.jobs.kinds.analyses import analysis_kind
 
 MARKUP = "<script>alert(1)</script> & {{ x }}"
-NAMES = ["مستشفى القاهرة الجامعي", "東京大学医学部附属病院", MARKUP, "A very long name of a hospital " * 6]
+NAMES = ["مستشفى القاهرة الجامعي", "Городская больница № 1", MARKUP, "A very long name of a hospital " * 6]
 
 
 def plot(kind, traces, **more):
@@ -79,3 +80,6 @@ def awkward_findings():
         remarks=[Remark(text="It is descriptive."), Remark(text="One item is flagged.", warning=True)],
         sections=[Section(title="Items", parts=[table()]), Section(title="Plots", parts=plots())],
     )
+
+
+KIND = analysis_kind("change", lambda *_: None, lambda *_: "A trial report", lambda *_: awkward_findings())

@@ -6,7 +6,6 @@ from math import ceil, floor, log10
 
 from epro.reports.presenting import number_text
 
-_MOST_STEPS = 7
 # Absorbs the error of dividing one float by another.
 _SLACK = 1e-9
 
@@ -21,14 +20,14 @@ class Axis:
         return min(max((value - self.low) / (self.high - self.low), 0), 1)
 
 
-def number_axis(values: Sequence[float], *, exact: bool = False) -> Axis:
+def number_axis(values: Sequence[float], *, exact: bool = False, most_steps: int = 7) -> Axis:
     """Covers `values`, and unless `exact` runs on to round numbers."""
     low, high = min(values), max(values)
     if high - low <= _SLACK * max(abs(low), 1):
         low, high = low - (low != 0), high + 1
-    power = floor(log10((high - low) / _MOST_STEPS))
+    power = floor(log10((high - low) / most_steps))
     step = next(
-        size for each in (1, 2, 5, 10) if (high - low) / (size := each * 10.0**power) <= _MOST_STEPS + _SLACK
+        size for each in (1, 2, 5, 10) if (high - low) / (size := each * 10.0**power) <= most_steps + _SLACK
     )
     if all(float(value).is_integer() for value in values) and high - low > 1:
         step = max(step, 1)

@@ -74,7 +74,9 @@ def _axes(plot: Plot, names: list[str]) -> tuple[Axis, Axis]:
         return name_axis(names), y
     xs = [float(x) for trace in plot.traces for x in trace.x] or [0.0]
     margin = bin_width(plot) / 2 if plot.kind == "histogram" else (max(xs) - min(xs)) / 40
-    return number_axis([min(xs) - margin, max(xs) + margin, *plot.x_marks.values()], exact=True), y
+    return number_axis(
+        [min(xs) - margin, max(xs) + margin, *plot.x_marks.values()], exact=True, most_steps=14
+    ), y
 
 
 def frame_for(plot: Plot, traces: list[Trace], names: list[str]) -> Frame:

@@ -10,6 +10,8 @@ from epro.analysis.downloads import write_bundle
 from epro.analysis.findings import Findings
 from epro.analysis.printing import findings_pdf, paper_of
 from epro.audit.actors import Actor
+from epro.exports.checking import checked_filters
+from epro.exports.filters import Filters
 from epro.jobs.kinds import Holds, Kind, Output, Parameters, Progress
 from epro.reports.printing import pdf_problem
 from epro.studies.access import Right, sites_of
@@ -23,7 +25,10 @@ def analysis_kind(
     findings: Callable[[Actor, datetime, Study, Parameters, Progress], Findings],
 ) -> Kind:
     def run(actor: Actor, now: datetime, study: Study, parameters: Parameters, progress: Progress) -> Output:
-        allowed, chosen = sites_of(actor, study, Right.VIEW_TOTALS), parameters.get("sites")
+        # In the study's own spelling, or a site could be in the report and not in its Holds.
+        asked = Filters(sites=parameters.get("sites") or ())
+        chosen = checked_filters(actor, now, study, asked, Right.VIEW_TOTALS).sites
+        allowed = sites_of(actor, study, Right.VIEW_TOTALS)
         sites = list(allowed.filter(code__in=chosen) if chosen else allowed)
         found = findings(actor, now, study, parameters, progress)
         progress(1, 1)
