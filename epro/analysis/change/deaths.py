@@ -1,0 +1,79 @@
+"""The occasions that participants did not live to see, and the scores that can stand in for them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import date, timedelta
+
+from epro.analysis.change.courses import Course
+from epro.analysis.observations import Observed, Subject
+from epro.errors import Refused
+from epro.instruments.exact import difference
+from epro.schedule.anchors import Anchors, resolve
+from epro.schedule.protocol import Protocol
+from epro.schedule.weeks import diary_weeks
+from epro.studies.models import Participant
+
+# By the place in `Observed.subjects` of each who died: the occasions due since then, up to today.
+Deaths = Mapping[int, list[str]]
+
+
+def deaths_of(observed: Observed, instrument: str) -> Deaths:
+    """A subject has no enrolment date or bookings, so those are read here, in the same order of codes."""
+    scope, died = observed.scope, Participant.Status.DIED
+    subjects = [(place, each) for place, each in enumerate(observed.subjects) if each.status == died]
+    rows = scope.participants().filter(status=died).select_related("site").prefetch_related("bookings")
+    dead = sorted(rows, key=lambda each: each.code)
+    if [(each.site, each.day_one) for _, each in subjects] != [
+        (each.site.code, each.day_one) for each in dead
+    ]:
+        raise Refused("A death was recorded or changed while the report was being made. Ask for it again.")
+    return {
+        place: due_since_death(subject, scope.study.protocol, instrument, each.anchors, each.today(scope.now))
+        for (place, subject), each in zip(subjects, dead, strict=True)
+    }
+
+
+def due_since_death(
+    subject: Subject, protocol: Protocol, instrument: str, anchors: Anchors, today: date
+) -> list[str]:
+    if not (subject.day_one and subject.ended_on):
+        return []
+    due = _due(subject, protocol, instrument, anchors, today)
+    return [key for key, on in due if subject.day_one < on and subject.ended_on <= on <= today]
+
+
+def _due(
+    subject: Subject, protocol: Protocol, instrument: str, anchors: Anchors, today: date
+) -> Iterator[tuple[str, date]]:
+    """From the protocol, because nothing more is planned for someone who has died."""
+    dates = anchors.dates(protocol)
+    for visit in protocol.visits:
+        if instrument in visit.forms and visit.key in dates:
+            yield f"visit:{visit.key}", dates[visit.key]
+    for week in diary_weeks(protocol, instrument, anchors, today):
+        yield f"week:{week.key}", week.last
+    for repeat in protocol.repeats:
+        if repeat.instrument != instrument or not (first := resolve(repeat.first, dates)):
+            continue
+        number, on = 1, max(first, anchors.enrolled_on)
+        while on <= today and number <= (repeat.times or number):
+            key = f"repeat:{repeat.key}:{number}"
+            yield key, on
+            held = subject.at(instrument, key)
+            number, on = number + 1, (held.on if held else on) + timedelta(days=repeat.every_days)
+
+
+def carried_forward(course: Course, lost: list[str]) -> Course:
+    """Their last score, which is the baseline if they gave no other."""
+    return filled(course, lost, next(reversed(course.values.values()), course.baseline))
+
+
+def filled(course: Course, lost: list[str], value: float | None) -> Course:
+    """A score that was really given is never replaced."""
+    if value is None or course.baseline is None:
+        return course
+    return replace(
+        course,
+        values=dict.fromkeys(lost, value) | course.values,
+        changes=dict.fromkeys(lost, difference(value, course.baseline)) | course.changes,
+    )

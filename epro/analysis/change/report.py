@@ -1,0 +1,106 @@
+"""A change report, from a study's observations."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from epro.analysis.change import anchoring, comparing, over_time, responding
+from epro.analysis.change.asking import Asked
+from epro.analysis.change.courses import Course, Focus, after_day_one, as_stored
+from epro.analysis.change.deaths import Deaths
+from epro.analysis.change.sensitivity import sensitivity
+from epro.analysis.findings import Findings, Remark, Section
+from epro.analysis.observations import Observed, Occasion
+
+DESCRIPTIVE = (
+    "This report is descriptive. It is not the trial's statistical analysis: nothing is adjusted for "
+    "baseline, for missing data or for the number of comparisons."
+)
+
+
+def report(observed: Observed, asked: Asked, deaths: Deaths) -> Findings:
+    definition = observed.definitions[asked.instrument]
+    score = asked.score_in(definition)
+    courses = [as_stored(subject, definition.id, score.name) for subject in observed.subjects]
+    about = {
+        "Questionnaire": definition.name,
+        "Score": f"{'Weekly ' * definition.diary}{score.label}, {score.minimum:g} to {score.maximum:g}, "
+        f"higher is {score.higher_is}",
+        "Sites": ", ".join(site.code for site in observed.scope.sites.values()) or "None",
+        "Participants": str(len(courses)),
+    }
+    remarks = [Remark(text=DESCRIPTIVE, warning=True), *_cautions(observed, asked, courses)]
+    sections = []
+    if focus := _focus(observed, asked, courses):
+        sections = _sections(observed, asked, focus, courses, deaths)
+        if definition.at_baseline:
+            about["With a baseline"] = str(sum(each.baseline is not None for each in courses))
+            about["Visit of main interest"] = focus.main.label
+    else:
+        remarks.append(Remark(text=f"No {definition.short_name} has been due after Day 1 yet (n = 0)."))
+    if asked.control:
+        about["Control arm"] = asked.control
+    return Findings(
+        title=f"Change report: {definition.short_name}", about=about, remarks=remarks, sections=sections
+    )
+
+
+def _focus(observed: Observed, asked: Asked, courses: Sequence[Course]) -> Focus | None:
+    definition, protocol = observed.definitions[asked.instrument], observed.scope.study.protocol
+    reached = {each.key for subject in observed.subjects for each in after_day_one(subject, definition.id)}
+    visits = [each for each in observed.occasions[definition.id] if each.key in reached | {asked.visit}]
+    if not visits:
+        return None
+    score = asked.score_in(definition)
+    allocated = sorted({subject.arm for subject in observed.subjects if subject.arm})
+    return Focus(
+        definition,
+        score,
+        protocol.thresholds.get(definition.id, {}).get(score.name, score.meaningful_change),
+        visits,
+        next((each for each in visits if each.key == asked.visit), None)
+        or _latest_well_filled(visits, courses),
+        tuple(dict.fromkeys([*protocol.arms, *allocated])) if asked.by_arm else (),
+        asked.control,
+    )
+
+
+def _latest_well_filled(visits: list[Occasion], courses: Sequence[Course]) -> Occasion:
+    """The last visit of a running study has hardly anyone in it."""
+    counts = Counter(key for course in courses for key in course.changes)
+    most = max(counts[each.key] for each in visits)
+    return next(each for each in reversed(visits) if 2 * counts[each.key] >= most)
+
+
+def _sections(
+    observed: Observed, asked: Asked, focus: Focus, courses: Sequence[Course], deaths: Deaths
+) -> list[Section]:
+    groups = focus.groups(courses)
+    if not focus.definition.at_baseline:
+        return [over_time.without_baseline(focus, groups)]
+    return [
+        over_time.by_visit(focus, groups),
+        responding.responders(focus, groups),
+        responding.distribution(focus, groups),
+        *([comparing.against_control(focus, groups)] if focus.arms else []),
+        anchoring.by_rating(observed, focus, groups),
+        sensitivity(focus, courses, deaths, observed.scope.study.protocol.missing, asked.leave_out),
+    ]
+
+
+def _cautions(observed: Observed, asked: Asked, courses: Sequence[Course]) -> Iterator[Remark]:
+    definition, total = observed.definitions[asked.instrument], len(courses)
+    if asked.by_arm:
+        yield Remark(text="Unblinded: it shows results by arm. Keep it from blinded staff.", warning=True)
+        if unallocated := sum(not each.subject.arm for each in courses):
+            yield Remark(
+                text=f"No arm recorded: {unallocated} of {total}. They count only under All participants."
+            )
+    if not definition.at_baseline:
+        yield Remark(
+            text=f"{definition.short_name} is never given at baseline, so there is no change from baseline. "
+            "Its own scores are shown instead."
+        )
+    elif without := sum(each.baseline is None for each in courses):
+        undated = sum(not each.subject.day_one for each in courses)
+        why = f" ({undated} with no Day 1)" if undated else ""
+        yield Remark(text=f"No baseline: {without} of {total}{why}. They have no change to show.")
