@@ -84,7 +84,7 @@ def standard_deviation(values: Numbers) -> float | Statement:
 
 
 def _histogram(score: Score, scored: Numbers) -> tuple[Bin, ...]:
-    """Bins are whole points wide, or a score in whole points would leave some with more values than others."""
+    """Bins are whole points wide, so that each holds as many possible sums as the next."""
     span = score.maximum - score.minimum
     if span < _MOST_BINS and not (scored % 1).any():
         edges = score.minimum - 0.5 + np.arange(ceil(span) + 2, dtype=float)

@@ -29,7 +29,7 @@ class Spearman:
 
 @dataclass(frozen=True)
 class Group:
-    """`interval` is the mean's, 95%. `effect_size` is Cohen's d against the group before; None for the first."""
+    """`interval` is the mean's, 95%. `effect_size` is Cohen's d against the group before, if any."""
 
     name: str
     n: int
