@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 from epro.analysis.findings import Column, Findings, Plot, Row, Table
 from epro.reports.presenting import NO_VALUE, number_text
 
 _SMALLEST_P = 0.001
-_LONGEST_WEIGHED = 36
+_LONGEST_UNWRAPPED, _LONGEST_WEIGHED = 13, 40
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,11 @@ class Line:
     flag: str
     # A statement that found no room among the figures.
     aside: str
+
+    @property
+    def runs_on(self) -> bool:
+        """Whether its statement can go on under the heading of the notes."""
+        return self.cells[-1].look == "statement" and not self.flag
 
 
 def cell_text(column: Column, value: str | float | None) -> str:
@@ -61,11 +66,13 @@ def _weight(label: str, texts: Sequence[str]) -> float:
     """In letters: room for the longest word, and some for the rest of a text that can wrap."""
     longest = min(max(map(len, texts), default=0), _LONGEST_WEIGHED)
     word = max((len(word) for text in (label, *texts) for word in text.split()), default=0)
-    return max(min(word, 16), longest * 0.7, len(label) / 3, 3) + 1.5
+    return max(min(word, 16), min(longest, _LONGEST_UNWRAPPED), longest * 0.7, len(label) / 3, 3) + 1.5
 
 
 def _table(table: Table) -> dict[str, Any]:
     lines = [_line(table.columns, row) for row in table.rows]
+    firsts = [each.cells[0].text for each in lines]
+    repeats = [before == after for before, after in pairwise([None, *firsts])]
     heads = [
         (each.label, _look(each), [cell_text(each, row.cells.get(each.key)) for row in table.rows])
         for each in table.columns
@@ -75,6 +82,9 @@ def _table(table: Table) -> dict[str, Any]:
     weights = [_weight(label, texts) for label, _, texts in heads]
     return {
         "lines": lines,
+        # Rows that begin alike are set as a group.
+        "rows": list(zip(lines, repeats, strict=True)),
+        "grouped": any(repeats),
         "noted": bool(remarks),
         # The PDF is given its widths and type size, because measuring every cell is slow.
         "heads": [

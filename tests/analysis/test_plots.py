@@ -5,6 +5,7 @@ import pytest
 
 from epro.analysis.plots import panels_of
 from epro.analysis.plots.axes import number_axis
+from epro.analysis.plots.lettering import wrapped
 from epro.analysis.plots.looks import LOOKS
 from tests.support.findings import MARKUP, NAMES, plot, plots, trace
 
@@ -75,3 +76,8 @@ def test_nothing_is_drawn_without_data_and_an_empty_group_says_so():
 )
 def test_an_axis_has_round_ticks(values, ticks):
     assert [text for _, text in number_axis(values).ticks] == ticks.split()
+
+
+def test_a_name_is_wrapped_by_the_width_of_its_letters_and_its_n_stays_whole():
+    assert wrapped("東京大学医学部附属病院", 35, 3) == ["東京大学医", "学部附属病", "院"]
+    assert wrapped("Social model (n = 10)", 60, 2) == ["Social model", "(n = 10)"]

@@ -67,7 +67,7 @@ def test_without_pango_the_page_rounds_and_the_tables_do_not(ask, client):
         "lacks the Pango",
     ):
         assert shown in page
-    assert 'colspan="2">Too few cases.' in page
+    assert 'colspan="3">Too few cases.' in page
     assert "No test was made." in page
     assert MARKUP not in page
     assert " style=" not in page

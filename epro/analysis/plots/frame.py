@@ -87,9 +87,10 @@ def frame_for(plot: Plot, traces: list[Trace], names: list[str]) -> Frame:
     side, foot = (x, y) if sideways else (y, x)
     side_title, foot_title = (plot.x_label, plot.y_label) if sideways else (plot.y_label, plot.x_label)
     top = draw_legend(drawing, plot, traces)
-    write(drawing, 0, top + 4, wrapped(side_title, WIDTH * 0.9, 1), kind="strong")
-    marks_above = plot.y_marks if sideways else plot.x_marks
-    top += 16 + LINE * len(marks_above)
+    write(drawing, 0, top + 4, wrapped(side_title, WIDTH * (0.55 if plot.y_marks else 0.9), 1), kind="strong")
+    # The first level line's name shares a row with the title.
+    rows = len(plot.y_marks) if sideways else len(plot.x_marks) + max(len(plot.y_marks) - 1, 0)
+    top += 16 + LINE * rows
     left = min(max((width_of(text) for _, text in side.ticks), default=0), _NAME_WIDTH) + 8
     height = _row_height(names, len(traces)) * len(names) if sideways else 130
     if plot.kind == "histogram":
@@ -143,7 +144,7 @@ def _grid(frame: Frame) -> None:
 
 
 def _marks(frame: Frame, plot: Plot) -> None:
-    """An upright line is named above the plot, in a row of its own, and a level one just over itself."""
+    """An upright line is named at its top and a level one in a key, so that no name lies over the data."""
     drawing, right = frame.drawing, frame.left + frame.width
     uprights = {label: frame.spot(x, 0)[0] for label, x in plot.x_marks.items()}
     levels = {label: frame.spot(0, y)[1] for label, y in plot.y_marks.items()}
@@ -158,7 +159,8 @@ def _marks(frame: Frame, plot: Plot) -> None:
             write(drawing, across + 3, top + 3, lines)
         else:
             write(drawing, across - 3, top + 3, lines, "end")
-    for label, level in levels.items():
-        steps += line(frame.left, level, right, level)
-        write(drawing, right, level - 5, wrapped(label, frame.width / 2, 1), "end")
+    for number, (label, level) in enumerate(sorted(levels.items(), key=lambda mark: -mark[1])):
+        key = frame.top - 12 - LINE * (len(uprights) + number)
+        steps += line(frame.left, level, right, level) + line(right - 17.5, key, right, key)
+        write(drawing, right - 21, key, wrapped(label, WIDTH * 0.38, 1), "end")
     drawing.path("reference", steps, stroke=INK, width=0.6, dasharray=2.5)

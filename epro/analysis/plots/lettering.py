@@ -1,10 +1,13 @@
 """Fitting words to a width. No font is at hand, so widths are generous estimates."""
 
+import re
 from unicodedata import combining, east_asian_width
 
 from epro.reports.drawing import LETTER_SIZE, Anchor, Drawing, Kind
 
 LINE = 9
+# A space, but none inside "(n = 12)".
+_BREAK = re.compile(r"(?<!\(n)(?<!\(n =) ")
 
 
 def width_of(text: str) -> float:
@@ -31,8 +34,8 @@ def wrapped(text: str, width: float, most: int) -> list[str]:
             end += 1
         if end < len(rest) and len(lines) == most - 1:
             return [*lines, rest[: max(end - 2, 1)].rstrip() + "…"]
-        if end < len(rest) and (space := rest.rfind(" ", 0, end + 1)) > 0:
-            end = space
+        if end < len(rest):
+            end = max((each.start() for each in _BREAK.finditer(rest, 0, end + 1)), default=end)
         lines.append(rest[:end])
         rest = rest[end:].lstrip()
     return lines

@@ -21,7 +21,9 @@ class Look:
         self.shapes(drawing, "marker", [marker(self.shape, x, y, round(size, 2)) for x, y in spots])
 
     def shapes(self, drawing: Drawing, name: str, shapes: Sequence[str]) -> None:
-        fill = self.colour if self.filled else "#fff"
+        # A reference line shows through a bar.
+        inside, hollow = (self.colour, "#fff") if name == "marker" else (f"{self.colour}80", "none")
+        fill = inside if self.filled else hollow
         for first in range(0, len(shapes), _MOST_IN_A_PATH):
             steps = "".join(shapes[first : first + _MOST_IN_A_PATH])
             drawing.path(name, steps, fill=fill, stroke=self.colour, width=0.9)
