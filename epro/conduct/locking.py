@@ -8,6 +8,7 @@ from django.db.models import Count, Q
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Trail, recording, required_reason
+from epro.corelab.progress import ungraded_interviews
 from epro.errors import Refused
 from epro.responses.availability import deadline
 from epro.responses.lifecycle import advance, withdraw_form
@@ -27,6 +28,7 @@ class StillOpen:
     upcoming: int
     queries: int
     alerts: int
+    ungraded: int = 0
 
 
 def still_open(study: Study, now: datetime) -> StillOpen:
@@ -41,6 +43,7 @@ def still_open(study: Study, now: datetime) -> StillOpen:
         **forms,
         queries=Query.objects.filter(participant__study=study).exclude(status=Query.Status.CLOSED).count(),
         alerts=Alert.objects.filter(participant__study=study, status=Alert.Status.OPEN).count(),
+        ungraded=ungraded_interviews(study),
     )
 
 

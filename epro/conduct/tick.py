@@ -15,6 +15,7 @@ from epro.conduct.amending import finish_updates
 from epro.conduct.digests import queue_digests
 from epro.conduct.health import record_tick
 from epro.conduct.windows import advance_windows
+from epro.corelab.dealing import deal_interviews
 from epro.reminders.kinds import queue_messages
 from epro.reminders.models import Attempt
 from epro.reminders.planning import plan_reminders
@@ -60,6 +61,8 @@ def tick(*, now: datetime) -> Round:
         done.digests = queue_digests(now=now)
     with stage("sending"):
         _send_due(done, now, started)
+    with stage("grading"):
+        deal_interviews(now=now)
     # If the database is away this raises, which says once what every stage would say.
     record_tick(now=now + timedelta(seconds=int(monotonic() - started)), failing=list(failures))
     for name in list(failures)[1:]:

@@ -1,4 +1,4 @@
-"""Sharing interviews among the graders. The tick does it, and it is safe to repeat or to run twice at once."""
+"""Sharing interviews among the graders. It is safe to repeat, and to run in several places at once."""
 
 import secrets
 from collections import Counter

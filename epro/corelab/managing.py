@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from epro.audit.actors import Actor
 from epro.corelab.cases import assign, first_readings
-from epro.corelab.models import DEFAULT_GRADERS, GradingCase, GradingPlan, Reading
+from epro.corelab.models import DEFAULT_GRADERS, DealtRoster, GradingCase, GradingPlan, Reading
 from epro.corelab.results import standing_cases
 from epro.corelab.roster import roster_of, seats_of
 from epro.errors import Refused
@@ -28,6 +28,8 @@ def set_graders(*, actor: Actor, now: datetime, study: Study, graders: int, reas
         plan = GradingPlan.objects.filter(study=study).first()
         plan = plan or trail.add("gradingplan.made", GradingPlan(study=study, graders=DEFAULT_GRADERS))
         trail.change("gradingplan.changed", plan, graders=graders, reason=reason)
+        # Even if it is changed back before the tick: a last grade meanwhile may have waited for one more.
+        DealtRoster.objects.filter(study=study).delete()
 
 
 def repeatable(study: Study, graded_by: datetime) -> QuerySet[GradingCase]:

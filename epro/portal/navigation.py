@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from django.urls import get_resolver, reverse
 
+from epro.corelab.dealing import blinded_questionnaires
 from epro.studies.access import Right
 from epro.studies.models import Study
 
@@ -13,6 +14,7 @@ class Entry:
     label: str
     route: str
     right: Right
+    needs_interview: bool = False
 
 
 MENU: dict[str, list[Entry]] = {
@@ -37,12 +39,12 @@ MENU: dict[str, list[Entry]] = {
     "Core lab": [
         Entry("Grading", "grading", Right.GRADE),
         Entry("Adjudication", "adjudication", Right.ADJUDICATE),
-        Entry("Central grading", "core_lab", Right.MANAGE_STUDY),
+        Entry("Central grading", "core_lab", Right.MANAGE_STUDY, needs_interview=True),
     ],
     "Statistics": [
         Entry("Measurement", "measurement", Right.VIEW_TOTALS),
         Entry("Change", "change", Right.VIEW_TOTALS),
-        Entry("Agreement", "agreement", Right.VIEW_TOTALS),
+        Entry("Agreement", "agreement", Right.VIEW_TOTALS, needs_interview=True),
     ],
     "Set-up": [
         Entry("Study and sites", "study_setup", Right.MANAGE_STUDY),
@@ -63,11 +65,13 @@ class MenuLink:
 
 
 def menu_for(study: Study, rights: set[Right], path: str) -> list[MenuLink]:
+    has_interview = blinded_questionnaires().filter(study=study).exists()
     offered = [
         (group, entry.label, reverse(f"portal:{entry.route}", args=[study.code]))
         for group, entries in MENU.items()
         for entry in entries
         if entry.right in rights
+        and (has_interview or not entry.needs_interview)
         and entry.route in get_resolver().namespace_dict["portal"][1].reverse_dict  # WIP
     ]
     current = max((url for _, _, url in offered if path.startswith(url)), key=len, default=None)
