@@ -36,6 +36,7 @@ class Sheet:
     cells: tuple[int | str, ...]
     # As stored, in the order of the definition's scores.
     stored: tuple[float | None, ...]
+    stand_in: bool = False
 
     @property
     def coded(self) -> dict[str, int | str]:
@@ -140,6 +141,11 @@ def _subject(record: Record) -> Subject:
         ended_on=record.ended_on,
         day_one=participant.day_one,
         observed=observed,
+        central=tuple(
+            Observation("central", each.date, each.visit, (), {"class": each.nyha_class}, {})
+            for each in record.central_classes.values()
+            if each.nyha_class
+        ),
     )
 
 
@@ -147,7 +153,8 @@ def _sheet(form: Form) -> Sheet | None:
     if not (form.response and form.pack and form.response.status == _COMPLETED):
         return None
     cells = tuple(each.status if each.value is None else each.value for each in form.answers)
-    return Sheet(form.definition, form.on, form.pack.language, cells, tuple(s.value for s in form.scores))
+    stored = tuple(each.value for each in form.scores)
+    return Sheet(form.definition, form.on, form.pack.language, cells, stored, form.pack.stand_in)
 
 
 def _forms(record: Record, results: Results, forms: list[Form]) -> Iterator[Observation]:

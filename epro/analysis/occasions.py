@@ -37,7 +37,9 @@ def occasions_of(study: Study, instrument: str) -> list[Occasion]:
     if definition.diary:
         spans = held.values("participant").annotate(first=Min("due_on"), last=Max("due_on"))
         days = [last - first for first, last in spans.values_list("first", "last")]
-        found = list(_weeks(protocol, instrument, max(days, default=WEEK)))
+        starts = study.participants.values_list("enrolled_on", "day_one").distinct()
+        screening = max([2 * WEEK, *(day_one - enrolled_on for enrolled_on, day_one in starts if day_one)])
+        found = list(_weeks(protocol, instrument, screening, max(days, default=WEEK)))
     else:
         rows = held.exclude(kind=Assessment.Kind.UNSCHEDULED).values_list("slot", "label").distinct()
         found = list(_forms(protocol, instrument, dict(rows.order_by("slot", "label"))))
@@ -74,8 +76,10 @@ def _forms(protocol: Protocol, instrument: str, held: dict[str, str]) -> Iterato
         yield Occasion(key, label, (date.max - _DAY_ONE).days)
 
 
-def _weeks(protocol: Protocol, instrument: str, longest: timedelta) -> Iterator[Occasion]:
+def _weeks(
+    protocol: Protocol, instrument: str, screening: timedelta, longest: timedelta
+) -> Iterator[Occasion]:
     current = protocol.model_copy(update={"superseded": ()})
-    for week in diary_weeks(current, instrument, _planned(2 * WEEK), _DAY_ONE + longest):
+    for week in diary_weeks(current, instrument, _planned(screening), _DAY_ONE + longest):
         if not week.baseline:
             yield Occasion(f"week:{week.key}", week.label, (week.last - _DAY_ONE).days)

@@ -1,0 +1,123 @@
+"""The section on differential item functioning."""
+
+from collections.abc import Callable
+
+from epro.analysis.findings import Column, Plot, Remark, Row, Section, Table
+from epro.analysis.measurement.plots import drawable, trace
+from epro.analysis.measurement.rows import ITEM, SCALE, Cell, N, row
+from epro.analysis.measurement.sample import Case, Sample, headline
+from epro.instruments.definition import Score
+from epro.statistics.dif import LEAST_GAIN, SIGNIFICANCE, Dif, item_dif
+from epro.statistics.items import CodedForms
+from epro.statistics.statement import Statement
+
+_GROUP_OF: dict[str, Callable[[Case], str]] = {
+    "site": lambda case: case.subject.site,
+    "country": lambda case: case.subject.country,
+    # That of the wording which they were given, whatever they would have preferred.
+    "language": lambda case: case.sheet.language,
+}
+_STEPS = {"score": "Score", "group": "Group", "interaction": "Interaction", "overall": "Overall"}
+
+
+def dif_section(sample: Sample, by: str, fitted: Callable[[int, int], None]) -> Section:
+    """`fitted` is told how many items are done, and of how many."""
+    title = f"Differential item functioning by {by}"
+    scales = [each for each in sample.definition.scores if len(each.rule.items) > 1]
+    groups = list(map(_GROUP_OF[by], sample.cases))
+    if not scales or len(set(groups) - {""}) < 2:
+        why = (
+            f"These forms have fewer than 2 values of {by} to compare"
+            if scales
+            else "No scale has several items"
+        )
+        return Section(title=title, parts=[Remark(text=f"{why} (n = {len(groups):,}).")])
+    forms = CodedForms(sample.definition, [case.sheet.answers for case in sample.cases])
+    stored, total = [case.sheet.scores for case in sample.cases], sum(len(s.rule.items) for s in scales)
+    found: list[tuple[Score, str, Dif | Statement]] = []
+    for scale in scales:
+        scores = [each[scale.name] for each in stored]
+        for key in scale.rule.items:
+            found.append((scale, key, item_dif(forms.amounts(key).tolist(), scores, groups)))
+            fitted(len(found), total)
+    models = [each for _, _, each in found if isinstance(each, Dif)]
+    reasons = {each.why for _, _, each in found if isinstance(each, Statement)}
+    if not models and len(reasons) == 1:
+        return Section(title=title, parts=[Remark(text=f"{reasons.pop()[:-1]} (n = {len(groups):,}).")])
+    main = headline(sample.definition) if headline(sample.definition) in scales else scales[0]
+    plot = _plot(main, by, [_verdict(*each) for each in found if each[0] is main])
+    return Section(title=title, parts=[*_compared(models), *drawable(plot), *_tables(found, by)])
+
+
+def _compared(models: list[Dif]) -> list[Remark]:
+    if not models:
+        return []
+    groups = ", ".join(f"{name} (n = {n:,})" for name, n in max(models, key=lambda m: m.n).groups.items())
+    return [Remark(text=f"The groups, for the item with the most cases: {groups}.")]
+
+
+def _plot(scale: Score, by: str, rows: list[Row]) -> Plot:
+    return Plot(
+        key="dif",
+        title=f"What {by} adds to each item’s model: {scale.label}",
+        description=f"The gain in Nagelkerke’s R² from adding {by} and its interaction with the score.",
+        kind="bars",
+        x_label="Item",
+        y_label="Gain in R²",
+        traces=[trace(scale.label, rows, "item", "overall_gain")],
+        y_marks={f"Flagged over {LEAST_GAIN}, with p < {SIGNIFICANCE}": LEAST_GAIN},
+    )
+
+
+def _tables(found: list[tuple[Score, str, Dif | Statement]], by: str) -> list[Table]:
+    verdicts = Table(
+        key="dif",
+        title=f"Items by {by}",
+        columns=[
+            *(SCALE, ITEM, N),
+            Column(key="overall_chi_squared", label="Overall χ²"),
+            Column(key="overall_df", label="df", kind="count"),
+            Column(key="overall_p", label="p", kind="p"),
+            Column(key="overall_gain", label="Gain in R²", decimals=3),
+        ],
+        rows=[_verdict(*each) for each in found],
+        note=f"Ordinal logistic models of each item on its scale’s score, then adding {by}, then their "
+        "interaction. The overall test is of both additions. An item is flagged where its p is under "
+        f"{SIGNIFICANCE} and Nagelkerke’s R² gains more than {LEAST_GAIN}. "
+        "With many items, some are flagged by chance.",
+    )
+    steps = [name for name in _STEPS if name != "overall"]
+    columns = [SCALE, ITEM, N]
+    for name in steps:
+        columns += [
+            Column(key=f"{name}_chi_squared", label=f"{_STEPS[name]} χ²", decimals=1),
+            Column(key=f"{name}_p", label="p", kind="p"),
+            Column(key=f"{name}_r_squared", label="R²", decimals=3),
+        ]
+    rows = [
+        row(
+            "",
+            scale=scale.label,
+            item=key,
+            n=each.n,
+            **_figures(each, steps, ("chi_squared", "p", "r_squared")),
+        )
+        for scale, key, each in found
+        if isinstance(each, Dif)
+    ]
+    note = "Each step is tested against the one before: the score on 1 df, the others on half the overall df."
+    by_step = Table(key="dif_steps", title="The models, step by step", columns=columns, rows=rows, note=note)
+    return [verdicts, by_step] if rows else [verdicts]
+
+
+def _figures(found: Dif, steps: list[str], names: tuple[str, ...]) -> dict[str, Cell]:
+    return {f"{step}_{name}": getattr(getattr(found, step), name) for step in steps for name in names}
+
+
+def _verdict(scale: Score, key: str, found: Dif | Statement) -> Row:
+    if isinstance(found, Statement):
+        return row(scale=scale.label, item=key, n=found.n, overall=found)
+    figures = _figures(found, ["overall"], ("chi_squared", "df", "p", "gain"))
+    flag = f"{found.kind.capitalize()} DIF" if found.kind else ""
+    made = row(flag, scale=scale.label, item=key, n=found.n, **figures)
+    return made.model_copy(update={"statement": " ".join(found.notes)})
