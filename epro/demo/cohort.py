@@ -6,9 +6,9 @@ from random import Random
 from epro.demo.stories import Story
 
 _NAMES = (
-    *("Aster", "Basil", "Borage", "Campion", "Clover", "Comfrey", "Dahlia", "Dill", "Fennel", "Flax"),
-    *("Gentian", "Gorse", "Hyssop", "Lovage", "Lupin", "Mallow", "Nettle", "Orchid", "Peony", "Phlox"),
-    *("Sedge", "Sorrel", "Tansy", "Teasel", "Thistle", "Thyme", "Tulip", "Vetch", "Yarrow", "Zinnia"),
+    *("Aster", "Basil", "Borage", "Campion", "Clover", "Dahlia", "Fennel", "Flax"),
+    *("Gentian", "Gorse", "Hyssop", "Lupin", "Mallow", "Nettle", "Orchid", "Peony"),
+    *("Sedge", "Sorrel", "Tansy", "Thistle", "Tulip", "Vetch", "Yarrow", "Zinnia"),
 )
 # Past week 4 and short of week 8: two visits, with nothing missed.
 DAYS_ENROLLED = (29, 51)
@@ -37,6 +37,7 @@ def cohort() -> list[Story]:
                 before,
                 before + chance.gauss(MEAN_CHANGE[treated], CHANGE_SPREAD),
                 treated=treated,
+                books_visits=False,
                 # Such a form has a prorated total and no strict one.
                 declining_days=(28,) if number % 7 == 3 else (),
             )

@@ -1,4 +1,4 @@
-"""The core lab's part: weekly grading, adjudication and a repeat sample."""
+"""The core lab's part: fortnightly grading, adjudication and a repeat sample."""
 
 from datetime import datetime, timedelta
 from functools import partial
@@ -22,7 +22,7 @@ READING_SPREAD = 0.22
 STRICTNESS = (0, -0.1, 0.1)
 
 LAST_SITTING = timedelta(days=3)
-BETWEEN_SITTINGS = timedelta(weeks=1)
+BETWEEN_SITTINGS = timedelta(weeks=2)
 EACH_WORKSHEET = timedelta(minutes=2)
 REPEATS = 12
 REPEATS_DRAWN = timedelta(days=6)

@@ -32,6 +32,8 @@ class Story:
     unfinished_days: Sequence[int] = ()
     # On these days, and no others, the answers include the urgent ones.
     urgent_days: Sequence[int] = ()
+    # Otherwise each visit stays on its planned day.
+    books_visits: bool = True
     language: str = "en"
     # How a visit's forms are given, where the questionnaire allows it; otherwise on the tablet.
     visit_mode: Mode = Mode.TABLET

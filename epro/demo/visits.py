@@ -16,6 +16,8 @@ def arrange_visits(timeline: Timeline) -> None:
     day_one = timeline.date_of(timeline.story.screening_days)
     if not timeline.participant.day_one:
         timeline.at(timeline.moment(day_one, MORNING), partial(_start_treatment, timeline, day_one))
+    if not timeline.story.books_visits:
+        return
     for visit in timeline.participant.study.protocol.visits:
         due = date_of_day(day_one, visit.due.day)
         if visit.due.anchor == DAY_ONE and due - BOOKED_AHEAD > day_one:
