@@ -34,6 +34,14 @@ class Agreement:
     # Cases above the diagonal less those below, over n: positive if the second rating is the higher.
     bias: float
 
+    @property
+    def rows_with_totals(self) -> list[tuple[tuple[int, ...], int]]:
+        return [(row, sum(row)) for row in self.counts]
+
+    @property
+    def column_totals(self) -> list[int]:
+        return [sum(column) for column in zip(*self.counts, strict=True)]
+
 
 @dataclass(frozen=True)
 class Comparison:

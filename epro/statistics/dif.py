@@ -1,8 +1,8 @@
 """Differential item functioning: do groups with the same score answer an item differently?"""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -12,9 +12,12 @@ from epro.statistics.statement import Statement
 SIGNIFICANCE = 0.05
 LEAST_GAIN = 0.02
 SMALLEST_GROUP = 10
+# Small groups make the tests flag too many sound items, so an average under this brings a caution.
+AMPLE_GROUP = 50
 MOST_GROUPS = 100
 # Enough for a visual scale of 0 to 100.
 MOST_OPTIONS = 101
+_MOST_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -76,11 +79,8 @@ def item_dif(
         return Statement("The models did not converge.", n)
     on_score, on_group, interaction, overall = steps
     flagged = overall.p < SIGNIFICANCE and overall.gain > LEAST_GAIN
-    notes = {
-        f"Left out, with fewer than {SMALLEST_GROUP} cases": small,
-        "Left out, as every score is the same": flat,
-        "The p values are approximate, as every answer is predicted exactly in": _separated(compared),
-    }
+    omitted = {f"with fewer than {SMALLEST_GROUP} cases": small, "as every score is the same": flat}
+    notes = [f"Left out, {why}: {_listed(names)}." for why, names in omitted.items() if names]
     return Dif(
         n=n,
         groups={name: len(cases) for name, cases in compared.items()},
@@ -91,7 +91,7 @@ def item_dif(
         overall=overall,
         flagged=flagged,
         kind=("non-uniform" if interaction.gain > on_group.gain else "uniform") if flagged else None,
-        notes=tuple(f"{note}: {', '.join(names)}." for note, names in notes.items() if names),
+        notes=(*notes, *_cautions(compared)),
     )
 
 
@@ -121,13 +121,25 @@ def _in_order(cases: Sequence[_Case]) -> bool:
     )
 
 
-def _separated(groups: Mapping[str, Sequence[_Case]]) -> list[str]:
-    """Groups whose own coefficients are infinite. The likelihood still has a limit, so the tests stand."""
-    options = {case.value for cases in groups.values() for case in cases}
-    ends = {min(options), max(options)}
-    return [
+def _cautions(groups: Mapping[str, Sequence[_Case]]) -> Iterator[str]:
+    uses = Counter(case.value for cases in groups.values() for case in cases)
+    others = uses.total() - max(uses.values())
+    if uses.total() < AMPLE_GROUP * len(groups):
+        yield f"The groups average fewer than {AMPLE_GROUP} cases, so the p values are rough."
+    elif others < SMALLEST_GROUP * len(groups):
+        yield f"All but {others} of the answers are the same, so the p values are rough."
+    # These groups' own coefficients are infinite. The likelihood still has a limit, so the tests stand.
+    ends = {min(uses), max(uses)}
+    separated = [
         name for name, cases in groups.items() if {case.value for case in cases} <= ends and _in_order(cases)
     ]
+    if separated:
+        yield f"The models predict the answers of {_listed(separated)} exactly, so the p values are rough."
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def _steps(groups: Mapping[str, Sequence[_Case]], n: int) -> tuple[Step, Step, Step, Step] | None:
@@ -141,7 +153,7 @@ def _steps(groups: Mapping[str, Sequence[_Case]], n: int) -> tuple[Step, Step, S
     null, score, group, interaction = fitted
 
     def r_squared(model: float) -> float:
-        return math.expm1(2 * (null - model) / n) / math.expm1(2 * null / n) + 0.0
+        return abs(math.expm1(2 * (null - model) / n) / math.expm1(2 * null / n))
 
     def step(smaller: float, larger: float, df: int) -> Step:
         chi_squared = 2 * (larger - smaller)

@@ -33,31 +33,33 @@ class OrderedLogit(OrderedModel):  # type: ignore[misc]
         return np.asarray(expit(x))
 
     def score(self, params: Array) -> Array:
-        return np.asarray(self._derivatives(params)[0].sum(axis=0) * self._stretch(params))
+        lower, upper = self._densities(params)[:2]
+        return np.asarray((upper @ self._upper - lower @ self._lower) * self._stretch(params))
 
     def hessian(self, params: Array) -> Array:
-        slopes, lower_bend, upper_bend = self._derivatives(params)
+        lower, upper, lower_slope, upper_slope = self._densities(params)
+        across = (self._lower.T * (lower * upper)) @ self._upper
         in_steps = (
-            self._upper.T @ (upper_bend * self._upper)
-            - self._lower.T @ (lower_bend * self._lower)
-            - slopes.T @ slopes
+            (self._upper.T * (upper_slope - upper**2)) @ self._upper
+            - (self._lower.T * (lower_slope + lower**2)) @ self._lower
+            + across
+            + across.T
         )
-        stretch = self._stretch(params)
-        from_logarithms = slopes.sum(axis=0) * stretch
+        from_logarithms = self.score(params)
         from_logarithms[: self.k_vars + 1] = 0
+        stretch = self._stretch(params)
         return np.asarray(in_steps * np.outer(stretch, stretch) + np.diag(from_logarithms))
 
     def _stretch(self, params: Array) -> Array:
         """The chain rule's factors: OrderedModel holds the steps between thresholds as logarithms."""
         return np.concatenate([np.ones(self.k_vars + 1), np.exp(params[self.k_vars + 1 :])])
 
-    def _derivatives(self, params: Array) -> tuple[Array, Array, Array]:
-        """By case: the gradient, and the density's slope at each end over the case's probability."""
-        lower, upper = (self.cdf(end)[:, None] for end in self._bounds(params))
+    def _densities(self, params: Array) -> tuple[Array, Array, Array, Array]:
+        """The density at each end of a case's interval, then its slopes, all over the case's probability."""
+        lower, upper = map(self.cdf, self._bounds(params))
         probability = upper - lower + _FLOOR
         at_lower, at_upper = lower * (1 - lower) / probability, upper * (1 - upper) / probability
-        slopes = at_upper * self._upper - at_lower * self._lower
-        return slopes, at_lower * (1 - 2 * lower), at_upper * (1 - 2 * upper)
+        return at_lower, at_upper, at_lower * (1 - 2 * lower), at_upper * (1 - 2 * upper)
 
 
 def log_likelihoods(groups: Sequence[Sequence[tuple[float, float]]]) -> list[float] | None:
@@ -76,9 +78,10 @@ def log_likelihoods(groups: Sequence[Sequence[tuple[float, float]]]) -> list[flo
     for model in models:
         # Each fit starts where the last one ended, with its new coefficients at 0.
         added = np.zeros(model.k_vars + thresholds - len(params))
-        params = _fit(model, np.concatenate([params[:-thresholds], added, params[-thresholds:]]))
-        if params is None:
+        fitted = _fit(model, np.concatenate([params[:-thresholds], added, params[-thresholds:]]))
+        if fitted is None:
             return None
+        params = fitted
         found.append(float(model.loglike(params)))
     # A larger model never fits worse, except by rounding, which would give a negative chi-squared.
     return list(accumulate(found, max))
