@@ -1,6 +1,7 @@
 """A response as the API gives it: whole, as it now stands, and with no identity."""
 
 from collections import defaultdict
+from collections.abc import Container
 from datetime import date, datetime
 from typing import Any
 
@@ -56,21 +57,32 @@ class Response(BaseModel):
     corrected_at: datetime | None
     answers: list[Answer] = Field(description="Every item or, for a partial response, those reached.")
     scores: list[Score] = Field(description="Empty for a partial response.")
+    withheld: bool = Field(
+        description="A blinded interview has no answers or scores for a token whose owner rates participants."
+    )
 
 
-def coded_responses(study: Study, ids: list[int]) -> list[dict[str, Any]]:
+def coded_responses(study: Study, ids: list[int], *, withheld: Container[str] = ()) -> list[dict[str, Any]]:
     """In the order given. Call it inside a snapshot, so that answers and scores agree."""
     responses = models.Response.objects.select_related("participant__site", "assessment").in_bulk(ids)
     packs = WordingPack.objects.select_related("questionnaire").in_bulk(
         {each.pack_id for each in responses.values()}
     )
-    finished = [pk for pk, each in responses.items() if each.status in models.Response.FINISHED]
+    finished = [
+        pk
+        for pk, each in responses.items()
+        if each.status in models.Response.FINISHED and each.instrument not in withheld
+    ]
     answers = _answers(study, finished)
     scores: dict[int, list[dict[str, Any]]] = defaultdict(list)
     current = models.Score.objects.filter(response__in=finished, replaced_at=None).order_by("pk")
     for row in current.values("response_id", *Score.model_fields):
         scores[row["response_id"]].append(row)
-    return [_coded(responses[pk], packs[responses[pk].pack_id], answers[pk], scores[pk]) for pk in ids]
+    return [
+        _coded(responses[pk], packs[responses[pk].pack_id], answers[pk], scores[pk])
+        | {"withheld": responses[pk].instrument in withheld}
+        for pk in ids
+    ]
 
 
 def _answers(study: Study, ids: list[int]) -> dict[int, dict[str, dict[str, Any]]]:

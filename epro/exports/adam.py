@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from epro.exports.cdisc.choices import choices_of
-from epro.exports.cdisc.codes import Place, terms_of
+from epro.exports.cdisc.codes import Place, Term, terms_of
 from epro.exports.cdisc.dataset import Dataset, Layout, Row, Variable
 from epro.exports.cdisc.files import write_files
 from epro.exports.cdisc.subjects import SITEID, STUDYID, USUBJID, arm_of, flag, subject_of
-from epro.exports.cdisc.text import pieces, plain
+from epro.exports.cdisc.text import LONGEST_LABEL, LONGEST_NAME, pieces, plain, unused
 from epro.exports.cdisc.visits import Visits
 from epro.exports.records import Record
 from epro.exports.scope import Scope
@@ -48,8 +48,14 @@ ADQS = Layout(
         Variable("OVERLPFL", "Overlapping Recall Period Flag"),
         Variable("STNDINFL", "Stand-In Wording Flag"),
         Variable("QSGRPID", "Group ID"),
+        Variable("DECIDBY", "How the Central Class Was Decided"),
+        Variable("UNBLNDFL", "Interviewer Unblinded Flag"),
     ),
 )
+
+
+# No score can have this name.
+_CENTRAL = "central class"
 
 
 class _Value(NamedTuple):
@@ -60,15 +66,22 @@ class _Value(NamedTuple):
     series: Series | None
     stand_in: bool
     group: str = ""
+    decided_by: str = ""
+    unblinded: bool = False
 
 
 def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, int]:
     terms = terms_of(scope.definitions, choices_of(scope.study, scope.cut))
+    _add_central_terms(scope, terms)
     visits = Visits(scope.study.protocol)
     with Dataset(ADQS, folder) as adqs:
         for record in records:
             who = (scope.study.code, subject_of(record), record.participant.site.code)
-            values = [*_of_forms(record, visits), *_of_weeks(scope, record, visits)]
+            values = [
+                *_of_forms(record, visits),
+                *_of_weeks(scope, record, visits),
+                *_of_core_lab(record, visits),
+            ]
             values.sort(key=lambda each: (terms[each.place].code, each.point.on))
             rows = []
             for number, value in enumerate(values, 1):
@@ -111,6 +124,38 @@ def _of_forms(record: Record, visits: Visits) -> Iterator[_Value]:
             )
 
 
+def _add_central_terms(scope: Scope, terms: dict[Place, Term]) -> None:
+    for instrument in scope.interviews:
+        code = unused("NYHACEN", {each.code for each in terms.values()}, LONGEST_NAME)
+        name = unused("NYHA Class by Central Grading", {each.name for each in terms.values()}, LONGEST_LABEL)
+        category = next(each.category for each in terms.values() if each.place[0] == instrument)
+        place: Place = (instrument, "score", _CENTRAL)
+        terms[place] = Term(place, name, code, name, category)
+
+
+def _of_core_lab(record: Record, visits: Visits) -> Iterator[_Value]:
+    for form in record.forms:
+        if form.response and (each := record.central_classes.get(form.response.pk)):
+            yield _Value(
+                (each.instrument, "score", _CENTRAL),
+                visits.of(form.assessment),
+                Point(
+                    label=each.occasion,
+                    on=each.date,
+                    value=each.nyha_class,
+                    why_empty=each.reason,
+                    is_baseline=each.is_baseline,
+                    change=each.change,
+                ),
+                each.baseline,
+                None,
+                bool(form.pack and form.pack.stand_in),
+                str(each.assessment_id),
+                each.decided_by,
+                each.unblinded,
+            )
+
+
 def _of_weeks(scope: Scope, record: Record, visits: Visits) -> Iterator[_Value]:
     for results in record.results:
         stand_in = {each.answered_on for each in results.responses if scope.packs[each.pack_id].stand_in}
@@ -137,7 +182,7 @@ def _analysis(record: Record, value: _Value) -> Row:
         *_criterion(value, "worse"),
         *(pieces(plain(point.why_empty).upper())[0], point.days_used),
         *map(flag, (point.imputed, point.provisional, point.overlaps, value.stand_in)),
-        value.group,
+        *(value.group, value.decided_by.upper(), flag(value.unblinded)),
     )
 
 

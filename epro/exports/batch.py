@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 from epro.audit.trail import chain_name
 from epro.exports.corrected import corrections_by_participant
 from epro.exports.entries import Trails
-from epro.exports.records import CodedCorrection, CodedSignature
+from epro.exports.graded import Graded
+from epro.exports.records import CodedCorrection, CodedGrade, CodedSignature
 from epro.exports.scope import Scope
 from epro.exports.signed import signatures_by_participant
 from epro.exports.undoing import Undo, Values, instances_of, relate
@@ -43,6 +44,8 @@ class Batch:
         self.arms = {each.participant_id: each.arm for each in undo.instances(allocations)}
         self._relate(assessments, _by_participant(undo.instances(Booking.objects.filter(**theirs))))
 
+        self.graded = Graded(scope, undo, self._responses)
+
         of_forms = {f"response__{name}": value for name, value in forms.items()}
         rows = undo.standing(Answer.objects.filter(**of_forms), _ANSWER)
         self.texts = scope.texts([row[5] for row in rows if row[5]])
@@ -75,6 +78,13 @@ class Batch:
     @cached_property
     def trails(self) -> Trails:
         return Trails(self._scope, self._chains)
+
+    @cached_property
+    def grades(self) -> dict[int, list[CodedGrade]]:
+        found = defaultdict(list)
+        for pk, grade in self.graded.grades():
+            found[pk].append(grade)
+        return found
 
     @cached_property
     def signatures(self) -> dict[int, list[CodedSignature]]:

@@ -8,6 +8,8 @@ from epro.audit.models import Entry
 from epro.audit.trail import chain_name
 from epro.errors import NotAllowed, Refused
 from epro.exports.filters import TABLES, Filters
+from epro.reports.single_grades import sees_single_grades
+from epro.responses.withholding import withheld_instruments
 from epro.studies.access import Right, rights_of, sites_of
 from epro.studies.models import Study
 
@@ -25,7 +27,7 @@ def checked_filters(
     if filters.since and filters.until and filters.since > filters.until:
         raise Refused(f"The first date, {filters.since}, is after the last, {filters.until}.")
     instruments = study.questionnaires.values_list("instrument", flat=True)
-    return Filters(
+    checked = Filters(
         # One message for both, so that it does not tell which other sites there are.
         sites=_among(filters.sites, sites, f"There is no site “{{}}” that you may {verb}."),
         instruments=_among(filters.instruments, instruments, "The study has no questionnaire “{}”."),
@@ -34,6 +36,23 @@ def checked_filters(
         as_of=filters.as_of and _checked_cut(study, filters.as_of, now),
         tables=_among(filters.tables, TABLES, "There is no table “{}”."),
     )
+    if "single_grades" in checked.tables and not may_export_grades(actor, study):
+        raise NotAllowed("Single grades are for those who may export the whole study and work at no site.")
+    return _without(withheld_instruments(actor, study), checked, instruments)
+
+
+def may_export_grades(actor: Actor, study: Study) -> bool:
+    return Right.EXPORT in rights_of(actor, study) and sees_single_grades(actor, study)
+
+
+def _without(withheld: set[str], filters: Filters, instruments: Iterable[str]) -> Filters:
+    """As a filter, so that every format and the trail leave them out, and the manifest says so."""
+    if not withheld:
+        return filters
+    left = tuple(sorted(set(filters.instruments or instruments) - withheld))
+    if not left or withheld.intersection(filters.instruments):
+        raise NotAllowed("Blinded interviews are withheld from those who rate participants, until the lock.")
+    return filters.model_copy(update={"instruments": left})
 
 
 def _among(asked: Iterable[str], known: Iterable[str], refusal: str) -> tuple[str, ...]:

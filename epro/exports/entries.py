@@ -11,10 +11,12 @@ from epro.audit.secrecy import ARM, is_secret, tells_arm, text_fields
 from epro.exports.records import CodedEntry
 from epro.exports.scope import WITHHELD, Scope
 from epro.exports.undoing import Values
+from epro.reports.single_grades import GRADING_RECORDS
 from epro.studies.models import Participant
 
 # Any other field that points to typed text is withheld, whatever the study allows.
 _TEXT_ANSWER = ("answer", "text_id")
+_GRADED_WHAT = ("participant_id", "response_id", "case_id")
 _STORED = (
     *("chain", "number", "at", "actor_kind", "actor_id", "actor_name", "action"),
     *("subject", "subject_id", "old", "new", "seal", "reason_id"),
@@ -59,6 +61,8 @@ class Trails:
 
     def _coded(self, row: Values, sees_arm: bool) -> CodedEntry:
         chain, number, at, kind, actor_id, name, action, record, record_id, old, new, seal, reason_id = row
+        if record in GRADING_RECORDS and not self._scope.single_grades:
+            old, new = _without_grading(old), _without_grading(new)
         blind = not sees_arm and tells_arm(record, old, new)
         hidden = blind or record == "identity"
         return CodedEntry(
@@ -99,6 +103,13 @@ def _narrowed(
                 left_out.add((entry.record, entry.record_id))
         else:
             yield entry
+
+
+def _without_grading(document: str) -> str:
+    """The keys of what it hangs on stay, as the filters go by them."""
+    values = json.loads(document or "{}")
+    kept = {name: value if name in _GRADED_WHAT else WITHHELD for name, value in values.items()}
+    return json.dumps(kept) if document else ""
 
 
 @cache

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict
 # `wide` stands for the wide table of every questionnaire.
 TABLES = (
     *("participants", "answers", "scores", "wide", "weekly_scores", "completion"),
+    *("central_classes", "single_grades"),
     *("corrections", "signatures", "audit_trail", "codebook"),
 )
 FORMATS_WITH_TABLES = ("csv", "xlsx")

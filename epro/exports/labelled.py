@@ -17,7 +17,12 @@ from epro.tables.writing import write_csv
 # Writes a dataset, and returns the name that it gave each variable.
 Saver = Callable[[Dataset, Path], Sequence[str]]
 
-_AS_THEY_ARE = {"participants": "participants", "weekly_scores": "weekly diary scores"}
+_AS_THEY_ARE = {
+    "participants": "participants",
+    "weekly_scores": "weekly diary scores",
+    "central_classes": "central NYHA classes",
+    "single_grades": "single grades",
+}
 
 
 def write_datasets(
@@ -78,7 +83,7 @@ def _datasets(scope: Scope, tables: dict[str, Table], records: Iterable[Record])
     completion = tables["completion"]
     # The columns that describe a form are those that every table of forms has.
     about = [name for name in completion.columns if name in (*tables["scores"].columns, "cause")]
-    plain = {name: _Columns(tables[name], tables[name].columns) for name in _AS_THEY_ARE}
+    plain = {name: _Columns(tables[name], tables[name].columns) for name in _AS_THEY_ARE if name in tables}
     wide = {each: (_Columns(completion, about), WideVariables(scope, each)) for each in scope.definitions}
     for record in records:
         for name, columns in plain.items():
@@ -90,8 +95,8 @@ def _datasets(scope: Scope, tables: dict[str, Table], records: Iterable[Record])
                 columns.add(row)
                 answers.add(form)
     study = f"{'Synthetic data. ' if scope.study.synthetic else ''}{scope.study.code}"
-    for name, title in _AS_THEY_ARE.items():
-        yield Dataset(name, f"{study}: {title}", list(plain.pop(name).variables()))
+    for name in list(plain):
+        yield Dataset(name, f"{study}: {_AS_THEY_ARE[name]}", list(plain.pop(name).variables()))
     for instrument, definitions in scope.definitions.items():
         columns, answers = wide.pop(instrument)
         described, results, details = (

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from epro.audit.trail import chain_name
 from epro.exports import codebook, columns
 from epro.exports.entries import entries_of
-from epro.exports.records import CodedCorrection, CodedEntry, Form, Record
+from epro.exports.records import CodedClass, CodedCorrection, CodedEntry, CodedGrade, Form, Record
 from epro.exports.scope import WITHHELD, Scope
 from epro.responses.models import Assessment
 from epro.responses.results import lacks_time_stamp
@@ -50,6 +50,7 @@ def tables_of(scope: Scope) -> list[Table]:
         *(_wide_table(scope, instrument, describe) for instrument in scope.definitions),
         Table("weekly_scores", (*who, *columns.WEEK), _weekly_scores),
         Table("completion", (*form, *columns.COMPLETION), partial(_completion, describe)),
+        *_core_lab_tables(scope),
         Table("corrections", (*who, *CodedCorrection._fields), lambda r: [(_who(r), r.corrections)]),
         Table("signatures", (*who, *columns.SIGNATURE), _signatures),
         Table(
@@ -62,6 +63,16 @@ def tables_of(scope: Scope) -> list[Table]:
     ]
     wanted = scope.filters.has_table
     return [each for each in tables if wanted("wide" if each.name.startswith("wide_") else each.name)]
+
+
+def _core_lab_tables(scope: Scope) -> Iterator[Table]:
+    who = columns.WHO
+    if scope.interviews or "central_classes" in scope.filters.tables:
+        yield Table(
+            "central_classes", (*who, *CodedClass._fields), lambda r: [(_who(r), r.central_classes.values())]
+        )
+    if scope.single_grades and (scope.interviews or "single_grades" in scope.filters.tables):
+        yield Table("single_grades", (*who, *CodedGrade._fields), lambda r: [(_who(r), r.single_grades)])
 
 
 def _local(moment: datetime | None, zone: str) -> str:

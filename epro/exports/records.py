@@ -1,7 +1,7 @@
 """The coded records that every format is made from. They hold no identity and no link."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Generic, NamedTuple, TypeVar
 
@@ -94,6 +94,39 @@ class CodedCorrection(NamedTuple):
     new_text: str = ""
 
 
+class CodedClass(NamedTuple):
+    """The core lab's class for one completed interview."""
+
+    instrument: str
+    visit: str
+    occasion: str
+    date: date
+    assessment_id: int
+    response_id: int
+    nyha_class: int | None
+    reason: str
+    decided_by: str
+    decided_at: datetime | None
+    unblinded: bool
+    unblinded_when: str
+    is_baseline: bool
+    baseline: int | None
+    change: int | None
+
+
+class CodedGrade(NamedTuple):
+    instrument: str
+    visit: str
+    occasion: str
+    date: date
+    assessment_id: int
+    response_id: int
+    round: str
+    grader: str
+    nyha_class: int
+    graded_at: datetime
+
+
 @dataclass(frozen=True)
 class OnDemand(Generic[Item]):
     """Costs nothing until it is read, and can be read again."""
@@ -141,6 +174,10 @@ class Record:
     # Oldest first, and likewise read on demand.
     signatures: Iterable[CodedSignature] = ()
     corrections: Iterable[CodedCorrection] = ()
+    # By response id, oldest interview first.
+    central_classes: Mapping[int, CodedClass] = field(default_factory=dict)
+    # Empty if whoever asked may not see them.
+    single_grades: Iterable[CodedGrade] = ()
 
     def study_day(self, on: date) -> int | None:
         day_one = self.participant.day_one

@@ -9,12 +9,13 @@ from django.db.models import QuerySet
 from epro.audit.actors import Actor
 from epro.audit.models import FreeText
 from epro.audit.trail import chain_name
-from epro.exports.checking import checked_filters
+from epro.exports.checking import checked_filters, may_export_grades
 from epro.exports.data_cut import lengths_at
 from epro.exports.filters import EVERYTHING, Filters
 from epro.exports.undoing import Undo, relate
 from epro.instruments.definition import Definition
 from epro.responses.models import Response
+from epro.responses.withholding import is_blinded
 from epro.studies.access import Right, rights_of, sites_of
 from epro.studies.models import Participant, Site, Study, WordingPack
 
@@ -41,6 +42,12 @@ class Scope:
     arm_sites: frozenset[int] = frozenset()
     # With a data cut: by chain, how many entries are inside it.
     lengths: Mapping[str, int] | None = None
+    single_grades: bool = False
+
+    @property
+    def interviews(self) -> list[str]:
+        """The instruments that the core lab grades."""
+        return [key for key, versions in self.definitions.items() if is_blinded(versions[-1])]
 
     @property
     def cut(self) -> datetime:
@@ -90,6 +97,7 @@ def scope_of(
         free_text=today.protocol.export_free_text,
         arm_sites=frozenset(sites_of(actor, today, Right.SEE_ARM).values_list("pk", flat=True)),
         lengths=lengths,
+        single_grades=may_export_grades(actor, today),
     )
 
 

@@ -92,6 +92,8 @@ class _Reader:
             ended_on=_ended_on(batch, participant),
             signatures=OnDemand(lambda: batch.signatures[pk]),
             corrections=OnDemand(lambda: (row for row in batch.corrections[pk] if row.assessment_id in kept)),
+            central_classes=batch.graded.classes(participant),
+            single_grades=OnDemand(lambda: batch.grades[pk]),
         )
 
     def _forms(self, batch: Batch, participant_id: int, results: list[Results]) -> Iterator[Form]:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import Enum, IntEnum, auto
 
+from epro.corelab.models import CLASSES
+
 
 class Kind(Enum):
     TEXT = auto()
@@ -74,6 +76,7 @@ _FLAGS = {
     "overlap": "Completed sooner after the last form than the manual allows",
     "time_stamped": "Dated by the server, not copied from paper or imported",
     "provisional": "Some days of the week can still be answered",
+    "unblinded": "The interviewer reported having learnt the treatment",
     "is_baseline": "This is the baseline",
 }
 _COLUMNS = {
@@ -98,6 +101,10 @@ _COLUMNS = {
         "cause": "Coded cause of a missed or partial form",
         "reason": "Why there is no result",
         "score": "Score's name",
+        "decided_by": "How the final class was decided",
+        "unblinded_when": "Before, during or after the interview",
+        "round": "First or repeat grading",
+        "grader": "Grader's pseudonym",
         "corrected_at": "When the answers were last corrected (ISO 8601 text)",
     },
     Kind.WHOLE: {
@@ -122,7 +129,11 @@ _COLUMNS = {
         "first_date": "Week's first date",
         "last_date": "Week's last date",
     },
-    Kind.TIME: {"answered_at": "When the form was sent, by the participant's clock"},
+    Kind.TIME: {
+        "answered_at": "When the form was sent, by the participant's clock",
+        "decided_at": "When the final class was decided (UTC)",
+        "graded_at": "When the grade was given (UTC)",
+    },
 }
 # A datetime is also a date, so it comes first.
 _KINDS_BY_TYPE = ((datetime, Kind.TIME), (date, Kind.DATE), (float, Kind.DECIMAL), (int, Kind.WHOLE))
@@ -130,6 +141,9 @@ _KINDS_BY_TYPE = ((datetime, Kind.TIME), (date, Kind.DATE), (float, Kind.DECIMAL
 
 def column_variable(name: str, values: list[object]) -> Variable:
     """A described column keeps its type when it is empty. Any other takes the type of its values."""
+    if name == "nyha_class":
+        labels = {code: f"Class {numeral}" for code, numeral in CLASSES.items()}
+        return Variable(name, "NYHA class given by the core lab", Kind.RANK, labels, values=values)
     if name in _FLAGS:
         return Variable(name, _FLAGS[name], Kind.CATEGORY, YES_NO, values=values)
     for kind, labels in _COLUMNS.items():

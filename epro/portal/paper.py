@@ -14,10 +14,12 @@ from epro.errors import Refused
 from epro.instruments.marks import LONGEST_ENTRY
 from epro.patient.language import page_language
 from epro.portal.acting import Cleaned, action_page
+from epro.portal.attestation import attestation_page
 from epro.portal.fields import DateField, ReasonField
 from epro.portal.guards import PARTICIPANT, View, participant_page, study_page
 from epro.portal.paper_sheet import Question, questions_for
 from epro.portal.scopes import ParticipantScope, StudyScope
+from epro.responses.attesting import has_attested, is_taken_off
 from epro.responses.availability import live_response
 from epro.responses.giving import Mode, check_giving, may_decline, right_to_enter
 from epro.responses.models import Assessment
@@ -41,6 +43,8 @@ def paper_page(view: Callable[[ParticipantScope, Assessment], HttpResponse]) -> 
     """The right that is needed depends on the questionnaire: some are for blinded interviewers only."""
 
     def with_assessment(scope: ParticipantScope, /, assessment: int) -> HttpResponse:
+        if is_taken_off(scope.actor, scope.participant):
+            raise Http404
         return view(scope, get_object_or_404(scope.participant.assessments, pk=assessment))
 
     @wraps(view)
@@ -152,6 +156,8 @@ def entry(scope: ParticipantScope, assessment: Assessment) -> HttpResponse:
     # Once something is typed, a refusal is shown on the form instead, so that nothing is lost.
     if scope.posted is None:
         check_fillable(assessment, scope.now)
+    if Right.INTERVIEW_BLIND in scope.rights and not has_attested(scope.actor, assessment, scope.now):
+        return attestation_page(scope, assessment)
     packs = printable_packs(assessment)
     chosen = scope.request.POST.get("wording") or scope.request.GET.get("wording")
     if not chosen and len(packs) != 1:

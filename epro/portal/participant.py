@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.urls import path
 
 from epro.portal import alerts, calendar, enrolment, messages, participation, queries, scores, signatures
+from epro.portal.central_classes import core_lab_panel
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
 from epro.reports.pdf import pdf_problem
@@ -27,6 +28,7 @@ PANELS = [
     Panel("alerts.html", alerts.alerts_panel),
     Panel("details.html", enrolment.details_panel),
     Panel("scores.html", scores.scores_panel),
+    Panel("core_lab.html", core_lab_panel),
     Panel("schedule.html", calendar.schedule_panel),
     Panel("diary.html", calendar.diary_panel),
     Panel("messages.html", messages.messages_panel, Right.SEE_IDENTITY),

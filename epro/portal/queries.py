@@ -3,11 +3,12 @@
 from typing import Any
 
 from django import forms
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import Case, OuterRef, QuerySet, Subquery, TextField, Value, When
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
 
+from epro.errors import NotAllowed
 from epro.portal.acting import Cleaned, action_page
 from epro.portal.fields import ReasonField
 from epro.portal.guards import PARTICIPANT, STUDY, participant_page, study_page
@@ -15,10 +16,12 @@ from epro.portal.listing import page_of, sorted_by
 from epro.portal.response_list import RecordFilters
 from epro.portal.responses import RESPONSE, find_response, response_name
 from epro.portal.scopes import ParticipantScope, StudyScope
+from epro.reports.audit_words import WITHHELD
 from epro.reports.provenance import answer_text
 from epro.responses.models import Query, QueryNote
 from epro.responses.progress import current_answers
 from epro.responses.querying import MOVES, identity_in, move_query, raise_query
+from epro.responses.withholding import is_withheld, withheld_instruments
 from epro.studies.access import Right
 from epro.studies.models import Study
 
@@ -38,23 +41,28 @@ _STATUSES = [
 ]
 
 
-def _with_question() -> QuerySet[Query]:
+def _with_question(scope: StudyScope) -> QuerySet[Query]:
     first = QueryNote.objects.filter(query=OuterRef("pk")).order_by("pk").values("text__text")[:1]
-    queries = Query.objects.annotate(question=Subquery(first))
+    withheld = When(
+        response__instrument__in=withheld_instruments(scope.actor, scope.study), then=Value(WITHHELD)
+    )
+    queries = Query.objects.annotate(
+        question=Case(withheld, default=Subquery(first), output_field=TextField())
+    )
     return queries.select_related("participant", "raised_by").prefetch_related(
         "response__pack__questionnaire"
     )
 
 
 def queries_panel(scope: ParticipantScope) -> list[Query]:
-    return list(_with_question().filter(participant=scope.participant).order_by("-pk"))
+    return list(_with_question(scope).filter(participant=scope.participant).order_by("-pk"))
 
 
 @study_page(Right.VIEW_RECORDS)
 def list_queries(scope: StudyScope) -> HttpResponse:
     filters = RecordFilters(scope)
     filters.fields["status"] = forms.ChoiceField(required=False, choices=_STATUSES)
-    rows = _with_question().filter(filters.whose())
+    rows = _with_question(scope).filter(filters.whose())
     if not (status := filters.cleaned_data.get("status")):
         rows = rows.exclude(status=Query.Status.CLOSED)
     elif status != "all":
@@ -107,6 +115,9 @@ class NoteForm(forms.Form):
 def show_query(scope: ParticipantScope, query: int) -> HttpResponse:
     found = get_object_or_404(scope.participant.queries.all(), pk=query)
     response = find_response(scope, found.response_id)
+    withheld = is_withheld(scope.actor, scope.study, response)
+    if withheld and scope.posted is not None:
+        raise NotAllowed("This query is about a blinded interview, so a coordinator must answer it.")
     notes = found.notes.select_related("text", "written_by").order_by("pk")
     steps = [
         (step, _BUTTONS[step])
@@ -118,13 +129,14 @@ def show_query(scope: ParticipantScope, query: int) -> HttpResponse:
         "response": response,
         "about": response_name(response),
         "notes": notes,
-        "steps": steps if scope.study.status != Study.Status.LOCKED else [],
+        "steps": steps if scope.study.status != Study.Status.LOCKED and not withheld else [],
+        "withheld": withheld,
     }
     if found.item:
         item, wording = response.definition.item(found.item), response.pack.wording
         answer = current_answers(response).get(item.key)
         words = answer_text(wording, item, answer, with_text=Right.SEE_IDENTITY in scope.rights)
-        page |= {"item": item, "answer": answer, "words": words}
+        page |= {"item": item, "answer": answer, "words": WITHHELD if withheld else words}
 
     def latest() -> dict[str, str]:
         note = notes.latest("pk")

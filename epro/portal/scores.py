@@ -13,9 +13,10 @@ from epro.reports.answers import forms_of
 from epro.reports.charts import KEY, SMALL, WIDE, dates_of, trend_svg
 from epro.reports.diary_grid import GRID_KEY, diary_grids
 from epro.reports.drawing import Drawing
-from epro.reports.sections import assessments_of, is_blinded
+from epro.reports.sections import assessments_of
 from epro.reports.week_marks import shown_results
 from epro.responses.results import Point, Results, Series
+from epro.responses.withholding import is_blinded, without_withheld
 from epro.studies.access import Right
 from epro.studies.models import Participant
 
@@ -61,7 +62,11 @@ class Figure:
 
 
 def scores_panel(scope: ParticipantScope) -> list[dict[str, Any]]:
-    return [_instrument(results) for results in shown_results(scope.participant, scope.now)]
+    return [_instrument(results) for results in _readable(scope)]
+
+
+def _readable(scope: ParticipantScope) -> list[Results]:
+    return without_withheld(scope.actor, scope.study, shown_results(scope.participant, scope.now))
 
 
 def _instrument(results: Results) -> dict[str, Any]:
@@ -107,7 +112,7 @@ def _has_days(results: Results) -> bool:
 @participant_page(Right.VIEW_RECORDS)
 def show_trend(scope: ParticipantScope, instrument: str, score: str) -> HttpResponse:
     """With `view`, one of the questionnaire's other charts."""
-    every = shown_results(scope.participant, scope.now)
+    every = _readable(scope)
     results = next((each for each in every if each.definition.id == instrument), None)
     if not results or not (series := results.series.get(score)):
         raise Http404

@@ -12,6 +12,7 @@ from epro.responses.availability import require_open
 from epro.responses.giving import Giving, Mode, check_giving, right_to_enter
 from epro.responses.models import Assessment
 from epro.responses.progress import Progress, progress_of
+from epro.responses.withholding import is_blinded
 from epro.studies.access import require
 from epro.studies.identity import contact_of
 from epro.studies.languages import is_right_to_left, language_name
@@ -46,7 +47,7 @@ class Sitting:
 
     @property
     def blind(self) -> bool:
-        return self.progress.definition.respondent == "blinded_interviewer"
+        return is_blinded(self.progress.definition)
 
     @property
     def is_rating(self) -> bool:

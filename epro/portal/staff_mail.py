@@ -10,7 +10,9 @@ from django.core.mail import EmailMessage
 from django.urls import reverse
 
 from epro.audit.actors import Actor
+from epro.responses.models import Alert
 from epro.schedule.days import spell
+from epro.studies.access import Right, granting
 from epro.studies.accounts import allow_password_reset
 from epro.studies.models import Invitation, Staff
 
@@ -52,6 +54,17 @@ def mail_invitation(invitation: Invitation, link: str) -> bool:
         f"{invitation_terms(invitation)} Do not pass it on.\n"
     )
     return _send(invitation.email, f"Invitation to the study {code}", body)
+
+
+def mail_need_for_interviewer(alert: Alert) -> None:
+    """To the study's managers, who appoint interviewers. The site hears of it as of any alert."""
+    managers = alert.participant.study.memberships.filter(
+        granting(Right.MANAGE_STUDY), revoked_at=None, staff__is_active=True
+    )
+    link = address_of("portal:alert_link", str(alert.pk))
+    body = f"An interviewer has reported being unblinded for a participant. Sign in to see which:\n\n{link}\n"
+    for address in sorted(set(managers.values_list("staff__email", flat=True))):
+        _send(address, "Another blinded interviewer is needed", body)
 
 
 def _send(to: str, subject: str, body: str) -> bool:

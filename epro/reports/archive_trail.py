@@ -1,15 +1,12 @@
 """A participant's audit trail in words: all of it as CSV, and what is not routine for printing."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import TextIO
 
 from epro.audit.models import Entry
 from epro.audit.trail import TEXT_STORED, chain_name
-from epro.reports.audit_words import WITHHELD, Change, Line, lines_of
+from epro.reports.audit_words import Change, Line, lines_of
 from epro.reports.editions import Edition
-from epro.responses.models import Answer, Firing, QueryNote, Score
-from epro.studies.models import Questionnaire
 from epro.tables.writing import write_csv
 
 COLUMNS = ("number", "time_utc", "who", "action", "record", "changes", "reason", "seal")
@@ -52,37 +49,17 @@ def _change_text(change: Change) -> str:
 
 
 def _lines(edition: Edition, length: int) -> Iterator[Line]:
-    participant, blinded = edition.participant, _blinded_records(edition)
+    participant = edition.participant
     chain = Entry.objects.filter(chain=chain_name(participant_id=participant.pk), number__lte=length)
     for start in range(0, length, _READ_AT_ONCE):
         entries = list(chain.filter(number__gt=start).order_by("number")[:_READ_AT_ONCE])
-        for line in lines_of(
+        yield from lines_of(
             edition.actor,
             participant.study,
             entries,
             with_identity=edition.with_identity,
             with_arm=edition.with_arm,
-        ):
-            if (line.entry.subject, line.entry.subject_id) in blinded:
-                # The item's name goes too: which questions were asked tells what was answered.
-                withheld = [Change("Values", None, WITHHELD)]
-                reason = line.reason and WITHHELD
-                yield replace(line, subject="Blinded interview", changes=withheld, reason=reason)
-            else:
-                yield line
-
-
-def _blinded_records(edition: Edition) -> set[tuple[str, int]]:
-    """The rows that hold, or may repeat, an answer that this reader must not see."""
-    participant = edition.participant
-    versions = Questionnaire.objects.filter(study=participant.study)
-    withheld = [each for each in versions if edition.withholds(each.definition)]
-    responses = participant.responses.filter(pack__questionnaire__in=withheld)
-    found: dict[str, Iterable[tuple[int]]] = {
-        "answer": Answer.objects.filter(response__in=responses).values_list("pk"),
-        "score": Score.objects.filter(response__in=responses).values_list("pk"),
-        "querynote": QueryNote.objects.filter(query__response__in=responses).values_list("pk"),
-        "firing": Firing.objects.filter(response__in=responses).values_list("pk"),
-        "alert": Firing.objects.filter(response__in=responses).values_list("alert_id"),
-    }
-    return {(subject, pk) for subject, rows in found.items() for (pk,) in rows}
+            with_interviews=not edition.blinded,
+            # The copy stays at the site, whoever makes it.
+            with_grades=False,
+        )

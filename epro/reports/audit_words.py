@@ -1,7 +1,7 @@
 """Audit entries in words, with what the reader may not see withheld. Any action and record can be read."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -11,7 +11,10 @@ from epro.audit.actors import Actor
 from epro.audit.models import Entry, FreeText
 from epro.audit.secrecy import ARM, fields_of, is_secret, tells_arm, text_fields
 from epro.reports.audit_subjects import Subjects, some
+from epro.reports.audit_withholding import interview_records
 from epro.reports.moments import moment
+from epro.reports.single_grades import GRADING_RECORDS, sees_single_grades
+from epro.responses.withholding import blinded_definitions, withheld_instruments
 from epro.schedule.days import spell
 from epro.studies.access import Right, sites_of
 from epro.studies.models import Staff, Study
@@ -24,9 +27,22 @@ _ACTIONS = {
     "staff.signed_out": "Signed out",
     "staff.sign_in_failed": "Sign-in failed",
     "study.stand_in_accepted": "Stand-in wording accepted",
+    "blinding.attested": "Interviewer attested to being blinded",
+    "gradingcase.opened": "Sent for grading",
+    "gradingcase.disputed": "Sent for adjudication",
+    "gradingcase.decided": "Grading finished",
+    "gradingcase.superseded": "Grading superseded",
+    "finalclass.decided": "Final class decided",
+    "finalclass.superseded": "Final class superseded",
+    "blinding.lost": "Interviewer reported being unblinded",
     "participant.day_one_set": "Day 1 set",
 }
-_LABELS = {"day_one": "Day 1", "email": "E-mail", "manifest_sha256": "Manifest SHA-256"}
+_LABELS = {
+    "nyha_class": "NYHA class",
+    "day_one": "Day 1",
+    "email": "E-mail",
+    "manifest_sha256": "Manifest SHA-256",
+}
 
 
 @dataclass(frozen=True)
@@ -49,15 +65,36 @@ class Line:
 
 
 def lines_of(
-    actor: Actor, study: Study, entries: list[Entry], *, with_identity: bool = True, with_arm: bool = True
+    actor: Actor,
+    study: Study,
+    entries: list[Entry],
+    *,
+    with_identity: bool = True,
+    with_arm: bool = True,
+    with_interviews: bool = True,
+    with_grades: bool = True,
 ) -> list[Line]:
-    """The two flags can only withhold more than the actor's rights do."""
+    """The flags can only withhold more than the actor's rights do."""
     reading = _Reading(actor, study, entries)
     if not with_identity:
         reading.identified.clear()
     if not with_arm:
         reading.unblinded.clear()
-    return [reading.line(entry) for entry in entries]
+    withheld = withheld_instruments(actor, study) if with_interviews else set(blinded_definitions(study))
+    interviews = interview_records(entries, withheld)
+    grading = () if with_grades and sees_single_grades(actor, study) else GRADING_RECORDS
+    return [
+        _blanked(line)
+        if (line.entry.subject, line.entry.subject_id) in interviews or line.entry.subject in grading
+        else line
+        for line in map(reading.line, entries)
+    ]
+
+
+def _blanked(line: Line) -> Line:
+    """The item's name goes too: which questions were asked tells what was answered."""
+    changes = [Change("Values", None, WITHHELD)]
+    return replace(line, subject="Blinded interview", changes=changes, reason=line.reason and WITHHELD)
 
 
 def _words(name: str) -> str:

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from epro.reports import charts, comparisons
 from epro.reports.answers import forms_of
+from epro.reports.central_classes import central_classes
 from epro.reports.diary_grid import GRID_KEY
 from epro.reports.first_page import MOST_ALERTS, MOST_TROUBLES, MOST_URGENT, plan_first_page
 from epro.reports.open_alerts import open_alerts
@@ -26,7 +27,7 @@ _KEYS = {
 
 
 def report_content(
-    participant: Participant, now: datetime, *, name: str, with_text: bool = False
+    participant: Participant, now: datetime, *, name: str, with_text: bool = False, for_rater: bool = True
 ) -> dict[str, Any]:
     forms, assessments = forms_of(participant, with_text=with_text), assessments_of(participant)
     sections = [
@@ -37,6 +38,11 @@ def report_content(
             participant.today(now),
         )
         for results in shown_results(participant, now)
+    ]
+    central = central_classes(participant, now, for_rater=for_rater)
+    sections = [
+        replace(each, central=[one for one in central if one.response.instrument == each.definition.id])
+        for each in sections
     ]
     made = now.astimezone(ZoneInfo(participant.site.time_zone))
     change = participant.status_changes.filter(undone_at=None).order_by("pk").last()

@@ -10,7 +10,8 @@ from epro.instruments.definition import Definition
 from epro.reports.moments import moment
 from epro.reports.paper_sizes import paper_for
 from epro.reports.printing import require_printing
-from epro.studies.access import Right, require, rights_of, rights_somewhere
+from epro.responses.withholding import is_blinded, rates_independently
+from epro.studies.access import Right, require, rights_of
 from epro.studies.changes import changing_participant
 from epro.studies.identity import contact_of
 from epro.studies.languages import language_name
@@ -34,7 +35,7 @@ class Edition:
     # The name, and all typed text.
     with_identity: bool
     with_arm: bool
-    # Whoever rates a participant must not read what the blinded interviewer was told.
+    # Whether the answers to blinded interviews are left out.
     blinded: bool
 
     @property
@@ -42,7 +43,7 @@ class Edition:
         return contact_of(self.participant).name if self.with_identity else ""
 
     def withholds(self, definition: Definition) -> bool:
-        return self.blinded and definition.respondent == "blinded_interviewer"
+        return self.blinded and is_blinded(definition)
 
     def heading(self) -> dict[str, Any]:
         participant = self.participant
@@ -85,6 +86,8 @@ def edition_for(
     if with_arm and Right.SEE_ARM not in rights:
         raise NotAllowed("You may not see the treatment arm at this site.")
     require_printing()
+    # Nobody can tell who will read a copy that a command makes.
+    for_anyone = actor.kind == "system" and study.status != Study.Status.LOCKED
     return Edition(
         actor,
         now,
@@ -92,5 +95,5 @@ def edition_for(
         paper_for(site, paper),
         with_identity=with_identity and Right.SEE_IDENTITY in rights,
         with_arm=with_arm,
-        blinded=Right.RATE in rights | rights_somewhere(actor, study) and study.status != Study.Status.LOCKED,
+        blinded=rates_independently(actor, study) or for_anyone,
     )

@@ -102,7 +102,12 @@ def _section_height(section: Section, *, every_score: bool) -> float:
     name = section.definition.short_name
     height = sum(_row_height(each, name if each is shown[0] else "") for each in shown)
     if not shown:
-        return 6 + 11 * _lines(name, 9, 125) + 8.5
+        classes = (
+            f"Core lab, 30 Mar 2026: {each.words} ({each.how}). {each.flag}." for each in section.on_page_one
+        )
+        return 6 + max(
+            11 * _lines(name, 9, 125) + 8.5, 11.5 * sum(_lines(each, 9.5, 370) for each in classes)
+        )
     if shown[0].gaps_since:
         gap = shown[0].gaps_since[-1]
         height += 2 + _NOTE * _lines(f"{_LONGEST_GAP_WORDS} {gap.label} {gap.why_empty}", 7.5, 504)

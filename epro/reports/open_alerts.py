@@ -24,7 +24,7 @@ def open_alerts(participant: Participant, *, withheld: set[str]) -> list[OpenAle
     alerts = participant.alerts.filter(status=Alert.Status.OPEN).prefetch_related(firings)
     found = [
         OpenAlert("Alert on a blinded form", "see the portal", about_an_answer=False)
-        if alert.instrument in withheld
+        if alert.instrument in withheld and alert.firings.all()
         else _in_words(alert)
         for alert in alerts.order_by("-raised_at", "pk")
     ]
@@ -32,9 +32,10 @@ def open_alerts(participant: Participant, *, withheld: set[str]) -> list[OpenAle
 
 
 def _in_words(alert: Alert) -> OpenAlert:
-    firings = list(alert.firings.all())
+    if not (firings := list(alert.firings.all())):
+        return OpenAlert(alert.label, f"reported {spell(alert.raised_at.date())}", about_an_answer=False)
     if not (standing := [each for each in firings if not each.withdrawn_at]):
-        cause = firings[-1].get_cause_display().lower() if firings else "no details"
+        cause = firings[-1].get_cause_display().lower()
         return OpenAlert(alert.label, cause, about_an_answer=False)
     last = standing[-1]
     words, about_an_answer = spell(last.on), isinstance(last.rule, AnswerAlert)

@@ -19,7 +19,11 @@ REPORT_MADE = "report.made"
 def report_contents(edition: Edition) -> dict[str, Any]:
     with translation.override("en"):
         return report_content(
-            edition.participant, edition.now, name=edition.name, with_text=edition.with_identity
+            edition.participant,
+            edition.now,
+            name=edition.name,
+            with_text=edition.with_identity,
+            for_rater=edition.blinded,
         )
 
 

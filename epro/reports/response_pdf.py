@@ -14,9 +14,9 @@ RESPONSE_MADE = "report.response_made"
 
 def printable(edition: Edition, response: Response) -> dict[str, Any]:
     """What reports/response.html says of one response."""
-    form = response_in_words(response, with_text=edition.with_identity)
-    if edition.withholds(response.definition):
-        form |= {"rows": [], "scores": [], "withheld": True}
+    form = response_in_words(
+        response, with_text=edition.with_identity, withheld=edition.withholds(response.definition)
+    )
     voided = response.status == Response.Status.VOIDED
     return form | {"voiding": Voiding.objects.get(response=response) if voided else None}
 

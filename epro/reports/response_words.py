@@ -62,7 +62,7 @@ def _as_it_read(wording: Wording, item: Item, answer: Answer | None, *, with_tex
     return "; ".join(filter(None, [words, provenance.reading_text(answer)]))
 
 
-def response_in_words(response: Response, *, with_text: bool) -> dict[str, Any]:
+def response_in_words(response: Response, *, with_text: bool, withheld: bool = False) -> dict[str, Any]:
     corrected = corrected_answers(response)
     wording, answers, scores = response.pack.wording, current_answers(response), scores_of(response)
     earlier = earlier_texts(response.participant, response.definition, response) if with_text else {}
@@ -89,8 +89,9 @@ def response_in_words(response: Response, *, with_text: bool) -> dict[str, Any]:
     return {
         "response": response,
         "wording": wording,
-        "rows": rows,
-        "scores": [] if response.status == Response.Status.VOIDED else scored,
+        "rows": [] if withheld else rows,
+        "withheld": withheld,
+        "scores": [] if withheld or response.status == Response.Status.VOIDED else scored,
         "entered_by": provenance.entered_by(response),
         "surrogate": provenance.surrogate_text(response),
         "unstamped": lacks_time_stamp(response),

@@ -1,12 +1,13 @@
 """What a report says about one questionnaire."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
 from epro.instruments.definition import Definition
 from epro.reports import comparisons
 from epro.reports.answers import Form, Urgent, urgent_answers
+from epro.reports.central_classes import CentralClass
 from epro.reports.diary_grid import diary_grids
 from epro.reports.drawing import Drawing, Picture
 from epro.reports.gaps import gaps_by_reason
@@ -14,6 +15,7 @@ from epro.reports.score_tables import ScoreTable, score_tables
 from epro.reports.summary import Standing, standing_of
 from epro.responses.models import Assessment, Response
 from epro.responses.results import Results, Series
+from epro.responses.withholding import is_blinded
 from epro.studies.models import Participant
 
 MOST_NAMED_AS_WORSE = 3
@@ -34,6 +36,8 @@ class Section:
     urgent: dict[str, list[Urgent]]
     # Only where page one had no room for it.
     trend: Picture | None = None
+    # For a blinded interview, oldest first.
+    central: list[CentralClass] = field(default_factory=list)
 
     @property
     def definition(self) -> Definition:
@@ -50,6 +54,12 @@ class Section:
     @property
     def stand_in(self) -> bool:
         return any(form.response.pack.stand_in for form in self.forms)
+
+    @property
+    def on_page_one(self) -> list[CentralClass]:
+        """The latest interview and, while that has no class to show, the last one that has."""
+        decided = [each for each in self.central if each.final][-1:]
+        return self.central[-1:] + [each for each in decided if each is not self.central[-1]]
 
     @property
     def has_trend(self) -> bool:
@@ -101,10 +111,6 @@ class Section:
     @property
     def asks_urgent(self) -> bool:
         return bool(self.printed) and any(item.urgent_codes for item in self.definition.items)
-
-
-def is_blinded(definition: Definition) -> bool:
-    return definition.respondent == "blinded_interviewer"
 
 
 def assessments_of(participant: Participant, instrument: str | None = None) -> list[Assessment]:

@@ -7,11 +7,11 @@ from django.db.models import Exists, OuterRef
 from epro.audit.actors import Actor
 from epro.errors import NotAllowed, Refused
 from epro.responses.models import Assessment, Attestation, Response, Unblinding, Voiding
+from epro.responses.withholding import blinded_definitions
 from epro.schedule.windows import DRAFT_LIFE
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 from epro.studies.models import Participant
-from epro.studies.questionnaires import definitions_of
 
 STATEMENT = "I do not know which treatment this participant has had."
 
@@ -31,10 +31,7 @@ def attest(*, actor: Actor, now: datetime, assessment: Assessment) -> None:
 
 def interviewer_of(actor: Actor, assessment: Assessment) -> int:
     """The id of an actor who may speak for this interview. The caller has checked their role."""
-    if (
-        definitions_of(assessment.participant.study)[assessment.instrument].respondent
-        != "blinded_interviewer"
-    ):
+    if assessment.instrument not in blinded_definitions(assessment.participant.study):
         raise Refused("This form is not a blinded interview.")
     if actor.kind != "staff" or actor.id is None:
         raise NotAllowed("Only the interviewer can say what they know.")

@@ -9,11 +9,13 @@ from epro.audit.actors import Actor
 from epro.errors import Refused
 from epro.instruments.definition import Definition, Item
 from epro.instruments.marks import BLANK, Mark, UnclearMark, read_mark
+from epro.responses.attesting import require_attested
 from epro.responses.giving import Giving, Mode, may_decline, right_to_enter
 from epro.responses.models import Assessment, Response
 from epro.responses.quoting import is_first_time
 from epro.responses.transcribing import asked_of, store_whole_response
 from epro.schedule.days import spell
+from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 from epro.studies.models import WordingPack
 
@@ -75,6 +77,8 @@ def enter_paper_form(
     definition = pack.questionnaire.definition
     right = right_to_enter(definition, Mode.PAPER)
     with changing_participant(assessment.participant, actor=actor, now=now, right=right) as trail:
+        if right == Right.INTERVIEW_BLIND:
+            require_attested(actor, assessment, now)
         return store_whole_response(
             trail,
             assessment,

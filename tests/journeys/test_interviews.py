@@ -99,10 +99,25 @@ def test_a_clinician_gives_the_nyha_class_on_one_screen(desk, site_url):
     assert response.scores.get().value == 3
 
 
+def test_an_interviewer_who_knows_the_treatment_says_so(desk, site_url):
+    begin(desk, site_url, "nyha-interview", Role.INTERVIEWER)
+    click(desk, "By telephone")
+    click(desk, "report that you know the treatment")
+    assert_accessible(desk)
+    desk.get_by_label("Before the interview").check()
+    desk.get_by_label("A member of staff revealed it").check()
+    click(desk, "Report it", "button")
+    expect(desk.get_by_text("You are taken off 01-001")).to_be_visible()
+    expect(desk.get_by_text("No interview is open now")).to_be_visible()
+
+
 def test_a_blinded_interview_branches_and_cannot_be_read_again(desk, site_url):
     begin(desk, site_url, "nyha-interview", Role.INTERVIEWER)
     assert_accessible(desk)
     click(desk, "In person")
+    assert_accessible(desk)
+    desk.get_by_label("I do not know which treatment").check()
+    click(desk, "Confirm", "button")
     assert_accessible(desk)
     click(desk, "Start")
     key_in(desk, *"324", *"11", *"10", "2", *"23", *"11")

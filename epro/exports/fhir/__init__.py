@@ -9,7 +9,7 @@ from typing import TextIO
 
 from epro.exports.control_characters import spelt_out
 from epro.exports.fhir.naming import Json, Naming
-from epro.exports.fhir.observations import form_observations, weekly_observations
+from epro.exports.fhir.observations import central_observations, form_observations, weekly_observations
 from epro.exports.fhir.people import patient_and_subject, study_and_sites
 from epro.exports.fhir.questionnaires import questionnaires
 from epro.exports.fhir.responses import questionnaire_response
@@ -43,6 +43,7 @@ def _resources(scope: Scope, records: Iterable[Record]) -> Iterator[Json]:
             if form.answers:
                 yield questionnaire_response(scope, naming, record, form)
                 yield from form_observations(naming, record, form)
+                yield from central_observations(naming, record, form)
         yield from weekly_observations(naming, record)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from epro.corelab.models import CLASSES
 from epro.exports.fhir import loinc
 from epro.exports.fhir.naming import HL7_CODES, Json, Naming
 from epro.exports.fhir.responses import is_completed, is_corrected, is_stand_in, occasion, when
@@ -37,6 +38,33 @@ def form_observations(naming: Naming, record: Record, form: Form) -> Iterator[Js
             "effectiveDateTime": when(form),
             **result,
         }
+
+
+def central_observations(naming: Naming, record: Record, form: Form) -> Iterator[Json]:
+    """It shares its LOINC code with the site's class. The method and the local code tell them apart."""
+    if not form.response or not (central := record.central_classes.get(form.response.pk)):
+        return
+    standard = loinc.SCORES["nyha-class", "class"]
+    local = {"system": naming.url("CodeSystem", central.instrument, "core-lab"), "code": "final-class"}
+    result = _result(None, central.reason, "temp-unknown")
+    if value := central.nyha_class:
+        coding = {"system": loinc.SYSTEM, "code": loinc.ANSWERS[standard][value]}
+        result = {"valueCodeableConcept": {"coding": [coding], "text": f"Class {CLASSES[value]}"}}
+    extensions = naming.extensions(
+        decided_by=central.decided_by,
+        unblinded=central.unblinded_when,
+        is_baseline=central.is_baseline,
+        change=None if central.change is None else float(central.change),
+    )
+    yield {
+        **_observation(naming, record, f"{central.assessment_id}/core-lab/final-class", [form]),
+        "extension": occasion(naming, record, form) + extensions,
+        "status": "final" if value else "registered",
+        "code": {"coding": [{"system": loinc.SYSTEM, "code": standard}, local], "text": "Central NYHA class"},
+        "method": {"text": "Central grading of a blinded interview"},
+        "effectiveDateTime": when(form),
+        **result,
+    }
 
 
 def weekly_observations(naming: Naming, record: Record) -> Iterator[Json]:

@@ -47,6 +47,18 @@ class History:
         at_cut = self._derived(self.scope.cut)
         self._fields(_PARTICIPANT, names.PARTICIPANT, {"ended_on": self.record.ended_on}, at_cut)
         self._weeks(at_cut)
+        self._core_lab(at_cut)
+
+    def _core_lab(self, stamp: Stamp) -> None:
+        """As they stand, and not from the trail, whose entries name the graders."""
+        forms = {form.assessment.pk: form.assessment for form in self.record.forms}
+        for pk, central in self.record.central_classes.items():
+            place = names.place_of(forms[central.assessment_id], names.CENTRAL_CLASS, str(pk))
+            self._fields(place, names.CENTRAL_CLASS, _with_iso_times(central._asdict()), stamp)
+        for grade in self.record.single_grades:
+            key = f"{grade.response_id}-{grade.round}-{grade.grader}"
+            place = names.place_of(forms[grade.assessment_id], names.SINGLE_GRADE, key)
+            self._fields(place, names.SINGLE_GRADE, _with_iso_times(grade._asdict()), stamp)
 
     def _stamp(self, entry: CodedEntry, response_id: int = 0) -> Stamp:
         code = self.record.participant.code
@@ -162,6 +174,10 @@ class History:
                         self._fields(place, names.WEEK, about | {"provisional": point.provisional}, stamp)
                     note = point.why_empty or f"days used: {point.days_used}"
                     self.out.put(place, group, name, point.value, stamp, note)
+
+
+def _with_iso_times(values: Mapping[str, object]) -> dict[str, object]:
+    return {name: each.isoformat() if isinstance(each, datetime) else each for name, each in values.items()}
 
 
 def _about(assessment: Assessment) -> dict[str, object]:

@@ -96,6 +96,8 @@ def _item(version: Element, group: Element, name: str, kind: str, **reference: o
 
 def _fixed(version: Element) -> None:
     _form(version, names.PARTICIPANT, "Participant", [names.PARTICIPANT])
+    _form(version, names.CENTRAL_CLASS, "Central NYHA class", [names.CENTRAL_CLASS])
+    _form(version, names.SINGLE_GRADE, "One grader's NYHA class", [names.SINGLE_GRADE])
     for name, items in names.FIXED_GROUPS.items():
         group = _group(version, name)
         for item, kind in items.items():

@@ -16,6 +16,8 @@ IMPUTED = "imputed"
 PARTICIPANT = "PARTICIPANT"
 FORM = "FORM"
 WEEK = "WEEK"
+CENTRAL_CLASS = "CENTRAL_CLASS"
+SINGLE_GRADE = "SINGLE_GRADE"
 FIXED_GROUPS = {
     PARTICIPANT: {
         **dict.fromkeys(("status", "time_zone", "language", "arm"), "text"),
@@ -29,6 +31,16 @@ FIXED_GROUPS = {
         **dict.fromkeys(("started_at", "answered_at", "entered_at", "reviewed_at"), "datetime"),
     },
     WEEK: {"week": "text", "first_date": "date", "last_date": "date", "provisional": "text"},
+    CENTRAL_CLASS: {
+        **dict.fromkeys(("response_id", "nyha_class"), "integer"),
+        **dict.fromkeys(("reason", "decided_by", "unblinded_when"), "text"),
+        "decided_at": "datetime",
+    },
+    SINGLE_GRADE: {
+        **dict.fromkeys(("response_id", "nyha_class"), "integer"),
+        **dict.fromkeys(("round", "grader"), "text"),
+        "graded_at": "datetime",
+    },
 }
 
 

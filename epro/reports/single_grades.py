@@ -1,0 +1,14 @@
+"""Who may read what single graders said."""
+
+from epro.audit.actors import Actor
+from epro.responses.withholding import rights_of_person
+from epro.studies.access import Right
+from epro.studies.models import Study
+
+# The audited records that hold a grade, or a code under which an interview is graded.
+GRADING_RECORDS = ("reading", "gradingcase")
+
+
+def sees_single_grades(actor: Actor, study: Study) -> bool:
+    """Not the staff of any site: they know the treatment, and could tell a grader whose code is whose."""
+    return Right.MANAGE_PARTICIPANTS not in rights_of_person(actor, study)
