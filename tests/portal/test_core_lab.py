@@ -30,7 +30,7 @@ def test_the_page_is_the_same_whoever_the_participant_and_for_a_repeat(client):
         give(response, 2, 3, 3)
     draw_repeats(actor=SYSTEM, now=timezone.now(), study=study, size=3)
     repeat = client.get(GRADING)
-    assert "Under 1 block Rarely" in text_of(repeat)
+    assert "Rarely under 1 block" in text_of(repeat)
     assert pages == [without_codes(repeat)] * 2
     assert not re.search("2026|[Tt]elephone|[Rr]epeat", repeat.text)
 
@@ -40,7 +40,7 @@ def test_grading_without_javascript_once_however_often_it_is_sent(client):
     mine, theirs, _ = waiting(interview(study, q1c=4, q1d=2, q5a=1, q5b=1))
     client.force_login(graders[0])
     page = text_of(client.get(GRADING))
-    assert "At a normal pace Frequently conflict A Quickly Rarely conflict A" in page
+    assert "Frequently conflict A at a normal pace Rarely conflict A quickly" in page
     assert "Hills Never Avoids it because of symptoms" in page
     for bad in ({"code": mine.code}, {"code": mine.code, "nyha_class": 5}, {"code": "\0", "nyha_class": 1}):
         assert "Choose a class." in client.post(GRADING, bad).text
@@ -75,7 +75,7 @@ def test_the_manager_is_told_what_is_stuck_and_can_free_it(client):
     give(interview(study), 2, 2)
     client.force_login(make_staff(study, Role.MANAGER, site=None))
     page = text_of(client.get("/studies/TEST/core-lab/"))
-    assert "Each interview needs 3, and the study has 2. 1 interview cannot get a final class." in page
+    assert "Each interview needs 3, and 2 are appointed. 1 interview cannot get a final class." in page
     lock_page = text_of(client.get("/studies/TEST/setup/lock/"))
     assert "Interviews with no final class 1" in lock_page
     assert "Central grading" in lock_page
@@ -85,7 +85,7 @@ def test_the_manager_is_told_what_is_stuck_and_can_free_it(client):
     sample = "/studies/TEST/core-lab/repeats/"
     assert "can be drawn: 1." in client.post(sample, {"size": 2, "days_ago": 0}).text
     page = text_of(client.post(sample, {"size": 1, "days_ago": 0}, follow=True))
-    assert "Decided by majority 1" in page
+    assert "Majority agreed 1" in page
     assert page.count("Synthetic grader 1 1 1 0") == 2
 
 
