@@ -8,6 +8,7 @@ from epro.errors import Refused
 from epro.management.analysing.forms import Form
 from epro.management.analysing.occasions import by_subject, find_occasion, in_order, subject_of, weeks_of
 from epro.management.analysing.question import Question
+from epro.management.analysing.spellings import respelt
 from epro.statistics.agreement import Comparison, between_raters
 from epro.statistics.dif import MOST_GROUPS, Dif, item_dif
 from epro.statistics.items import CodedForms, ItemSummary
@@ -24,6 +25,7 @@ MOST_RATERS = 50
 class RetestFindings:
     first: str
     second: str
+    unpaired: int
     scores: dict[str, Retest | Statement]
 
 
@@ -56,7 +58,7 @@ class Findings:
 
 def find(question: Question, every_form: Sequence[Form]) -> Findings:
     definition = question.definition
-    notes = []
+    every_form, notes = respelt(every_form)
     if question.weekly:
         if outside := sum(not form.occasion for form in every_form):
             notes.append(f"Rows in no week are left out: {outside:,}.")
@@ -119,7 +121,10 @@ def _retest(question: Question, cases: Sequence[Form]) -> RetestFindings:
     pairs = [(form.scores, after[subject].scores) for subject, form in before.items() if subject in after]
     names = [score.name for score in question.definition.scores]
     return RetestFindings(
-        first, second, {name: retest([(a[name], b[name]) for a, b in pairs]) for name in names}
+        first,
+        second,
+        len(before.keys() ^ after.keys()),
+        {name: retest([(a[name], b[name]) for a, b in pairs]) for name in names},
     )
 
 

@@ -9,6 +9,7 @@ from epro.errors import Refused
 from epro.instruments.definition import Definition
 from epro.instruments.weekly import DAYS_IN_WEEK, weekly_scores
 from epro.management.analysing.forms import Form, label
+from epro.management.analysing.spellings import spelling_key
 from epro.tables.values import number_readings, quoted
 
 _MOST_LISTED = 12
@@ -28,11 +29,9 @@ def in_order(labels: Iterable[str]) -> list[str]:
 def find_occasion(forms: Sequence[Form], wanted: str) -> str:
     """The file's own spelling of an occasion."""
     known = in_order({form.occasion for form in forms})
-    if label(wanted) in known:
-        return label(wanted)
-    alike = [each for each in known if each.casefold() == label(wanted).casefold()]
-    if len(alike) == 1:
-        return alike[0]
+    for each in known:
+        if spelling_key(each) == spelling_key(label(wanted)):
+            return each
     listed = ", ".join(map(quoted, known[:_MOST_LISTED])) + (" and more" if known[_MOST_LISTED:] else "")
     raise Refused(
         f"No row has the occasion {quoted(wanted)}. The file has {listed or 'none'}. "

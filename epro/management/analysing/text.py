@@ -40,7 +40,8 @@ def lines(definition: Definition, findings: Findings) -> Iterator[str]:
                 [scale.name, *_retest(retest.scores[scale.name]), interval(scale.published_retest)]
                 for scale in findings.scales
             ),
-            "SEM is the standard error of measurement. It and half an SD use the SD at the first occasion.",
+            "SEM is the standard error of measurement. It and half an SD use the SD at the first occasion. "
+            f"Subjects left out, with only one of the occasions: {retest.unpaired:,}.",
         )
     for heading, found in findings.correlations.items():
         rows = ([name, *_spearman(each)] for name, each in found.items())
