@@ -23,7 +23,7 @@ INTRO = (
 class ChangeForm(forms.Form):
     def __init__(self, scope: StudyScope, offered: list[Definition], definition: Definition) -> None:
         super().__init__(scope.posted, initial={"score": definition.headline})
-        self.offered, self.definition = offered, definition
+        self.questionnaires, self.instrument, self.definition = offered, definition.id, definition
         scores = scores_followed(definition)
         self.fields["score"] = forms.ChoiceField(
             choices=[(name, each.label) for name, each in scores.items()]
@@ -43,7 +43,7 @@ class ChangeForm(forms.Form):
                 required=False,
                 choices=[(site.code, str(site)) for site in sites],
                 widget=forms.CheckboxSelectMultiple,
-                help_text="Tick none for all of them.",
+                help_text="Leave them all clear for every site.",
             )
         arms = scope.study.protocol.arms
         if arms and set(sites) & set(sites_of(scope.actor, scope.study, Right.SEE_ARM)):
@@ -90,7 +90,7 @@ def change(scope: StudyScope) -> HttpResponse:
         raise Http404
     form = ChangeForm(scope, offered, definition)
     return analysis_page(
-        scope, "change", form, title=TITLE, intro=INTRO, template="portal/analyses/change.html"
+        scope, "change", form, title=TITLE, intro=INTRO, template="portal/analyses/measurement.html"
     )
 
 

@@ -1,7 +1,6 @@
 import numpy as np
 import pingouin
 import pytest
-from pytest import approx
 from scipy import stats
 
 from epro.statistics import change
@@ -13,16 +12,16 @@ def test_a_hand_worked_change():
     changes, baselines = [-2, -4, -6], [10, 20, 30]
     mean = change.mean(changes)
     # t(0.975, 2) is 4.303, and the standard error is 2 / sqrt(3).
-    assert (mean.n, mean.value, mean.interval) == (3, -4, approx((-8.968, 0.968), abs=1e-3))
+    assert (mean.n, mean.value, mean.interval) == (3, -4, pytest.approx((-8.968, 0.968), abs=1e-3))
     assert change.deviation(changes) == 2
-    assert change.effect_size(changes, baselines) == approx(-0.4)
-    assert change.standardised_response_mean(changes) == approx(-2)
+    assert change.effect_size(changes, baselines) == pytest.approx(-0.4)
+    assert change.standardised_response_mean(changes) == pytest.approx(-2)
 
 
 def test_a_share_has_the_interval_that_newcombe_published():
     # Statistics in Medicine 1998; 17: 857-72, method 3.
-    assert change.share(81, 263).interval == approx((0.2553, 0.3662), abs=5e-5)
-    assert change.share(0, 20).interval == approx((0, 0.1611), abs=5e-5)
+    assert change.share(81, 263).interval == pytest.approx((0.2553, 0.3662), abs=5e-5)
+    assert change.share(0, 20).interval == pytest.approx((0, 0.1611), abs=5e-5)
 
 
 def test_the_cumulative_curve_steps_once_for_a_tie():
@@ -34,20 +33,22 @@ def test_the_c_statistic_counts_a_tie_as_half():
     # The treated beat 1/2, 5/6 and all of the controls, who beat none, 1/6 and 1/2 of them.
     found = change.c_statistic([2, 3, 4], [1, 2, 3])
     error = (2 * (7 / 108) / 3) ** 0.5
-    assert (found.n, found.value) == (6, approx(7 / 9))
-    assert found.interval == approx((7 / 9 - 1.959964 * error, 1))
+    assert (found.n, found.value) == (6, pytest.approx(7 / 9))
+    assert found.interval == pytest.approx((7 / 9 - 1.959964 * error, 1))
 
 
 def test_agreement_with_other_libraries_on_tied_data():
     random = np.random.default_rng(1)
     treated, controls = random.integers(0, 12, 70).tolist(), random.integers(0, 9, 70).tolist()
-    assert change.c_statistic(treated, controls).value == approx(
+    assert change.c_statistic(treated, controls).value == pytest.approx(
         pingouin.compute_effsize(treated, controls, eftype="CLES")
     )
-    assert change.mean(treated).interval == approx(tuple(stats.ttest_1samp(treated, 0).confidence_interval()))
-    assert change.standardised_response_mean(treated) == approx(pingouin.compute_effsize(treated, 0))
+    assert change.mean(treated).interval == pytest.approx(
+        tuple(stats.ttest_1samp(treated, 0).confidence_interval())
+    )
+    assert change.standardised_response_mean(treated) == pytest.approx(pingouin.compute_effsize(treated, 0))
     ranks = np.corrcoef(stats.rankdata(treated), stats.rankdata(controls))[0, 1]
-    assert change.anchor_correlation(treated, controls).rho == approx(ranks)
+    assert change.anchor_correlation(treated, controls).rho == pytest.approx(ranks)
 
 
 def test_the_interval_of_c_covers_a_planted_effect():

@@ -24,7 +24,7 @@ class Group:
 
     @property
     def label(self) -> str:
-        return "All participants" if self.arm is None else self.arm
+        return "All" if self.arm is None else self.arm
 
     def changes(self, visit: Occasion) -> list[float]:
         return [each.changes[visit.key] for each in self.courses if visit.key in each.changes]

@@ -78,7 +78,8 @@ def _every_score(focus: Focus, everyone: Group) -> Table:
     rows = []
     for score in scores_followed(focus.definition).values():
         courses = [as_stored(each.subject, focus.definition.id, score.name) for each in everyone.courses]
-        name = f"{score.label} ({score.minimum:g} to {score.maximum:g}, higher is {score.higher_is})"
+        best, worst = sorted([score.minimum, score.maximum], reverse=score.higher_is == "better")
+        name = f"{score.label}, {best:g} (best) to {worst:g}"
         rows += [
             row(group, {"score": name, **figures.change_cells(group, focus.main)})
             for group in focus.groups(courses)

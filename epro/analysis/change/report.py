@@ -92,9 +92,7 @@ def _cautions(observed: Observed, asked: Asked, courses: Sequence[Course]) -> It
     if asked.by_arm:
         yield Remark(text="Unblinded: it shows results by arm. Keep it from blinded staff.", warning=True)
         if unallocated := sum(not each.subject.arm for each in courses):
-            yield Remark(
-                text=f"No arm recorded: {unallocated} of {total}. They count only under All participants."
-            )
+            yield Remark(text=f"No arm recorded: {unallocated} of {total}. They count only under All.")
     if not definition.at_baseline:
         yield Remark(
             text=f"{definition.short_name} is never given at baseline, so there is no change from baseline. "

@@ -115,12 +115,12 @@ def _explanations(focus: Focus, deaths: Deaths, leave_out: str) -> Iterator[str]
         yield (
             f"{named}: it is the only item of {', '.join(emptied)}, which then cannot be scored."
             if emptied
-            else f"{named}: the mean of the other items takes its place, so the range and threshold still apply."
+            else f"{named}: the mean of its scale's other items takes its place, so the range is unchanged."
         )
     if deaths:
         yield (
-            f"Deaths: {len(deaths)}. The main result leaves them missing. The other views give them their last "
-            "score, or the worst possible, at each visit that has fallen due since the death."
+            f"Deaths: {len(deaths)}. The main result leaves them missing. The other views give them their "
+            "last score, or the worst possible, at each visit that has fallen due since the death."
         )
     else:
         yield "No death is recorded, so the three ways of treating deaths give the same result."

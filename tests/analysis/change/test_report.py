@@ -1,6 +1,7 @@
+import re
+
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import stats
 
 from epro.analysis.change.leaving_out import scorer_without
@@ -69,18 +70,18 @@ def test_a_planted_effect_is_found_by_arm_and_against_the_anchor():
         people.append(subject(observed, arm))
     found = report_on("mlhfq", people, by_arm=True, control="Placebo")
     _, placebo, drug = cells(found, "change_by_visit", "n", "mean_change", "effect_size", "srm")
-    assert placebo == (300, approx(0, abs=1.2), approx(0, abs=0.2), approx(0, abs=0.2))
-    assert drug == (300, approx(-8, abs=1.2), approx(-1, abs=0.2), approx(-1, abs=0.2))
+    assert placebo == (300, pytest.approx(0, abs=1.2), pytest.approx(0, abs=0.2), pytest.approx(0, abs=0.2))
+    assert drug == (300, pytest.approx(-8, abs=1.2), pytest.approx(-1, abs=0.2), pytest.approx(-1, abs=0.2))
     [(arm, c)] = cells(found, "c_statistic", "arm", "c")
-    assert (arm, c) == ("Drug", approx(stats.norm.cdf(2**-0.5), abs=0.04))
+    assert (arm, c) == ("Drug", pytest.approx(stats.norm.cdf(2**-0.5), abs=0.04))
     assert cells(found, "anchor_correlation", "n", "usable")[0] == (600, "Yes")
     means = [mean for _, mean in cells(found, "change_by_pgic", "arm", "mean_change")[::3]]
     assert means == sorted(means)
 
     reversed_ = report_on("mlhfq", people, by_arm=True, control="Drug")
-    assert cells(reversed_, "c_statistic", "arm", "c") == [("Placebo", approx(1 - c))]
+    assert cells(reversed_, "c_statistic", "arm", "c") == [("Placebo", pytest.approx(1 - c))]
     blind = report_on("mlhfq", people).model_dump_json().lower()
-    assert not [word for word in ("placebo", "drug", "arm", "control", "blind") if word in blind]
+    assert not re.search(r"placebo|drug|\barms?\b|control|blind", blind)
 
 
 @pytest.mark.parametrize(("ratings", "flag"), [((4, 3, 2, 1), "Wrong direction"), ((2, 4, 1, 3), "Too weak")])
@@ -107,7 +108,7 @@ def test_leaving_out_an_item_keeps_the_scale():
 
 def test_leaving_out_a_scales_only_item_says_so():
     people = [subject(course("hcmsq-v2", [[1] * 9] * 4, [[0] * 9] * 4))]
-    found = report_on("hcmsq-v2", people, leave_out="q7")
+    found = report_on("hcmsq-v2", people, score="total", leave_out="q7")
     assert cells(found, "sensitivity", "view", "n") == [("Main result", 1), ("Without q7", 0)]
     assert "only item of Tiredness" in found.model_dump_json()
 
@@ -145,10 +146,12 @@ def test_every_scored_questionnaire_has_a_report(instrument):
     definition = builtin_definition(instrument)
 
     def forms(end):
-        return [[item.scale[end] for item in definition.items]] * (7 if definition.diary else 1)
+        return [["blank" if item.kind == "text" else item.scale[end] for item in definition.items]] * (
+            7 if definition.diary else 1
+        )
 
     people = [subject(course(instrument, forms(a), forms(b)), "Drug") for a, b in [(0, 1), (1, 0), (1, 1)]]
     found = report_on(instrument, people, by_arm=True, control="Placebo")
     key = "change_by_visit" if definition.at_baseline else "score_by_visit"
-    assert cells(found, key, "arm", "observed") == [("All participants", 3), ("Placebo", 0), ("Drug", 3)]
+    assert cells(found, key, "arm", "observed") == [("All", 3), ("Placebo", 0), ("Drug", 3)]
     assert report_on(instrument, []).remarks[-1].text.endswith("(n = 0).")

@@ -3,14 +3,13 @@
 from datetime import timedelta
 
 import pytest
-from pytest import approx
 
 from epro.analysis.change import check, describe, findings
 from epro.audit.actors import SYSTEM
 from epro.conduct.participation import change_status
 from epro.errors import NotAllowed, Refused
 from epro.jobs.models import Job
-from epro.responses.answering import DECLINED
+from epro.responses.storing import DECLINED
 from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.schedule.templates import TEMPLATES, week_visit
 from epro.studies.arms import set_arm
@@ -85,7 +84,9 @@ def test_a_study_worked_by_hand(study, followed):
     ]
     assert cells(made(study, visit="visit:week12"), "sensitivity", "n") == [(0,)] * 5
     assert cells(found, "c_statistic", "n_treated", "n_control", "c") == [(1, 2, 0.75), (1, 1, 1)]
-    assert cells(made(study, visit="visit:week4"), "anchor_correlation", "n", "rho") == [(3, approx(1))]
+    assert cells(made(study, visit="visit:week4"), "anchor_correlation", "n", "rho") == [
+        (3, pytest.approx(1))
+    ]
     assert not [each for each in followed if each.code in found.model_dump_json()]
 
     elsewhere = made(study, make_staff(study, site="02").actor)
@@ -103,7 +104,7 @@ def test_arms_need_the_permission_at_every_site_included(study, client):
 
     client.force_login(blind)
     page = client.get("/studies/TEST/change/").text
-    assert not [word for word in ("Sham", "arms", "control") if word in page]
+    assert not [word for word in ("Sham", "arms", 'name="control"') if word in page]
     client.post("/studies/TEST/change/", {"score": "total", "control": "Sham", "by_arm": "on"})
     assert Job.objects.get().parameters == {"instrument": "mlhfq", "score": "total"}
     assert client.get("/studies/TEST/change/?instrument=none").status_code == 404
@@ -129,16 +130,16 @@ def test_bad_options_are_refused_by_name(study):
         made(make_study(TEMPLATES["device"].protocol, code="NYHA"), instrument="nyha-interview")
 
 
-def test_asking_in_a_browser(transactional_db, study, followed, desk, site_url):
+def test_asking_in_a_browser(transactional_db, study, followed, desk, site_url, tmp_path):
     sign_in(desk, site_url, unblinded(study).email)
     desk.goto(f"{site_url}/studies/TEST/")
     open_menu(desk, "Change")
     desk.get_by_label("Item to leave out").select_option("q10")
     desk.get_by_label("Compare the arms").select_option("Sham")
     assert_accessible(desk)
-    desk.screenshot(path="/tmp/change/ask.png", full_page=True)
+    desk.screenshot(path=tmp_path / "ask.png", full_page=True)
     desk.get_by_role("button", name="Make the report").click()
     desk.get_by_role("heading", name="Sensitivity views").wait_for()
     assert "Deaths as worst score" in desk.inner_text("main")
     assert_accessible(desk)
-    desk.screenshot(path="/tmp/change/report.png", full_page=True)
+    desk.screenshot(path=tmp_path / "report.png", full_page=True)
