@@ -9,6 +9,8 @@ from epro.analysis.findings import Column, Findings, Plot, Row, Table
 from epro.reports.presenting import NO_VALUE, number_text
 
 _SMALLEST_P = 0.001
+# On a printed page, at 8 points.
+_LETTERS_ACROSS = 108
 _LONGEST_UNWRAPPED, _LONGEST_WEIGHED = 13, 40
 
 
@@ -69,6 +71,18 @@ def _weight(label: str, texts: Sequence[str]) -> float:
     return max(min(word, 16), min(longest, _LONGEST_UNWRAPPED), longest * 0.7, len(label) / 3, 3) + 1.5
 
 
+def _make_room_for_statements(weights: list[float], lines: list[Line]) -> None:
+    """Enough for two lines, as far as the page has width to spare."""
+    for line in lines:
+        for first, cell in enumerate(line.cells):
+            if cell.look == "statement":
+                under = range(first, len(weights) if line.runs_on else first + cell.span)
+                wanted = len(cell.text) / 2 + 4 - sum(weights[place] for place in under)
+                extra = max(min(wanted, _LETTERS_ACROSS - sum(weights)), 0)
+                for place in under:
+                    weights[place] += extra / len(under)
+
+
 def _table(table: Table) -> dict[str, Any]:
     lines = [_line(table.columns, row) for row in table.rows]
     firsts = [each.cells[0].text for each in lines]
@@ -80,6 +94,7 @@ def _table(table: Table) -> dict[str, Any]:
     if remarks := [text for each in lines for text in (each.flag and f"◆ {each.flag}", each.aside) if text]:
         heads.append(("Note", "text", remarks))
     weights = [_weight(label, texts) for label, _, texts in heads]
+    _make_room_for_statements(weights, lines)
     return {
         "lines": lines,
         # Rows that begin alike are set as a group.
@@ -91,7 +106,7 @@ def _table(table: Table) -> dict[str, Any]:
             {"label": label, "look": look, "width": f"{100 * weight / sum(weights):.1f}%"}
             for (label, look, _), weight in zip(heads, weights, strict=True)
         ],
-        "size": f"{min(8, max(5.5, 860 / max(sum(weights), 1))):.1f}pt",
+        "size": f"{min(8, max(5.5, 8 * _LETTERS_ACROSS / max(sum(weights), 1))):.1f}pt",
     }
 
 

@@ -81,3 +81,9 @@ def test_an_axis_has_round_ticks(values, ticks):
 def test_a_name_is_wrapped_by_the_width_of_its_letters_and_its_n_stays_whole():
     assert wrapped("東京大学医学部附属病院", 35, 3) == ["東京大学医", "学部附属病", "院"]
     assert wrapped("Social model (n = 10)", 60, 2) == ["Social model", "(n = 10)"]
+
+
+def test_one_very_wide_interval_runs_off_the_axis_and_does_not_flatten_the_rest():
+    means = trace("All", ["a", "b", "c"], [2, 4, 3], low=[1, 3, -500], high=[3, 5, 500])
+    (svg,) = parsed(plot("points", [means]))
+    assert [text for text in texts(svg) if text.lstrip("−").isdigit()] == ["1", "2", "3", "4", "5"]

@@ -1,6 +1,8 @@
 """A report from its job to its page and files. The findings are fixed, so that only the showing is tried."""
 
 import csv
+import subprocess
+import sys
 from datetime import timedelta
 from io import BytesIO
 from zipfile import ZipFile
@@ -22,7 +24,7 @@ from tests.support.browser import PHONE, assert_accessible
 from tests.support.builders import make_staff, make_study
 from tests.support.findings import MARKUP, awkward_findings
 from tests.support.pdfs import page_texts, require_pango
-from tests.support.portal import download, open_menu, sign_in
+from tests.support.portal import download, sign_in
 
 
 @pytest.fixture
@@ -124,7 +126,7 @@ def test_a_report_is_its_askers_own_while_they_keep_its_sites_and_until_it_expir
 def test_a_report_is_read_in_a_browser(desk, site_url, ask, staff, tmp_path):
     ask()
     sign_in(desk, site_url, staff.email)
-    open_menu(desk, "Change")
+    desk.goto(f"{site_url}/studies/TEST/change/")
     desk.get_by_role("link", name="A trial report").click()
     expect(desk.get_by_role("row", name="=1+1")).to_contain_text("Under 0.4")
     expect(desk.get_by_role("img", name="Some histogram")).to_be_visible()
@@ -133,3 +135,14 @@ def test_a_report_is_read_in_a_browser(desk, site_url, ask, staff, tmp_path):
     assert download(desk, desk.get_by_role("link", name="Download tables")).read_bytes()[:2] == b"PK"
     desk.set_viewport_size(PHONE)
     assert desk.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_asking_for_and_reading_reports_loads_no_heavy_library(pytestconfig):
+    script = """
+import sys, django
+django.setup()
+import epro.portal.urls, epro.jobs.kinds.measurement, epro.jobs.kinds.change
+print({"numpy", "scipy", "statsmodels", "pandas", "matplotlib", "weasyprint"} & set(sys.modules))
+"""
+    run = subprocess.run([sys.executable, "-c", script], cwd=pytestconfig.rootpath, capture_output=True)
+    assert run.stdout == b"set()\n", run.stderr

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
+from statistics import median_low
 
 from epro.analysis.findings import Plot, Trace
 from epro.analysis.plots.axes import Axis, name_axis, number_axis
@@ -65,9 +66,18 @@ def _row_height(names: list[str], traces: int) -> float:
     return max(lines * LINE + 3, traces * 6 + 5)
 
 
+def _heights(plot: Plot) -> list[float]:
+    """Values and the ends of intervals. A very wide interval is left out, or it would flatten the rest."""
+    values = [y for trace in plot.traces for y in trace.y if y is not None]
+    pairs = [pair for trace in plot.traces for pair in zip(trace.low or [], trace.high or [], strict=False)]
+    intervals = [(low, high) for low, high in pairs if low is not None and high is not None]
+    usual = median_low([high - low for low, high in intervals] or [0])
+    widest = 3 * max(usual, (max(values) - min(values)) / 2)
+    return values + [end for low, high in intervals if high - low <= widest for end in (low, high)]
+
+
 def _axes(plot: Plot, names: list[str]) -> tuple[Axis, Axis]:
-    lists = [each or [] for trace in plot.traces for each in (trace.y, trace.low, trace.high)]
-    ys = [y for each in lists for y in each if y is not None]
+    ys = _heights(plot)
     ys += [*plot.y_marks.values(), *(plot.y_range or ()), *[0.0] * (plot.kind in ("bars", "histogram"))]
     y = number_axis(ys, exact=plot.y_range == (min(ys), max(ys)))
     if names:

@@ -62,13 +62,19 @@ def _bar(frame: Frame, x: float, y: float, width: float) -> str:
 
 
 def _intervals(frame: Frame, look: Look, data: list[_Datum]) -> None:
+    """An end that lies beyond the axis is an arrow."""
     across, down = (0, 1.8) if frame.sideways else (1.8, 0)
     steps = ""
     for each in data:
         if each.low is not None and each.high is not None:
             ends = frame.spot(each.x, each.low), frame.spot(each.x, each.high)
             steps += line(*ends[0], *ends[1])
-            steps += "".join(line(x - across, y - down, x + across, y + down) for x, y in ends)
+            for (x, y), back in zip(
+                ends, (2 * (each.low < frame.y.low), -2 * (each.high > frame.y.high)), strict=True
+            ):
+                middle = x + back * down, y - back * across
+                for side in (-1, 1):
+                    steps += line(x, y, middle[0] + side * across, middle[1] + side * down)
     frame.drawing.path("interval", steps, stroke=look.colour, width=0.8)
 
 
