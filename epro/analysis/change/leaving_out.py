@@ -36,7 +36,7 @@ def _without(rule: Rule, item: str) -> Rule:
     kept = {key: weight for key, weight in zip(rule.terms, rule.exact_weights, strict=True) if key != item}
     if item not in rule.items or not kept:
         return rule
-    # The others stand in for it, so that the range and the threshold still apply.
+    # The others stand in for it, so that the threshold still applies.
     stretch = Fraction(len(rule.items), len(kept)) if rule.combine == "sum" else 1
     return rule.model_copy(
         update={

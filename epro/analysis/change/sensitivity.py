@@ -115,7 +115,7 @@ def _explanations(focus: Focus, deaths: Deaths, leave_out: str) -> Iterator[str]
         yield (
             f"{named}: it is the only item of {', '.join(emptied)}, which then cannot be scored."
             if emptied
-            else f"{named}: the mean of its scale's other items takes its place, so the range is unchanged."
+            else f"{named}: the mean of its scale's other items takes its place, to keep the same units."
         )
     if deaths:
         yield (
