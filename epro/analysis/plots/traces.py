@@ -1,5 +1,6 @@
 """One group's data, drawn in a frame."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
 
@@ -49,8 +50,9 @@ def draw_trace(frame: Frame, plot: Plot, trace: Trace, place: int, among: int) -
 
 def _data(frame: Frame, trace: Trace, shift: float) -> list[_Datum]:
     places = {name: number for number, name in enumerate(frame.names)}
+    xs: Sequence[str | float] = trace.x
     data = []
-    for x, y, low, high in zip_longest(trace.x, trace.y, trace.low or [], trace.high or []):
+    for x, y, low, high in zip_longest(xs, trace.y, trace.low or [], trace.high or []):
         if x is not None and (at := places.get(name_of(x)) if places else float(x)) is not None:
             data.append(_Datum(at + shift, y, low, high))
     return sorted(data, key=lambda each: each.x)
