@@ -56,7 +56,8 @@ def level_at(subject: Subject, observation: Observation, anchor: Anchor) -> int 
 def level_names(observed: Observed, anchor: Anchor) -> dict[int, str]:
     """Every level in order, by its name in the study's English wording, or else by its code."""
     definition = observed.definitions[anchor.instrument]
-    score, names = definition.score(anchor.score), {}
+    score = definition.score(anchor.score)
+    names: dict[float, str] = {}
     for pack in observed.scope.packs.values():
         if pack.language == "en" and pack.wording.definition == definition:
             names = levels_of(pack.wording, score)

@@ -38,7 +38,7 @@ class MeasurementForm(forms.Form):
             self._add_retest(options, set(definitions) - {instrument})
             self.fields["dif_by"] = forms.ChoiceField(
                 label="Compare how the items work by",
-                help_text="Differential item functioning: do people with one score answer differently?",
+                help_text="Differential item functioning: do people with equal scores answer alike?",
                 choices=[("site", "Site"), ("country", "Country"), ("language", "Language")],
                 initial="site",
             )

@@ -9,6 +9,7 @@ from epro.conduct.windows import advance_windows
 from epro.schedule.protocol import DiaryPeriod, Offset, Protocol, Repeat, Visit
 from epro.studies.models import Role
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, utc
+from tests.support.graded_trial import NOW, graded_trial
 
 DAY_ONE = utc("2026-02-09T19:00")
 
@@ -70,3 +71,11 @@ def test_the_same_visit_comes_before_the_nearest_within_a_week():
     assert paired(mine, [at(2), at(-2), at(5)]) == at(-2)
     assert paired(mine, [at(7)]) == at(7)
     assert paired(mine, [at(8), at(-8)]) is None
+
+
+@pytest.mark.django_db
+def test_only_decided_central_classes_are_observed(time_machine):
+    time_machine.move_to(utc(NOW))
+    study = graded_trial().study
+    [subject] = observe(make_staff(study, Role.SPONSOR, site=None).actor, utc(NOW), study).subjects
+    assert [(each.visit, each.scores["class"]) for each in subject.central] == [("baseline", 3), ("week4", 2)]

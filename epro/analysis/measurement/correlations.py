@@ -47,9 +47,9 @@ def _with(sample: Sample, other: Definition) -> list[Table | Plot | Remark]:
         columns=[
             *(SCALE, Column(key="other", label=other.short_name, kind="text")),
             Column(key="expected", label="Expected sign", kind="text"),
-            *(N, Column(key="rho", label="ρ"), P),
+            *(N, Column(key="rho", label="Spearman’s ρ"), P),
         ],
-        rows=[each for scale in rows.values() for each in scale],
+        rows=[each for scale in rows.values() for each in _once_if_alike(scale)],
     )
     main = headline(sample.definition)
     plot = Plot(
@@ -63,3 +63,11 @@ def _with(sample: Sample, other: Definition) -> list[Table | Plot | Remark]:
         y_range=(-1, 1),
     )
     return [*(drawable(plot) if len(other.scores) > 1 else []), table]
+
+
+def _once_if_alike(rows: list[Row]) -> list[Row]:
+    """A scale that does not vary would otherwise say so against every other score."""
+    first = rows[0]
+    if len(rows) == 1 or not first.statement or len({(each.statement, each.cells["n"]) for each in rows}) > 1:
+        return rows
+    return [first.model_copy(update={"cells": first.cells | {"other": "Every score", "expected": None}})]

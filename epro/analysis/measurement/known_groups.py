@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from epro.analysis.anchors import NYHA, PAIRING, PGIS, level_at, level_names, paired
 from epro.analysis.findings import Column, Plot, Remark, Row, Section, Table
 from epro.analysis.measurement.plots import drawable, trace
-from epro.analysis.measurement.rows import INTERVAL, PUBLISHED, SCALE, N, P, row
+from epro.analysis.measurement.rows import INTERVAL, SCALE, N, P, published_column, row
 from epro.analysis.measurement.sample import Sample, headline
 from epro.analysis.observations import Observed
 from epro.instruments.definition import Score
@@ -72,7 +72,7 @@ def _parts(sample: Sample, by: _Grouping) -> Iterator[Table | Plot | Remark]:
             *(SCALE, Column(key="group", label="Group", kind="text"), N),
             *(Column(key="mean", label="Mean"), *INTERVAL, Column(key="sd", label="SD")),
             Column(key="d", label="Cohen’s d"),
-            *([PUBLISHED] if any(each.cells["published"] for each in means) else []),
+            *published_column(means),
         ],
         rows=means,
         note="Cohen’s d is against the nearest group above that has anyone in it, on their pooled SD.",

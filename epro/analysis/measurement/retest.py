@@ -5,7 +5,7 @@ from epro.analysis.findings import Column, Plot, Remark, Row, Section, Table
 from epro.analysis.measurement.choices import Choices
 from epro.analysis.measurement.pairs import Pairs, pairs_of, stable_rule
 from epro.analysis.measurement.plots import drawable, trace
-from epro.analysis.measurement.rows import INTERVAL, PUBLISHED, SCALE, N, of, published, row
+from epro.analysis.measurement.rows import INTERVAL, SCALE, N, of, published, published_column, row
 from epro.analysis.observations import Observed
 from epro.instruments.definition import Definition, Score
 from epro.statistics.retest import retest
@@ -30,7 +30,7 @@ def retest_section(observed: Observed, choices: Choices, definition: Definition)
             *(SCALE, N),
             Column(key="first_mean", label="First mean", decimals=1),
             Column(key="second_mean", label="Second mean", decimals=1),
-            *(Column(key="icc", label="ICC(2,1)"), *INTERVAL, PUBLISHED),
+            *(Column(key="icc", label="ICC(2,1)"), *INTERVAL, *published_column(rows)),
             Column(key="sem", label="SEM"),
             Column(key="half_sd", label="Half SD"),
         ],

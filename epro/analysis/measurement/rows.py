@@ -13,9 +13,8 @@ Cell = str | int | float | Range | Statement | None
 SCALE = Column(key="scale", label="Scale", kind="text")
 ITEM = Column(key="item", label="Item", kind="text")
 N = Column(key="n", label="n", kind="count")
-P = Column(key="p", label="p", kind="p")
+P = Column(key="p", label="p value", kind="p")
 INTERVAL = (Column(key="ci_low", label="95% CI from"), Column(key="ci_high", label="to"))
-PUBLISHED = Column(key="published", label="Published", kind="text")
 
 
 def row(flag: str = "", **figures: Cell) -> Row:
@@ -42,4 +41,9 @@ def number(cells: Row, key: str) -> float | None:
 
 
 def published(figures: Range | None) -> str | None:
-    return figures and f"{figures[0]:.2f} to {figures[1]:.2f}"
+    return f"{figures[0]:.2f} to {figures[1]:.2f}" if figures else None
+
+
+def published_column(rows: list[Row]) -> list[Column]:
+    known = any(each.cells["published"] for each in rows)
+    return [Column(key="published", label="Published", kind="text")] if known else []

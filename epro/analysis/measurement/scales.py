@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from epro.analysis.findings import Column, Plot, Row, Section, Table, Trace
-from epro.analysis.measurement.rows import PUBLISHED, SCALE, N, of, published, row
+from epro.analysis.measurement.rows import SCALE, N, of, published, published_column, row
 from epro.analysis.measurement.sample import Sample
 from epro.instruments.definition import Score
 from epro.statistics.alpha import ALPHA_FOR_GROUPS, ALPHA_FOR_INDIVIDUALS
@@ -110,7 +110,7 @@ def _alpha(scales: tuple[ScaleSummary, ...]) -> Iterator[Table]:
                 *(SCALE, Column(key="items", label="Items", kind="count"), N),
                 Column(key="alpha", label="Raw"),
                 Column(key="standardised", label="Standardised"),
-                PUBLISHED,
+                *published_column(rows),
                 Column(key="enough_for", label="Enough for", kind="text"),
             ],
             rows=rows,
@@ -121,7 +121,7 @@ def _alpha(scales: tuple[ScaleSummary, ...]) -> Iterator[Table]:
 
 def _histograms(scales: tuple[ScaleSummary, ...]) -> Iterator[Plot]:
     for each in scales:
-        if isinstance(found := each.distribution, Distribution):
+        if isinstance(found := each.distribution, Distribution) and found.lowest < found.highest:
             middles = [(bar.start + bar.end) / 2 for bar in found.histogram]
             yield Plot(
                 key=f"distribution_{each.name}",

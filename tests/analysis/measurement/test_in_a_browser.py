@@ -20,7 +20,6 @@ def test_a_sponsor_chooses_a_questionnaire_and_reads_its_report(site_url, desk):
     desk.get_by_role("button", name="Make the report").click()
     desk.get_by_text("Choose both occasions for the retest").wait_for()
     assert_accessible(desk)
-    desk.screenshot(path="/tmp/measurement/ask.png", full_page=True)  # LOOK
     desk.get_by_label("Retest from").select_option("baseline")
     desk.get_by_role("button", name="Make the report").click()
     desk.get_by_text("kept are the 3 whose PGIS was the same").wait_for(timeout=120_000)
