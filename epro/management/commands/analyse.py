@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 from dataclasses import asdict
 from typing import Any
@@ -39,6 +40,8 @@ class Command(score.Command):
         parser.add_argument("--json", action="store_true", help="print JSON at full precision")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        # The matrices are small, and on a busy machine threads spend most of their time waiting.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         question = Question(
             score._definition(options["instrument"]),
             against=tuple(options["against"] or ()),
