@@ -12,7 +12,7 @@ from django.db import OperationalError, ProgrammingError
 from epro.errors import Refused
 
 # These work on files alone, so they must not create a data folder or keys.
-FILE_COMMANDS = {"score"}
+FILE_COMMANDS = {"score", "analyse"}
 
 
 def main() -> None:

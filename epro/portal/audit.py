@@ -21,7 +21,7 @@ def _starting(*starts: str) -> Q:
     return Q(*(("action__startswith", start) for start in starts), _connector=Q.OR)
 
 
-_OUTPUTS = _starting("report.", "export.") | Q(action__endswith=".exported")
+_OUTPUTS = _starting("report.", "export.", "file.") | Q(action__endswith=".exported")
 _KINDS = {
     "answers": ("Answers and scores", _starting("answer", "response", "score", "handover")),
     "schedule": ("Windows and visits", _starting("assessment.", "visit.", "participant.day_one")),

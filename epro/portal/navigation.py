@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.urls import get_resolver, reverse
+from django.urls import reverse
 
 from epro.corelab.dealing import blinded_questionnaires
 from epro.studies.access import Right
@@ -70,9 +70,7 @@ def menu_for(study: Study, rights: set[Right], path: str) -> list[MenuLink]:
         (group, entry.label, reverse(f"portal:{entry.route}", args=[study.code]))
         for group, entries in MENU.items()
         for entry in entries
-        if entry.right in rights
-        and (has_interview or not entry.needs_interview)
-        and entry.route in get_resolver().namespace_dict["portal"][1].reverse_dict  # WIP
+        if entry.right in rights and (has_interview or not entry.needs_interview)
     ]
     current = max((url for _, _, url in offered if path.startswith(url)), key=len, default=None)
     return [MenuLink(group, label, url, url == current) for group, label, url in offered]

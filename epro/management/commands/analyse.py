@@ -1,5 +1,4 @@
 import json
-import os
 import sys
 from dataclasses import asdict
 from typing import Any
@@ -40,10 +39,8 @@ class Command(score.Command):
         parser.add_argument("--json", action="store_true", help="print JSON at full precision")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        # The matrices are small, and on a busy machine threads spend most of their time waiting.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         question = Question(
-            score._definition(options["instrument"]),
+            score.definition_named(options["instrument"]),
             against=tuple(options["against"] or ()),
             retest=tuple(options["retest"] or ()),
             **{name: options[name] for name in ("missing", "by", "occasion", "at", "weekly", "dates")},
@@ -54,8 +51,8 @@ class Command(score.Command):
             with open_table(source, columns, encoding=options["encoding"], sheet=options["sheet"]) as table:
                 answers = ItemValues(question.definition, table, invalid=options["invalid"])
                 forms = read_forms(question, answers, names)
-        except tuple(score._OPTION_THAT_HELPS) as error:
-            raise Refused(f"{error} {score._OPTION_THAT_HELPS[type(error)]}") from None
+        except tuple(score.OPTION_THAT_HELPS) as error:
+            raise Refused(f"{error} {score.OPTION_THAT_HELPS[type(error)]}") from None
 
         # SciPy is slow to load, so a faulty file is refused first.
         from epro.management.analysing.findings import find

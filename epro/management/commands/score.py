@@ -26,7 +26,7 @@ from epro.tables.reading import open_table
 from epro.tables.sources import UnclearSheet, open_source
 from epro.tables.writing import write_csv
 
-_OPTION_THAT_HELPS: dict[type[Refused], str] = {
+OPTION_THAT_HELPS: dict[type[Refused], str] = {
     InvalidAnswer: "Correct it, or pass --invalid missing to count such values as not answered.",
     AmbiguousDate: "Or give the order with --dates dmy, mdy or ymd.",
     UnclearEncoding: "Or name its encoding with --encoding.",
@@ -67,7 +67,7 @@ class Command(BaseCommand):
         parser.add_argument("--sheet", help="the name of the workbook's sheet to read")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        definition = _definition(options["instrument"])
+        definition = definition_named(options["instrument"])
         if options["weekly"] and not definition.diary:
             raise Refused(f"--weekly is for diaries, and {definition.short_name} is not one.")
         columns = [*item_columns(definition), *(DIARY_COLUMNS if options["weekly"] else ())]
@@ -86,8 +86,8 @@ class Command(BaseCommand):
                     else:
                         header, rows = score_rows(answers, missing=options["missing"])
                     write_csv(spool, header, rows)
-            except tuple(_OPTION_THAT_HELPS) as error:
-                raise Refused(f"{error} {_OPTION_THAT_HELPS[type(error)]}") from None
+            except tuple(OPTION_THAT_HELPS) as error:
+                raise Refused(f"{error} {OPTION_THAT_HELPS[type(error)]}") from None
             self._report_assumptions(answers)
             if hasattr(self.stdout, "reconfigure"):
                 self.stdout.reconfigure(encoding="utf-8", newline="")
@@ -108,7 +108,7 @@ class Command(BaseCommand):
             self.stderr.write(f"epro: {values} counted as missing. The first: {answers.first_invalid}")
 
 
-def _definition(instrument: str) -> Definition:
+def definition_named(instrument: str) -> Definition:
     path = Path(instrument)
     if instrument.lower() in builtin_ids() or not (path.suffix or path.is_file()):
         return builtin_definition(instrument.lower())
