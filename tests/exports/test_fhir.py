@@ -118,6 +118,11 @@ class Loaded(Exchanged):
                 (row["subject"], row["score"], float(row["value"]) if row["value"] else row["reason"])
                 for row in self.table(table)
             ]
+            if table == "scores" and (self._csv / "central_classes.csv").exists():
+                expected += [
+                    (row["subject"], "final-class", int(row["nyha_class"] or 0) or row["reason"])
+                    for row in self.table("central_classes")
+                ]
             assert len(found[effective]) == len(expected)
             assert all(found[effective].count(each) == expected.count(each) for each in expected)
 

@@ -88,7 +88,7 @@ def test_page_one_holds_six_instruments_and_text_is_printed_only_for_site_staff(
         "Class II",
         "1 level better",
         "Not asked at baseline",
-        "Done on 29 Jun 2026",
+        "Core lab, 29 Jun 2026: Awaiting grading",
         "Cross: no score",
     ):
         assert words in site[0]
