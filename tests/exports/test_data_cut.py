@@ -81,8 +81,8 @@ def test_a_cut_gives_the_files_that_an_export_gave_at_that_moment(export, monkey
     assert len(then) == 3
     for moment, before in then.items():
         cut = export(awkward.study, now=LATER, as_of=moment, sites=[] if moment == NOW else ["01"])
-    untouched = ("wide_pgis.csv", "central_classes.csv", "single_grades.csv")
-    assert all(today[name] != text for name, text in before.tables.items() if name not in untouched)
+        untouched = ("wide_pgis.csv", "central_classes.csv", "single_grades.csv")
+        assert all(today[name] != text for name, text in before.tables.items() if name not in untouched)
         for name in ("study_name", "protocol_version", "definitions", "wordings", "data_cut"):
             assert cut.manifest[name] == before.manifest[name]
         trail = cut["audit_trail"]
