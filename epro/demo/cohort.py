@@ -12,9 +12,9 @@ _NAMES = (
 )
 # Past week 4 and short of week 8: two visits, with nothing missed.
 DAYS_ENROLLED = (29, 51)
-SEVERITY = (0.08, 0.84)
+SEVERITY = (0.06, 0.96)
 # In severity, by week 8. Half of it has come by week 4.
-MEAN_CHANGE = {True: -0.24, False: 0.0}
+MEAN_CHANGE = {True: -0.3, False: 0.0}
 CHANGE_SPREAD = 0.14
 # The MLHFQ's cost of care weighs more in Chicago than in London, however ill someone is.
 COST_OF_CARE = "q15"

@@ -10,9 +10,16 @@ from django.core.management import call_command
 from django.test import Client
 from django.utils import timezone
 
+from epro.analysis import change
+from epro.analysis.measurement import choices, report
 from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
 from epro.conduct.verification import verify
+from epro.corelab.adjudicating import disputes_for
+from epro.corelab.agreement import study_agreement
+from epro.corelab.grading import queue_of
+from epro.corelab.models import FinalClass
+from epro.demo.staff import ADJUDICATOR, GRADERS, MANAGER
 from epro.responses.agenda import agenda_of
 from epro.responses.models import Response
 from epro.responses.results import results_of
@@ -40,6 +47,8 @@ def test_the_demo_is_believable_usable_and_made_once(settings):
     for code, instrument in [("DEMO-HF", "mlhfq"), ("DEMO-HCM", "hcmsq-v2")]:
         check_study(Study.objects.get(code=code, synthetic=True), instrument)
     check_variety()
+    for check in (check_core_lab, check_measurement_report, check_change_report):
+        check(Study.objects.get(code="DEMO-HF"))
     check_trail()
 
 
@@ -69,6 +78,8 @@ def check_sign_ins(printed):
         "monitor@example.org": 4,
         "interviewer@example.org": 0,
         "grader@example.org": 0,
+        "grader2@example.org": 0,
+        "grader3@example.org": 0,
         "adjudicator@example.org": 0,
         "admin@example.org": 0,
         "sponsor@example.org": 0,
@@ -78,7 +89,7 @@ def check_sign_ins(printed):
 
 def check_study(study, instrument):
     participants = list(study.participants.all())
-    assert len(participants) == 20
+    assert len(participants) == {"DEMO-HF": 46, "DEMO-HCM": 20}[study.code]
     assert {each.time_zone for each in participants} == {"Europe/London", "America/Chicago"}
     seen = Counter()
     for participant in participants:
@@ -93,6 +104,7 @@ def check_study(study, instrument):
         seen["3 of 7"] += sum(point.days_used == 3 and not point.provisional for point in series.points)
     assert min(seen["better"], seen["worse"], seen["missed"]) >= 2
     assert seen["partial"]
+    assert seen["missed"] < seen["completed"] / 8
     assert seen["3 of 7"] or instrument == "mlhfq"
 
 
@@ -108,7 +120,60 @@ def check_variety():
     assert sent.filter(answers__status="declined").exists()
     assert sent.filter(answers__reading="drawn").exists()
     waiting = Participant.objects.get(identity__name__text="Synthetic Spruce")
-    assert waiting.assessments.filter(status="open").count() == 6
+    assert waiting.assessments.filter(status="open").count() == 7
+
+
+def check_core_lab(study):
+    waiting = Counter(queue_of(GRADERS[0].staff.actor, study).values_list("round", flat=True))
+    assert waiting["first"] >= 5
+    assert waiting["repeat"] == 3
+    assert disputes_for(ADJUDICATOR.staff.actor, study).count() >= 2
+    assert FinalClass.objects.filter(decided_by="adjudicator").count() >= 2
+    assert set(FinalClass.objects.values_list("nyha_class", flat=True)) == {1, 2, 3, 4}
+    agreement = study_agreement(MANAGER.staff.actor, study, list(study.sites.all()))
+    assert agreement.flagged == 1
+    found = {each.key: [pair.result for pair in each.comparisons] for each in agreement.sections}
+    assert [each.n for each in found["repeat"]] in ([9, 12, 12], [12, 9, 12], [12, 12, 9])
+    assert [0.3 < each.kappa < 0.95 for each in found["site_grader"] + found["grader_grader"]] == [True] * 6
+
+
+def row_of(findings, table, **cells):
+    parts = [part for section in findings.sections for part in section.parts]
+    [found] = [part for part in parts if part.part == "table" and part.key == table]
+    return next(row for row in found.rows if cells.items() <= row.cells.items())
+
+
+def check_measurement_report(study):
+    actor, now = MANAGER.staff.actor, timezone.now()
+    asked = {
+        "instrument": "mlhfq",
+        "retest_first": "baseline",
+        "retest_second": "visit:week4",
+        "stable": "pgis",
+    }
+    found = report.report(actor, now, study, choices.check(actor, now, study, asked), lambda *_: None)
+    assert 0.9 < row_of(found, "alpha", scale="Total").cells["alpha"] < 0.97
+    retest = row_of(found, "retest", scale="Total").cells
+    assert retest["n"] >= 10
+    assert retest["icc"] > 0.7
+    groups = [
+        row_of(found, "by_nyha", scale="Total", group=f"NYHA {each}") for each in ("I", "II", "III", "IV")
+    ]
+    assert all(milder.cells["mean"] < worse.cells["mean"] for milder, worse in pairwise(groups))
+    assert "Uniform" in row_of(found, "dif", scale="Total", item="q15").flag
+
+
+def check_change_report(study):
+    asked = {"instrument": "mlhfq", "by_arm": True, "control": "Control"}
+    found = change.findings(MANAGER.staff.actor, timezone.now(), study, asked, lambda *_: None)
+    assert row_of(found, "c_statistic", visit="Week 4").cells["low"] > 0.5
+    assert row_of(found, "anchor_correlation", visit="Week 4").cells["usable"] == "Yes"
+    views = {
+        view: row_of(found, "sensitivity", view=view, arm="Control").cells
+        for view in ("Strict", "Prorated", "Deaths carried forward", "Deaths as worst score")
+    }
+    assert views["Prorated"]["n"] > views["Strict"]["n"]
+    assert views["Deaths as worst score"]["mean_change"] > views["Deaths carried forward"]["mean_change"]
 
 
 def check_trail():

@@ -2,14 +2,17 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
+from django.db import transaction
 
 from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
 from epro.conduct.verification import verify
 from epro.demo.making import STUDIES, make_demo
-from epro.demo.staff import COORDINATOR
+from epro.demo.oversight import ARMS
+from epro.demo.staff import ACCOUNTS, COORDINATOR, GRADERS, existing_accounts
 from epro.errors import Refused
 from epro.responses.agenda import agenda_of
+from epro.schedule.templates import mlhfq_every_four_weeks
 from epro.studies.models import Participant, Staff, Study
 from tests.support.builders import complete_form, make_study, utc
 
@@ -41,28 +44,49 @@ def test_whatever_the_hour_each_visitor_is_mid_study_with_a_form_open(moment):
     assert_ready(make_demo(now=utc(moment), studies=VISITORS_ONLY), utc(moment))
 
 
-def test_a_second_run_changes_nothing():
-    visitors = make_demo(now=NOW, studies=VISITORS_ONLY)
+def test_later_runs():
+    first = make_demo(now=NOW, studies=VISITORS_ONLY)
+    check_a_second_run_changes_nothing(first)
+    for days in (10, 28, 400):
+        with transaction.atomic():
+            check_forms_are_open_and_the_trail_intact(NOW + timedelta(days=days))
+            transaction.set_rollback(True)
+    check_a_visitor_who_has_answered_is_followed_by_another(first)
+
+
+def check_a_second_run_changes_nothing(first):
     entries = Entry.objects.count()
-    assert make_demo(now=NOW + timedelta(minutes=5), studies=VISITORS_ONLY) == visitors
+    assert make_demo(now=NOW + timedelta(minutes=5), studies=VISITORS_ONLY) == first
     assert Entry.objects.count() == entries
 
 
-@pytest.mark.parametrize("days", [10, 28, 400])
-def test_a_run_long_afterwards_still_has_forms_open_and_an_intact_trail(days):
-    make_demo(now=NOW, studies=VISITORS_ONLY)
-    later = NOW + timedelta(days=days)
+def check_forms_are_open_and_the_trail_intact(later):
     assert_ready(make_demo(now=later, studies=VISITORS_ONLY), later)
     assert verify(actor=SYSTEM, now=later).problems == []
 
 
-def test_a_visitor_who_has_answered_is_followed_by_another():
-    first = make_demo(now=NOW, studies=VISITORS_ONLY)
+def check_a_visitor_who_has_answered_is_followed_by_another(first):
     complete_form(first["DEMO-HCM"], "hcmsq-v2", now=NOW)
     second = make_demo(now=NOW, studies=VISITORS_ONLY)
     assert_ready(second, NOW)
     assert second["DEMO-HF"] == first["DEMO-HF"]
     assert Participant.objects.count() == 3
+
+
+def test_a_demo_with_one_grader_and_an_earlier_protocol_still_starts(monkeypatch):
+    accounts = [each for each in ACCOUNTS if each not in GRADERS[1:]]
+    earlier = replace(
+        VISITORS_ONLY[0],
+        protocol=mlhfq_every_four_weeks().model_copy(update={"arms": ARMS}),
+        features=(),
+        study_features=(),
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr("epro.demo.staff.ACCOUNTS", accounts)
+        make_demo(now=NOW, studies=(earlier,))
+    visitor = make_demo(now=NOW, studies=VISITORS_ONLY[:1])["DEMO-HF"]
+    assert agenda_of(visitor, NOW).open[0].definition.id == "mlhfq"
+    assert existing_accounts() == accounts
 
 
 def test_a_database_with_a_real_study_is_left_alone():
