@@ -38,7 +38,8 @@ def table_csv(table: Table) -> str:
 
 
 def write_bundle(findings: Findings, pdf: bytes | None, into: IO[bytes]) -> None:
-    about: list[list[object]] = [["Report", findings.title], *map(list, findings.about.items())]
+    about: list[list[object]] = [["Report", findings.title]]
+    about += [[label, value] for label, value in findings.about.items()]
     about += [["Remark", remark.text] for remark in findings.remarks]
     columns: list[list[object]] = []
     with ZipFile(into, "w", ZIP_DEFLATED) as bundle:

@@ -1,11 +1,8 @@
 """The core lab's final classes and single grades, as they stood at the cut."""
 
-import hmac
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
-
-from django.conf import settings
 
 from epro.corelab.models import FinalClass, GradingCase, Reading
 from epro.exports.records import CodedClass, CodedGrade
@@ -54,11 +51,8 @@ class Graded:
             ):
                 response = self._interviews[each.response_id]
                 if self._scope.filters.has_date(response.answered_on):
-                    grader, at = (
-                        _pseudonym(self._scope.study.pk, each.grader_id),
-                        each.mended_at or each.graded_at,
-                    )
-                    grade = (each.round, grader, each.nyha_class, at)
+                    at = each.mended_at or each.graded_at
+                    grade = (each.round, self._scope.graders[each.grader_id], each.nyha_class, at)
                     yield each.participant_id, CodedGrade._make((*_about(response), *grade))
 
 
@@ -82,9 +76,3 @@ def _coded(central: CentralClass, baseline: CentralClass | None) -> CodedClass:
     decision = ("", final.decided_by, final.decided_at) if final else (AWAITING, "", None)
     flag = (True, report.timing) if report else (False, "")
     return CodedClass._make((*_about(response), value, *decision, *flag, central is baseline, base, change))
-
-
-def _pseudonym(study_id: int, staff_id: int) -> str:
-    """The same in every export of a study, and different in another study."""
-    digest = hmac.new(settings.EPRO_AUDIT_KEY.encode(), f"grader {study_id} {staff_id}".encode(), "sha256")
-    return f"G{digest.hexdigest()[:8].upper()}"

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 from django.db.models import QuerySet
 
 from epro.audit.actors import Actor
 from epro.audit.models import FreeText
 from epro.audit.trail import chain_name
+from epro.corelab.agreement import graders_in_order
 from epro.exports.checking import checked_filters, may_export_grades
 from epro.exports.data_cut import lengths_at
 from epro.exports.filters import EVERYTHING, Filters
@@ -48,6 +50,11 @@ class Scope:
     def interviews(self) -> list[str]:
         """The instruments that the core lab grades."""
         return [key for key, versions in self.definitions.items() if is_blinded(versions[-1])]
+
+    @cached_property
+    def graders(self) -> dict[int, str]:
+        """By staff id, with the numbers that the agreement page gives them."""
+        return {pk: f"G{number}" for number, pk in enumerate(graders_in_order(self.study), 1)}
 
     @property
     def cut(self) -> datetime:

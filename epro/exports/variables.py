@@ -142,8 +142,8 @@ _KINDS_BY_TYPE = ((datetime, Kind.TIME), (date, Kind.DATE), (float, Kind.DECIMAL
 def column_variable(name: str, values: list[object]) -> Variable:
     """A described column keeps its type when it is empty. Any other takes the type of its values."""
     if name == "nyha_class":
-        labels = {code: f"Class {numeral}" for code, numeral in CLASSES.items()}
-        return Variable(name, "NYHA class given by the core lab", Kind.RANK, labels, values=values)
+        classes = {code: f"Class {numeral}" for code, numeral in CLASSES.items()}
+        return Variable(name, "NYHA class given by the core lab", Kind.RANK, classes, values=values)
     if name in _FLAGS:
         return Variable(name, _FLAGS[name], Kind.CATEGORY, YES_NO, values=values)
     for kind, labels in _COLUMNS.items():

@@ -24,7 +24,8 @@ def complete_cases(rows: Sequence[Sequence[float | None]] | Numbers) -> Numbers:
     if not len(rows):
         return np.empty((0, 0))
     matrix = np.array(rows, dtype=float)
-    return matrix[np.isfinite(matrix).all(axis=1)]
+    complete: Numbers = matrix[np.isfinite(matrix).all(axis=1)]
+    return complete
 
 
 def varies(values: Numbers, *, among: Numbers | None = None) -> bool:

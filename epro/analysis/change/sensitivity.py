@@ -75,10 +75,10 @@ def _at_main_visit(focus: Focus, views: list[View]) -> Table:
             pairs = zip(group.courses, usual.courses, strict=True)
             differing = sum(one.changes.get(main.key) != other.changes.get(main.key) for one, other in pairs)
             n, count = len(group.changes(main)), figures.responders(focus, group, main)
-            cells = figures.change_cells(group, main) | {"view": view.label, "differing": differing}
-            rows.append(
-                row(group, cells | {"responders": count, "responder_share": count / n if n else None})
-            )
+            cells = figures.change_cells(group, main)
+            cells.update(view=view.label, differing=differing)
+            cells.update(responders=count, responder_share=count / n if n else None)
+            rows.append(row(group, cells))
     columns = [_VIEW, N, Column(key="differing", label="Differ", kind="count"), *MEAN_CHANGE, *SIZES]
     note = "Differ: participants whose change is added, lost or altered, against the main result."
     title = f"Change at {main.label} in each view"

@@ -2,8 +2,6 @@
 
 from datetime import datetime
 
-from threadpoolctl import threadpool_limits
-
 from epro.analysis.findings import Findings
 from epro.analysis.measurement.choices import Choices
 from epro.analysis.measurement.correlations import correlations_section
@@ -35,9 +33,7 @@ def report(actor: Actor, now: datetime, study: Study, choices: Choices, progress
     def fitted(done: int, total: int) -> None:
         progress(int(everyone * (_READING + (1 - _READING) * done / total)), everyone)
 
-    # The matrices are small: BLAS threads would mostly wait for each other, at five times the cost.
-    with threadpool_limits(1):
-        found = report_on(observed, choices, fitted)
+    found = report_on(observed, choices, fitted)
     progress(everyone, everyone)
     return found
 

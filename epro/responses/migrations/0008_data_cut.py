@@ -5,23 +5,37 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('responses', '0007_reminder_planning'),
-        ('studies', '0008_protocol_drafts'),
+        ("responses", "0007_reminder_planning"),
+        ("studies", "0008_protocol_drafts"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='DataCut',
+            name="DataCut",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('as_of', models.DateTimeField()),
-                ('lengths', models.TextField()),
-                ('study', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='data_cuts', to='studies.study')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("as_of", models.DateTimeField()),
+                ("lengths", models.TextField()),
+                (
+                    "study",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="data_cuts",
+                        to="studies.study",
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('study', 'as_of'), name='one_cut_per_moment')],
+                "constraints": [
+                    models.UniqueConstraint(fields=("study", "as_of"), name="one_cut_per_moment")
+                ],
             },
         ),
     ]
