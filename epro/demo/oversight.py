@@ -1,5 +1,6 @@
 """The staff's part: arms, alerts, queries, corrections, signatures, unblinding, withdrawals and deaths."""
 
+from collections.abc import Callable
 from datetime import datetime, time, timedelta
 from functools import partial
 
@@ -24,14 +25,15 @@ LEFT_OPEN = timedelta(days=4)
 
 def oversee(timeline: Timeline) -> None:
     story = timeline.story
-    for day, event in [
+    events: list[tuple[int | None, Callable[[Timeline, datetime], None]]] = [
         (story.screening_days, _allocate),
         (story.withdraws_on, partial(_end, Participant.Status.WITHDRAWN, "Synthetic: moved away.")),
         (story.dies_on, partial(_end, Participant.Status.DIED, "Synthetic: reported by the family.")),
         (story.queried_on, _query),
         (story.signed_on, _sign),
         (story.unblinded_on, _report_unblinding),
-    ]:
+    ]
+    for day, event in events:
         if day is not None:
             timeline.at(timeline.moment(timeline.date_of(day), AFTERNOON), partial(event, timeline))
     timeline.at(timeline.present - LEFT_OPEN, partial(_acknowledge, timeline))
