@@ -1,14 +1,14 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand
 from django.utils import timezone
 
 from epro.errors import Refused
+from epro.management.command import EproCommand
 from epro.portal.staff_mail import address_of
 from epro.studies.accounts import first_administrator_token, has_administrator
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Print the link that creates the first administrator."
 
     def handle(self, *args: Any, **options: Any) -> None:

@@ -1,14 +1,15 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from epro.management.backups.keys import KEYS, from_environment, sealed_with_another_key
 from epro.management.backups.taking import take_backup
+from epro.management.command import EproCommand
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Write everything needed to rebuild this instance to a new file. The site can stay in use."
 
     def add_arguments(self, parser: CommandParser) -> None:

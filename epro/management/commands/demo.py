@@ -4,11 +4,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from epro.demo.making import make_demo
 from epro.demo.staff import existing_accounts
+from epro.management.command import EproCommand
 from epro.management.serving import add_port_argument, check_port, prepare, serve
 from epro.studies.links import link_url
 
@@ -24,7 +25,7 @@ def _collecting_rarely() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Make two synthetic studies, once, and serve them on this computer."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -3,7 +3,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from epro.audit.actors import COMMAND_LINE
@@ -11,13 +11,14 @@ from epro.errors import Refused
 from epro.exports.filters import TABLES, Filters
 from epro.exports.manifest import MANIFEST
 from epro.exports.running import FORMATS, export_to_folder
+from epro.management.command import EproCommand
 from epro.studies.setup import find_study
 
 When = TypeVar("When", bound=date)
 _DATE, _MOMENT = "2026-06-30", "2026-06-30T23:59:59+01:00"
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Export a study's coded data, with no identity, into a new or empty folder."
     # The checks would load every page of the portal.
     requires_system_checks = ()

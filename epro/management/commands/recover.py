@@ -1,21 +1,22 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 from django.db import transaction
 from django.utils import timezone
 
 from epro.audit.actors import COMMAND_LINE
 from epro.errors import Refused
+from epro.management.command import EproCommand
 from epro.portal.staff_mail import issue_reset_link, reset_terms
 from epro.studies.accounts import reset_second_factor
 from epro.studies.models import Staff
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Print a link with which a staff member chooses a new password."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("email")
+        parser.add_argument("email", metavar="EMAIL", help="the address with which they sign in")
         parser.add_argument("--second-factor", action="store_true", help="also remove their second factor")
 
     def handle(self, *args: Any, email: str, second_factor: bool, **options: Any) -> None:

@@ -4,11 +4,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from epro.audit.actors import COMMAND_LINE
 from epro.errors import Refused
+from epro.management.command import EproCommand
 from epro.reports.archive import write_archive
 from epro.reports.editions import edition_for
 from epro.reports.paper_sizes import PAPER_SIZES
@@ -22,7 +23,7 @@ from epro.studies.setup import find_study
 Writer = Callable[[IO[bytes]], object]
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Write PDF reports, a single response, a site's reports as one zip, or archive copies."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -1,15 +1,16 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from epro.audit.actors import COMMAND_LINE
 from epro.management.backups.keys import KEYS
 from epro.management.backups.restoring import restore_backup
+from epro.management.command import EproCommand
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Rebuild an instance from a backup, in a database that holds no data."
 
     def add_arguments(self, parser: CommandParser) -> None:

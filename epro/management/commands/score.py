@@ -3,7 +3,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, get_args
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 
 from epro.errors import Refused
 from epro.instruments.answers import InvalidAnswer
@@ -19,6 +19,7 @@ from epro.instruments.sheets import (
     score_rows,
     score_weeks,
 )
+from epro.management.command import EproCommand
 from epro.tables.dates import DATE_ORDERS, AmbiguousDate
 from epro.tables.encodings import UnclearEncoding, detect_encoding
 from epro.tables.limits import MEGABYTE
@@ -34,13 +35,9 @@ OPTION_THAT_HELPS: dict[type[Refused], str] = {
 }
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Score a CSV, TSV or xlsx file of answers and print the scores as CSV. Needs no database."
     requires_system_checks = []
-    suppressed_base_arguments = {
-        *("--version", "--verbosity", "--settings", "--pythonpath", "--traceback"),
-        *("--no-color", "--force-color"),
-    }
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(

@@ -1,15 +1,16 @@
 from typing import Any
 
 from django.conf import settings
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 from django.utils import timezone
 
+from epro.management.command import EproCommand
 from epro.management.serving import add_port_argument, check_port, prepare, serve
 from epro.portal.staff_mail import address_of
 from epro.studies.accounts import first_administrator_token, has_administrator
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Bring the database up to date and serve the site on this machine."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -1,15 +1,15 @@
 from typing import Any
 
 from django.conf import settings
-from django.core.management.base import BaseCommand
 from django.utils import timezone
 
 from epro.conduct.tick import tick
 from epro.jobs.running import run_waiting
 from epro.jobs.sweeping import sweep_jobs
+from epro.management.command import EproCommand
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Do one round of background work: open and close windows, send reminders, and make waiting files."
 
     def handle(self, *args: Any, **options: Any) -> None:

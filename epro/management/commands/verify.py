@@ -1,14 +1,15 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from epro.audit.actors import COMMAND_LINE
 from epro.conduct.verification import verify
 from epro.errors import Refused
+from epro.management.command import EproCommand
 
 
-class Command(BaseCommand):
+class Command(EproCommand):
     help = "Check the audit chains, and the stored answers and scores against them."
 
     def add_arguments(self, parser: CommandParser) -> None:
