@@ -114,6 +114,15 @@ def test_a_site_is_edited_but_keeps_a_code_that_is_in_use(manager, study):
     assert study.sites.get(code="01").phone == "020 7946 0002"
 
 
+@pytest.mark.parametrize("field", ["phone", "emergency_number"])
+def test_a_site_needs_numbers_that_a_patient_can_call(manager, study, field):
+    url, site = "/studies/TEST/setup/sites/add/", SITE | {"code": "09"}
+    assert "Give a number that a patient can call" in manager.post(url, site | {field: "TBC"}).text
+    assert not study.sites.filter(code="09").exists()
+    manager.post(url, site | {field: "999 or 112"})
+    assert getattr(study.sites.get(code="09"), field) == "999 or 112"
+
+
 def test_another_studys_site_is_not_found(manager):
     site = make_study(code="OTHER").sites.first()
     assert manager.post(f"/studies/TEST/setup/sites/{site.pk}/", SITE).status_code == 404
