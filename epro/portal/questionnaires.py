@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from django import forms
 from django.http import Http404, HttpResponse
+from django.template.defaultfilters import pluralize
 from django.urls import path
 from django.utils.http import content_disposition_header
 
@@ -50,9 +51,10 @@ def attachment(content: bytes, name: str, content_type: str) -> HttpResponse:
 
 
 def _scheduled(protocol: Protocol, instrument: str) -> list[str]:
+    periods = sum(each.instrument == instrument for each in protocol.diaries)
     return [
         *(visit.name for visit in protocol.visits if instrument in visit.forms),
-        *(f"{each.name} (daily)" for each in protocol.diaries if each.instrument == instrument),
+        *([f"Daily in {periods} diary period{pluralize(periods)}"] if periods else []),
         *(f"Every {each.every_days} days" for each in protocol.repeats if each.instrument == instrument),
     ]
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import time
 
 from epro.instruments.definition import AlertRule, AnswerAlert, ChangeAlert, Definition
-from epro.schedule.protocol import DAY_ONE, ENROLMENT, Offset, Protocol
+from epro.instruments.weekly import DAYS_IN_WEEK
+from epro.schedule.protocol import DAY_ONE, ENROLMENT, DiaryPeriod, Offset, Protocol
 
 # Every other field of Protocol is a general setting, which is shown and compared with no further code.
 _NOT_SETTINGS = {
@@ -48,6 +49,7 @@ class Line:
     name: str
     facts: Mapping[str, str]
     instrument: str = ""
+    hint: str = ""
 
     @property
     def title(self) -> str:
@@ -131,6 +133,16 @@ def _when(protocol: Protocol, offset: Offset) -> str:
     return f"{day} from {anchor}"
 
 
+def _week_names(period: DiaryPeriod) -> str:
+    """Explains a name such as “Week”, which is only the stem of its weeks' names."""
+    first, last = period.first, period.last
+    # There is no day 0.
+    days = last.day - first.day + (0 if first.day < 0 < last.day else 1)
+    if first.anchor == last.anchor and days <= DAYS_IN_WEEK:
+        return ""
+    return f"{period.name} 1, 2, …"
+
+
 def _schedule(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iterator[Line]:
     for visit in protocol.visits:
         facts = {
@@ -146,7 +158,7 @@ def _schedule(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iter
             "First day": _when(protocol, period.first),
             "Last day": _when(protocol, period.last),
         }
-        yield Line("diaries", period.key, "Diary period", period.name, facts)
+        yield Line("diaries", period.key, "Diary period", period.name, facts, hint=_week_names(period))
     for repeat in protocol.repeats:
         facts = {
             "Form": definitions[repeat.instrument].short_name,

@@ -40,6 +40,17 @@ def test_every_setting_has_a_field():
     assert set(SettingsForm.base_fields) == set(SETTINGS)
 
 
+def test_a_diary_period_of_several_weeks_shows_how_they_are_named(client):
+    study = make_study(Protocol(), live=False)
+    client.force_login(make_staff(study, Role.MANAGER, site=None))
+    send(client, "schedule/diaries/add/", name="Week", instrument="hcmsq-v2", last_day=8)
+    send(client, "schedule/diaries/add/", name="Final", instrument="hcmsq-v2", first_day=15, last_day=21)
+    page = text_of(client.get(PAGE))
+    assert "Week 1, 2, …" in page
+    assert "Final 1" not in page
+    assert "Daily in 2 diary periods" in text_of(client.get("/studies/TEST/questionnaires/"))
+
+
 def test_a_draft_study_uses_each_edit_at_once_unless_it_breaks_a_rule(client):
     study = make_study(Protocol(), live=False)
     client.force_login(make_staff(study, Role.MANAGER, site=None))
