@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.http import HttpResponse
 from django.urls import path
 
@@ -27,20 +28,21 @@ class ContactForm(forms.Form):
         label="E-mail",
         required=False,
         max_length=LONGEST_DETAIL,
-        help_text="Reminders go here. Without it, hand over the printed card.",
+        help_text="For reminders. If they get none, hand over the printed card.",
     )
     phone = forms.CharField(required=False, max_length=LONGEST_DETAIL, widget=forms.TelInput)
     consent_on = DateField(label="Consent date", required=False)
 
 
 def _channel_field(current: str) -> forms.Field:
+    caveat = "" if settings.SMS_URL else " No text service is set up, so reminders go by e-mail."
     return forms.TypedChoiceField(
         label="Preferred channel",
         choices=Participant.Channel.choices,
         initial=current,
         required=False,
         empty_value=current,
-        help_text="“Text message” needs a mobile number. epro sends no texts yet, so reminders go by e-mail.",
+        help_text=f"“Text message” needs a mobile number.{caveat}",
     )
 
 

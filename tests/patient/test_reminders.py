@@ -144,3 +144,12 @@ def test_with_nothing_to_come_no_calendar_is_offered(participant):
     participant.study.participants.update(status="paused")
     assert "Add to my calendar" not in client.get("/me/reminders/").text
     assert client.get("/me/reminders.ics").url == "/me/"
+
+
+def test_the_stop_page_offers_larger_text_and_a_number_to_tap(client, stop_link):
+    page = client.get(stop_link, follow=True).text
+    assert 'href="tel:020 7946 0001"' in page
+    assert 'href="/me/text-size/?size=larger&amp;next=/me/stop/"' in page
+    larger = client.get("/me/text-size/?size=larger&next=/me/stop/", follow=True).text
+    assert 'class="page larger"' in larger
+    assert "Stop your reminders?" in larger

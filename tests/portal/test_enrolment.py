@@ -3,7 +3,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import connections
 from django.test import Client
+from django.utils import timezone
 
+from epro.reminders.models import Preference
+from epro.reminders.preferences import opt_out
 from epro.studies.identity import Contact, contact_of
 from epro.studies.links import link_url
 from epro.studies.models import Participant, Study
@@ -13,6 +16,8 @@ from tests.support.translated import add_pack
 ENROL = "/studies/TEST/enrol/"
 FORM = {"site": "01", "name": "<b>Ann</b>", "email": "ann@example.org", "submission": "one"}
 DETAILS = "/studies/TEST/participants/01-001/details/"
+LINK = "/studies/TEST/participants/01-001/link/"
+TEXT_SERVICE = "http://account:token@127.0.0.1?from=+15005550006"
 
 
 def test_enrolment_ends_on_the_link_and_a_card_that_names_no_study(coordinator, study):
@@ -96,3 +101,40 @@ def test_a_language_with_no_wording_is_warned_of_before_saving_and_while_it_hold
 def test_a_language_that_the_study_does_not_offer_is_refused(coordinator):
     assert "Select a valid choice" in coordinator.post(ENROL, FORM | {"language": "de"}).text
     assert not Participant.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("language", "heading"), [("es", "Su enlace personal"), ("fr", "Your personal link")]
+)
+def test_the_card_is_in_the_participants_language_if_it_has_a_catalogue(
+    coordinator, study, language, heading
+):
+    make_participant(study)
+    Participant.objects.update(language=language)
+    portal, _, card = coordinator.get(LINK).text.partition('class="qr-card"')
+    assert heading in card
+    assert "Print the card" in portal
+
+
+@pytest.mark.parametrize(
+    ("service", "email", "said"),
+    [
+        (TEXT_SERVICE, "", "Reminders carry it to +447400123456."),
+        (TEXT_SERVICE, "ann@example.org", "Reminders carry it to +447400123456."),
+        ("", "ann@example.org", "Reminders carry it to ann@example.org."),
+        ("", "", "no text service is set up. Hand over the card."),
+    ],
+)
+def test_staff_read_where_reminders_go_for_someone_who_prefers_texts(
+    coordinator, settings, service, email, said
+):
+    settings.SMS_URL = service
+    assert ("No text service is set up" in coordinator.get(ENROL).text) == (not service)
+    form = FORM | {"email": email, "phone": "+447400123456", "channel": "sms"}
+    assert said in coordinator.post(ENROL, form, follow=True).text
+
+
+def test_the_link_page_promises_no_reminders_once_they_are_stopped(coordinator, study):
+    participant = make_participant(study)
+    opt_out(actor=participant.actor, now=timezone.now(), participant=participant, via=Preference.Via.LINK)
+    assert "They have stopped their reminders. Hand over the card." in coordinator.get(LINK).text
