@@ -40,12 +40,28 @@ PANELS = [
 
 @participant_page(Right.VIEW_RECORDS)
 def show_participant(scope: ParticipantScope) -> HttpResponse:
-    panels = [
-        (f"portal/participant/{panel.template}", panel.build(scope))
-        for panel in PANELS
-        if panel.right in scope.rights
-    ]
-    return scope.render("portal/participant.html", {"panels": panels, "pdf_problem": pdf_problem()})
+    built = {panel.template: panel.build(scope) for panel in PANELS if panel.right in scope.rights}
+    page = {
+        "panels": [(f"portal/participant/{template}", panel) for template, panel in built.items()],
+        "contents": _contents(built),
+        "pdf_problem": pdf_problem(),
+    }
+    return scope.render("portal/participant.html", page)
+
+
+def _contents(built: dict[str, Any]) -> list[tuple[str, str]]:
+    """The anchors and names of the panels that lie several screens down, below the scores."""
+    schedule = built["schedule.html"]
+    contents = [("forms", "Forms")] if schedule["has_forms"] else []
+    if schedule["visits"]:
+        contents.append(("visits", "Visits"))
+    for definition in (diary["definition"] for diary in built["diary.html"]):
+        contents.append(
+            (f"diary-{definition.id}", "Diary" if len(built["diary.html"]) == 1 else definition.short_name)
+        )
+    if "messages.html" in built:
+        contents.append(("messages", "Reminders"))
+    return [*contents, ("signatures", "Signatures"), ("participation", "Participation")]
 
 
 urlpatterns = [path(PARTICIPANT, show_participant, name="participant")]

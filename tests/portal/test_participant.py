@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 from io import BytesIO
 from zipfile import ZipFile
@@ -71,3 +72,13 @@ def test_a_download_holds_only_my_site(coordinator, study, participant):
     assert b"01-001" in contents
     assert b"02-001" not in contents
     assert "There is no export format" in coordinator.post("/studies/TEST/exports/", {"format": "doc"}).text
+
+
+@pytest.mark.parametrize(("role", "reminders"), [(Role.COORDINATOR, True), (Role.MONITOR, False)])
+def test_the_links_at_the_top_lead_to_panels_that_the_reader_has(client, study, participant, role, reminders):
+    client.force_login(make_staff(study, role))
+    page = client.get(PAGE).text
+    anchors = re.findall(r'href="#([^"]+)"', page.partition("On this page")[2].partition("</nav>")[0])
+    assert {"forms", "diary-hcmsq-v2", "participation"} <= set(anchors)
+    assert ("messages" in anchors) == reminders
+    assert [anchor for anchor in anchors if f'id="{anchor}"' not in page] == []
