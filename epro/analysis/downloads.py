@@ -6,7 +6,7 @@ from io import BytesIO, StringIO
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from epro.analysis.findings import Findings, Plot, Table
+from epro.analysis.findings import Findings, Plot, Remark, Table
 from epro.analysis.plots import panels_of
 from epro.tables.writing import write_csv
 
@@ -41,6 +41,8 @@ def write_bundle(findings: Findings, pdf: bytes | None, into: IO[bytes]) -> None
     about: list[list[object]] = [["Report", findings.title]]
     about += [[label, value] for label, value in findings.about.items()]
     about += [["Remark", remark.text] for remark in findings.remarks]
+    for section in findings.sections:
+        about += [[section.title, part.text] for part in section.parts if isinstance(part, Remark)]
     columns: list[list[object]] = []
     with ZipFile(into, "w", ZIP_DEFLATED) as bundle:
         bundle.writestr(FINDINGS, findings.model_dump_json(indent=1))

@@ -13,7 +13,8 @@ from django.utils.html import escape
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from epro.analysis.findings import Findings
+from epro.analysis.downloads import write_bundle
+from epro.analysis.findings import Findings, Remark, Section
 from epro.audit.models import Entry
 from epro.jobs.asking import start_job
 from epro.jobs.kinds import KINDS
@@ -84,6 +85,12 @@ def test_without_pango_the_page_rounds_and_the_tables_do_not(ask, client):
     assert Findings.model_validate_json(tables.read("findings.json")) == awkward_findings()
     actions = Entry.objects.filter(action__startswith="file.").order_by("pk").values_list("action", flat=True)
     assert list(actions) == ["file.requested", "file.viewed", "file.downloaded"]
+
+
+def test_a_sections_remarks_go_with_the_tables():
+    section = Section(title="Retest", parts=[Remark(text="Only the unchanged.")])
+    write_bundle(Findings(title="Report", about={}, remarks=[], sections=[section]), None, made := BytesIO())
+    assert "Retest,Only the unchanged." in ZipFile(made).read("about.csv").decode()
 
 
 def test_the_pdf_is_tagged_fits_the_sites_paper_and_names_itself_on_each_page(ask, client, tmp_path):

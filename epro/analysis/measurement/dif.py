@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from epro.analysis.findings import Column, Plot, Remark, Row, Section, Table
 from epro.analysis.measurement.plots import drawable, trace
-from epro.analysis.measurement.rows import ITEM, SCALE, Cell, N, row
+from epro.analysis.measurement.rows import ITEM, SCALE, TOPIC, Cell, N, row
 from epro.analysis.measurement.sample import Case, Sample, headline
-from epro.instruments.definition import Score
+from epro.instruments.definition import Definition, Score
 from epro.statistics.dif import LEAST_GAIN, SIGNIFICANCE, Dif, item_dif
 from epro.statistics.items import CodedForms
 from epro.statistics.statement import Statement
@@ -45,22 +45,40 @@ def dif_section(sample: Sample, by: str, fitted: Callable[[int, int], None]) -> 
     if not models and len(reasons) == 1:
         return Section(title=title, parts=[Remark(text=f"{reasons.pop()[:-1]} (n = {len(groups):,}).")])
     main = headline(sample.definition) if headline(sample.definition) in scales else scales[0]
-    plot = _plot(main, by, [_verdict(*each) for each in found if each[0] is main])
-    return Section(title=title, parts=[*_compared(models), *drawable(plot), *_tables(found, by)])
+    shared = _shared_notes(models)
+    verdicts = [_verdict(sample.definition, *each, shared) for each in found]
+    plot = _plot(
+        main, by, [each for each, (scale, _, _) in zip(verdicts, found, strict=True) if scale is main]
+    )
+    parts: list[Table | Plot | Remark] = [
+        *_compared(models, shared),
+        *drawable(plot),
+        *_tables(found, verdicts, by),
+    ]
+    return Section(title=title, parts=parts)
 
 
-def _compared(models: list[Dif]) -> list[Remark]:
+def _shared_notes(models: list[Dif]) -> list[str]:
+    """What holds for every item is said once, so that an item's own note stands out."""
+    return [
+        note for first in models[:1] for note in first.notes if all(note in each.notes for each in models)
+    ]
+
+
+def _compared(models: list[Dif], shared: list[str]) -> list[Remark]:
     if not models:
         return []
     groups = ", ".join(f"{name} (n = {n:,})" for name, n in max(models, key=lambda m: m.n).groups.items())
-    return [Remark(text=f"The groups, for the item with the most cases: {groups}.")]
+    return [Remark(text=" ".join([f"The groups, for the item with the most cases: {groups}.", *shared]))]
 
 
 def _plot(scale: Score, by: str, rows: list[Row]) -> Plot:
+    flagged = ", ".join(str(each.cells["item"]) for each in rows if each.flag) or "none"
     return Plot(
         key="dif",
         title=f"What {by} adds to each item’s model: {scale.label}",
-        description=f"The gain in Nagelkerke’s R² from adding {by} and its interaction with the score.",
+        description=f"The gain in Nagelkerke’s R² from adding {by} and its interaction with the score. "
+        f"A bar over the line is flagged only if its p is under {SIGNIFICANCE} too. Flagged: {flagged}.",
         kind="bars",
         x_label="Item",
         y_label="Gain in R²",
@@ -69,18 +87,18 @@ def _plot(scale: Score, by: str, rows: list[Row]) -> Plot:
     )
 
 
-def _tables(found: list[tuple[Score, str, Dif | Statement]], by: str) -> list[Table]:
-    verdicts = Table(
+def _tables(found: list[tuple[Score, str, Dif | Statement]], verdicts: list[Row], by: str) -> list[Table]:
+    by_item = Table(
         key="dif",
         title=f"Items by {by}",
         columns=[
-            *(SCALE, ITEM, N),
+            *(SCALE, ITEM, TOPIC, N),
             Column(key="overall_chi_squared", label="Overall χ²"),
             Column(key="overall_df", label="df", kind="count"),
             Column(key="overall_p", label="p", kind="p"),
             Column(key="overall_gain", label="Gain in R²", decimals=3),
         ],
-        rows=[_verdict(*each) for each in found],
+        rows=verdicts,
         note=f"Ordinal logistic models of each item on its scale’s score, then adding {by}, then their "
         "interaction. The overall test is of both additions. An item is flagged where its p is under "
         f"{SIGNIFICANCE} and Nagelkerke’s R² gains more than {LEAST_GAIN}. "
@@ -107,17 +125,18 @@ def _tables(found: list[tuple[Score, str, Dif | Statement]], by: str) -> list[Ta
     ]
     note = "Each step is tested against the one before: the score on 1 df, the others on half the overall df."
     by_step = Table(key="dif_steps", title="The models, step by step", columns=columns, rows=rows, note=note)
-    return [verdicts, by_step] if rows else [verdicts]
+    return [by_item, by_step] if rows else [by_item]
 
 
 def _figures(found: Dif, steps: list[str], names: tuple[str, ...]) -> dict[str, Cell]:
     return {f"{step}_{name}": getattr(getattr(found, step), name) for step in steps for name in names}
 
 
-def _verdict(scale: Score, key: str, found: Dif | Statement) -> Row:
+def _verdict(definition: Definition, scale: Score, key: str, found: Dif | Statement, said: list[str]) -> Row:
+    topic = definition.item(key).topic
     if isinstance(found, Statement):
-        return row(scale=scale.label, item=key, n=found.n, overall=found)
+        return row(scale=scale.label, item=key, topic=topic, n=found.n, overall=found)
     figures = _figures(found, ["overall"], ("chi_squared", "df", "p", "gain"))
     flag = f"{found.kind.capitalize()} DIF" if found.kind else ""
-    made = row(flag, scale=scale.label, item=key, n=found.n, **figures)
-    return made.model_copy(update={"statement": " ".join(found.notes)})
+    made = row(flag, scale=scale.label, item=key, topic=topic, n=found.n, **figures)
+    return made.model_copy(update={"statement": " ".join(note for note in found.notes if note not in said)})

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from epro.analysis.findings import Column, Plot, Row, Section, Table, Trace
 from epro.analysis.measurement.plots import drawable, trace
-from epro.analysis.measurement.rows import ITEM, SCALE, N, of, row
+from epro.analysis.measurement.rows import ITEM, SCALE, TOPIC, N, of, row
 from epro.analysis.measurement.sample import Sample, headline
 from epro.statistics.alpha import LEAST_ITEM_CORRELATION
 from epro.statistics.items import ItemSummary
@@ -12,7 +12,6 @@ from epro.statistics.scales import Measurement, ScaleSummary
 from epro.statistics.statement import Statement
 
 _MOST_OPTION_COLUMNS = 11
-_TOPIC = Column(key="topic", label="Topic", kind="text")
 
 
 def items_section(sample: Sample, measured: Measurement) -> Section:
@@ -43,7 +42,7 @@ def _missing(measured: Measurement) -> Table:
         key="items",
         title="Missing answers by item",
         columns=[
-            *(ITEM, _TOPIC, N),
+            *(ITEM, TOPIC, N),
             Column(key="missing", label="Missing", kind="count"),
             Column(key="missing_share", label="Share missing", kind="share", decimals=1),
             Column(key="not_scored", label="No amount", kind="count"),
@@ -133,7 +132,7 @@ def _correlations(sample: Sample, measured: Measurement) -> Iterator[Table | Plo
     yield Table(
         key="item_correlations",
         title="Corrected item-scale correlations",
-        columns=[SCALE, ITEM, _TOPIC, N, Column(key="r", label="r")],
+        columns=[SCALE, ITEM, TOPIC, N, Column(key="r", label="r")],
         rows=[each for rows in by_scale.values() for each in rows],
         note="Pearson’s r with the sum of the scale’s other items, on forms with an amount for all of them.",
     )

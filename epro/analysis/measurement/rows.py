@@ -12,6 +12,7 @@ Cell = str | int | float | Range | Statement | None
 
 SCALE = Column(key="scale", label="Scale", kind="text")
 ITEM = Column(key="item", label="Item", kind="text")
+TOPIC = Column(key="topic", label="Topic", kind="text")
 N = Column(key="n", label="n", kind="count")
 P = Column(key="p", label="p value", kind="p")
 INTERVAL = (Column(key="ci_low", label="95% CI from"), Column(key="ci_high", label="to"))

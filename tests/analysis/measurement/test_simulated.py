@@ -87,6 +87,15 @@ def test_every_questionnaire_with_one_participant_no_variance_and_a_few(empty):
     assert "last day sent" in said(report(empty, varied, "hcmsq-v2"))
 
 
+def test_a_caution_about_every_items_functioning_is_given_once(empty):
+    chance = random.Random(3)
+    subjects = [subject(empty, noisy(chance), site=site, only=("mlhfq",)) for site in ("01", "02") * 20]
+    found = report(empty, subjects, "mlhfq")
+    assert said(found).count("fewer than 50 cases") == 1
+    assert not any("fewer than 50" in row.statement for row in parts(found, "table")["dif"].rows)
+    assert row_of(found, "dif", scale="Total", item="q15").cells["topic"] == "Cost of care"
+
+
 def test_planted_effects_are_found(empty):
     chance, only = random.Random(2), ("mlhfq", "nyha-class")
     subjects = [subject(empty, noisy(chance), only=only) for _ in range(100)]
@@ -100,6 +109,7 @@ def test_planted_effects_are_found(empty):
     flags = {row.cells["item"]: row.flag for row in parts(found, "table")["dif"].rows if row.flag}
     assert flags == {"q14": "Uniform DIF"}
     assert "Uniform DIF: q14 in Total" in said(found)
+    assert parts(found, "plot")["dif"].description.endswith("Flagged: q14.")
     overall, steps = (row_of(found, key, item="q14").cells for key in ("dif", "dif_steps"))
     both = steps["group_chi_squared"] + steps["interaction_chi_squared"]
     assert overall["overall_chi_squared"] == pytest.approx(both)
