@@ -89,6 +89,15 @@ def _sections(
 
 def _cautions(observed: Observed, asked: Asked, courses: Sequence[Course]) -> Iterator[Remark]:
     definition, total = observed.definitions[asked.instrument], len(courses)
+    observations = (
+        each for course in courses for each in course.subject.observed.get(definition.id, {}).values()
+    )
+    if any(sheet.stand_in for each in observations for sheet in each.sheets):
+        yield Remark(
+            text="Some or all forms were given in stand-in wording, which is not the validated "
+            f"{definition.short_name}. Published thresholds may not apply to it.",
+            warning=True,
+        )
     if asked.by_arm:
         yield Remark(text="Unblinded: it shows results by arm. Keep it from blinded staff.", warning=True)
         if unallocated := sum(not each.subject.arm for each in courses):

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -31,6 +32,15 @@ def test_the_mlhfqs_groups_and_responders_at_their_edges():
     ]
     assert cells(found, "responders", "n", "responders", "worse") == [(8, 3, 3)]
     assert "not the trial's statistical analysis" in found.remarks[0].text
+
+
+def test_stand_in_wording_is_warned_of():
+    [person] = changing(-5)
+    assert not any("stand-in" in each.text for each in report_on("mlhfq", [person]).remarks)
+    forms = person.observed["mlhfq"]
+    later = forms["visit:v1"]
+    forms["visit:v1"] = replace(later, sheets=(replace(later.sheets[0], stand_in=True),))
+    assert any(each.warning and "stand-in" in each.text for each in report_on("mlhfq", [person]).remarks)
 
 
 def test_the_studys_own_threshold_decides():
