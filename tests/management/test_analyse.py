@@ -126,6 +126,12 @@ def test_raters_are_compared_in_pairs(analyse):
     assert "II 3 27 12 1" in text
 
 
+def test_an_exports_repeat_grades_are_compared_with_the_first(analyse):
+    lines = ["subject,visit,round,grader,nyha_class", "a,w8,first,G1,2", "a,w8,repeat,G1,3"]
+    [pair] = analyse("nyha-class", [*lines, "b,w8,first,G1,1", "b,w8,repeat,G1,1"])["agreement"]
+    assert (pair["rows"], pair["columns"], pair["result"]["exact"]) == ("G1", "G1 again", 0.5)
+
+
 def test_a_stray_spelling_does_not_split_a_rater_or_an_occasion(analyse):
     lines = ratings()
     lines[1], lines[117] = "0,SITE.,1", "0,Zoe\u0308,1"

@@ -54,7 +54,7 @@ def read_forms(question: Question, answers: ItemValues, names: Mapping[str, str]
                 subject=cells.get("subject", ""),
                 occasion=label(cells.get("occasion", "")),
                 group="" if is_missing(group) else label(group),
-                rater=label(cells.get("rater", "")),
+                rater=_rater(cells),
                 answers=values,
                 scores={name: result.value for name, result in score_form(values).items()},
                 against={},
@@ -82,6 +82,12 @@ def label(cell: str) -> str:
     text = " ".join(cell.split())
     whole = _WHOLE_WITH_DECIMALS.fullmatch(text)
     return whole[1] if whole else text
+
+
+def _rater(cells: Mapping[str, str]) -> str:
+    """An export's `single_grades.csv` marks a repeat in `round`, under the same grader."""
+    name = label(cells.get("rater", ""))
+    return f"{name} again" if name and cells.get("round", "").casefold() == "repeat" else name
 
 
 def _class_as_code(row: Row, answers: ItemValues) -> Row:

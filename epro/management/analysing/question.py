@@ -53,6 +53,7 @@ class Question:
             parts["occasion"] = Column(self.occasion or self._beside_items("visit"), required=needed)
         if self.is_rating:
             parts["rater"] = Column("rater", ("grader",), required=False)
+            parts["round"] = Column("round", required=False)
         if self.by:
             parts["group"] = Column(self.by)
         parts |= {f"against {heading}": Column(heading) for heading in self.against}

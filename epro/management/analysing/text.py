@@ -140,4 +140,4 @@ def _agreement(found: Agreement | Statement) -> list[Cell]:
     if isinstance(found, Statement):
         return [str(found.n), found]
     ends = f"{found.exact_low:.1%} to {found.exact_high:.1%}"
-    return [str(found.n), percent(found.exact), ends, figure(found.kappa), percent(found.bias)]
+    return [str(found.n), percent(found.exact), ends, figure(found.kappa), figure(found.bias)]
