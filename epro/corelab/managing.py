@@ -54,8 +54,9 @@ def draw_repeats(*, actor: Actor, now: datetime, study: Study, size: int, days_a
         pool = list(repeatable(study, now - timedelta(days=days_ago)).values_list("pk", flat=True))
         if len(pool) < size:
             raise Refused(
-                f"Too few interviews can be drawn: {len(pool)}. One must have a final class, have been "
-                "graded long enough ago by someone who still grades, and not have been drawn before."
+                f"Too few interviews can be drawn: {len(pool)}. Ask for fewer, or lower the number of days. "
+                "Each must have a final class, have been graded long enough ago by someone who still grades, "
+                "and not have been drawn before."
             )
         drawn = GradingCase.objects.filter(pk__in=secrets.SystemRandom().sample(pool, size))
         for case in drawn.select_related("participant", "response__participant").order_by("participant_id"):

@@ -1,5 +1,7 @@
 """The manager's view of central grading."""
 
+from datetime import timedelta
+
 from django import forms
 from django.http import HttpResponse
 from django.urls import path
@@ -14,6 +16,7 @@ from epro.portal.scopes import StudyScope
 from epro.studies.access import Right
 
 manager_page = study_page(Right.MANAGE_STUDY, whole_study=True)
+_USUAL_GAP = 90
 
 
 class GradersForm(forms.Form):
@@ -32,7 +35,7 @@ class SampleForm(forms.Form):
         label="Graded at least this many days ago",
         min_value=0,
         max_value=managing.LONGEST_GAP,
-        initial=90,
+        initial=_USUAL_GAP,
         help_text="Long enough for the graders to have forgotten them.",
     )
 
@@ -73,6 +76,8 @@ def draw_repeats(scope: StudyScope) -> HttpResponse:
         managing.draw_repeats(actor=scope.actor, now=scope.now, study=scope.study, **data)
         return back
 
+    ready = managing.repeatable(scope.study, scope.now).count()
+    rested = managing.repeatable(scope.study, scope.now - timedelta(days=_USUAL_GAP)).count()
     return action_page(
         scope,
         SampleForm(scope.posted),
@@ -80,7 +85,7 @@ def draw_repeats(scope: StudyScope) -> HttpResponse:
         title="Have a sample graded again",
         intro="Interviews drawn at random go back to the same graders under new codes, mixed in with their "
         "other work. Do not tell them. A repeat never changes a final class. "
-        f"Not drawn yet: {managing.repeatable(scope.study, scope.now).count()}.",
+        f"Not drawn yet: {ready}, of which {rested} graded at least {_USUAL_GAP} days ago.",
         button="Draw the sample",
         done="The sample is with the graders.",
         context={"back": back},

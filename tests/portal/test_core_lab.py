@@ -64,6 +64,7 @@ def test_the_adjudicator_sees_the_grades_without_names(client):
     client.force_login(make_staff(study, Role.ADJUDICATOR, site=None))
     page = client.get("/studies/TEST/adjudication/")
     assert "The graders gave I, II, IV" in text_of(page)
+    assert "you cannot change it" in text_of(page)
     for secret in ("Synthetic grader", response.participant.code, *(each.code for each in readings)):
         assert secret not in page.text
     client.post("/studies/TEST/adjudication/", {"code": page.context["code"], "nyha_class": 3})
@@ -83,6 +84,7 @@ def test_the_manager_is_told_what_is_stuck_and_can_free_it(client):
     assert graders_wanted(study.pk) == 2
     interview(study)
     sample = "/studies/TEST/core-lab/repeats/"
+    assert "Not drawn yet: 1, of which 0 graded at least 90 days ago." in client.get(sample).text
     assert "can be drawn: 1." in client.post(sample, {"size": 2, "days_ago": 0}).text
     page = text_of(client.post(sample, {"size": 1, "days_ago": 0}, follow=True))
     assert "Majority agreed 1" in page
