@@ -21,6 +21,11 @@ class Cell:
     look: str
     span: int = 1
 
+    @property
+    def is_short(self) -> bool:
+        """A name such as "Follow-up 1" keeps to one line, however wide its table."""
+        return len(self.text) <= _LONGEST_UNWRAPPED
+
 
 @dataclass(frozen=True)
 class Line:

@@ -78,7 +78,7 @@ def _label(occasion: Occasion, definition: Definition) -> str:
 def measurement(scope: StudyScope) -> HttpResponse:
     leading_first = sorted(
         definitions_of(scope.study).values(),
-        key=lambda each: (not each.first_in_visit, not each.diary, not each.scores, -len(each.items)),
+        key=lambda each: (not each.first_in_visit, not each.diary, not each.scores, len(each.items) == 1),
     )
     definitions, title = {each.id: each for each in leading_first}, "Measurement report"
     if not definitions:

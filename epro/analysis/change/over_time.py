@@ -58,7 +58,8 @@ def _plot(focus: Focus, groups: list[Group]) -> Plot:
     return Plot(
         key="mean_change",
         title="Mean change from baseline, with 95% intervals",
-        description=f"The mean change in {focus.score.label} at each visit. The table below has the figures.",
+        description=f"The mean change in {focus.score.label} at each visit. An interval that runs off the "
+        "plot ends in an arrow. The table below has the figures, and each visit’s n.",
         kind="lines",
         x_label="Visit",
         y_label=focus.change_axis,
