@@ -10,7 +10,7 @@ from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
 from epro.reports import comparisons, presenting, provenance
 from epro.reports.answers import forms_of
-from epro.reports.charts import KEY, SMALL, WIDE, dates_of, trend_svg
+from epro.reports.charts import SMALL, WIDE, dates_of, trend_key, trend_svg
 from epro.reports.diary_grid import GRID_KEY, diary_grids
 from epro.reports.drawing import Drawing
 from epro.reports.sections import assessments_of
@@ -84,7 +84,7 @@ def _instrument(results: Results) -> dict[str, Any]:
             }
             for series in every
         ],
-        "trend_key": KEY,
+        "trend_key": trend_key(every),
         "charts": _other_charts(results),
         "scored": any(series.latest for series in every),
         "occasions": list(

@@ -15,14 +15,18 @@ WIDE = (7.0, 1.8)
 SMALL = (3.4, 1.6)
 # In points.
 PAGE_WIDTH, AXIS_HEIGHT = 504, 14
-KEY = (
-    "Dashes: baseline. Band: less than a meaningful change. Diamond: imputed. "
-    "Square: provisional. Triangle: another mark. Cross: no score."
-)
 
 _TITLE_HEIGHT, _FOOT_HEIGHT, _LONGEST_LEVEL = 15, 8, 19
 _SHORTEST_SPAN = timedelta(days=14)
 _SHAPES = {"score": "circle", "imputed": "diamond", "provisional": "square", "marked": "triangle"}
+_KEY = {
+    "baseline": "Dashes: baseline.",
+    "band": "Band: less than a meaningful change.",
+    "imputed": "Diamond: imputed.",
+    "provisional": "Square: provisional.",
+    "marked": "Triangle: has a note in the table.",
+    "gaps": "Cross: no score.",
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,16 @@ def dates_of(every: Iterable[Results]) -> tuple[date, date] | None:
     """The time axis that all of a participant's charts share."""
     days = [point.on for results in every for series in results.series.values() for point in series.points]
     return (min(days), max(days)) if days else None
+
+
+def trend_key(every: Iterable[Series]) -> str:
+    """Explains only what the charts of these series draw."""
+    drawn: set[str] = set()
+    for series in every:
+        drawn |= {"gaps" if point.value is None else _kind(point) for point in series.points}
+        if _baseline(series) is not None:
+            drawn |= {"baseline", "band"} if series.threshold else {"baseline"}
+    return " ".join(words for name, words in _KEY.items() if name in drawn)
 
 
 def trend_svg(
@@ -71,6 +85,7 @@ def trends(
     names = ", ".join(title for title, _ in titled)
     description = f"Chart over time of {names}. The same figures are in the tables of scores."
     drawing = Drawing(width, each_height * len(titled) + AXIS_HEIGHT, description)
+    drawing.key = trend_key(series for _, series in titled)
     left, right = 76 if any(series.levels for _, series in titled) else 22, width - 24
     days = [*(point.on for _, series in titled for point in series.points), *(dates or ())]
     first, last = (min(days), max(days)) if days else (date.min, date.min + _SHORTEST_SPAN)
@@ -114,9 +129,13 @@ def _draw_title(panel: _Panel, title: str, y: float) -> None:
         drawing.label(drawing.width, y, f"× {spell(gaps[-1].on)}: {reason}{more}", "end")
 
 
+def _baseline(series: Series) -> float | None:
+    return series.baseline.value if series.baseline and not is_yes_or_no(series.score) else None
+
+
 def _draw_band(panel: _Panel) -> None:
     series, score = panel.series, panel.series.score
-    if not series.baseline or (value := series.baseline.value) is None or is_yes_or_no(score):
+    if (value := _baseline(series)) is None:
         return
     if threshold := series.threshold:
         top = panel.y(min(value + threshold, score.maximum))

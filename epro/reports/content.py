@@ -19,7 +19,6 @@ from epro.studies.models import Participant
 
 LATER_CHART_HEIGHT = 70
 _KEYS = {
-    "trend": charts.KEY,
     "grid": GRID_KEY,
     "reference": comparisons.REFERENCE_KEY,
     "profile": comparisons.PROFILE_KEY,

@@ -41,6 +41,7 @@ class Picture:
     size: str
     # Each with the CSS that places it.
     labels: list[tuple[Label, str]]
+    key: str
 
 
 @dataclass
@@ -50,6 +51,8 @@ class Drawing:
     description: str
     shapes: list[str] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    # What its marks mean, where that depends on the data.
+    key: str = ""
 
     def path(self, name: str, steps: str, *, fill: str = "none", stroke: str = "none", **more: float) -> None:
         if steps:
@@ -71,6 +74,7 @@ class Drawing:
             "data:image/svg+xml;base64," + b64encode(self._svg(inside).encode()).decode(),
             f"width:{self.width:.1f}pt;height:{self.height:.1f}pt",
             [(each, self._place(each)) for each in over],
+            self.key,
         )
 
     def _place(self, label: Label) -> str:

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from epro.reports.charts import trend_svg
+from epro.reports.charts import trend_key, trend_svg
 
 
 def drawn(series, title="Total", **options):
@@ -26,6 +26,13 @@ def markers(picture, name):
 
 def test_the_scale_is_the_whole_range_and_says_which_way_is_better(make_series):
     assert {"0", "105", "0 to 105, lower is better"} <= set(texts(drawn(make_series(50, 52))))
+
+
+def test_the_key_explains_only_what_is_drawn(make_series):
+    plain = "Dashes: baseline. Band: less than a meaningful change."
+    assert trend_key([make_series(50, 40)]) == plain
+    assert trend_key([make_series(50, 40), make_series(50, None)]) == f"{plain} Cross: no score."
+    assert trend_key([make_series(50, {"value": 40, "imputed": True})]) == f"{plain} Diamond: imputed."
 
 
 def test_points_are_spaced_by_date_not_by_visit(make_series):

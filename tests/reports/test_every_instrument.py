@@ -89,7 +89,7 @@ def test_page_one_holds_six_instruments_and_text_is_printed_only_for_site_staff(
         "1 level better",
         "Not asked at baseline",
         "Core lab, 29 Jun 2026: Awaiting grading",
-        "Cross: no score",
+        "Dashes: baseline",
     ):
         assert words in site[0]
     details = PrintedText(" ".join(site[1:]))

@@ -108,7 +108,7 @@ def test_page_one_does_not_spill(forms, client, time_machine):
         assert second.startswith("Open alerts")
         assert "PGIC" in first or "Latest scores, continued" in second
     else:
-        assert "Cross: no score" in first
+        assert "Dashes: baseline" in first
         assert second.startswith("Minnesota")
 
     time_machine.move_to(day(28))
