@@ -26,6 +26,9 @@ def with_follow_ups(definition: Definition, key: str) -> list[Item]:
 
 
 class CorrectionForm(forms.Form):
+    # Beside an item, "optional" would read as a fact about the questionnaire.
+    hides_optional = True
+
     def __init__(self, scope: ParticipantScope, response: Response, items: list[Item]) -> None:
         super().__init__(scope.posted)
         self.items = items

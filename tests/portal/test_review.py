@@ -37,6 +37,12 @@ def test_a_monitor_sees_no_free_text_but_learns_why(client):
     assert "Was Secret first" in text_of(client.get(address(response)))
 
 
+def test_the_correction_form_does_not_call_a_required_item_optional(coordinator, study):
+    response = complete_form(make_participant(study), "mlhfq", every=2)
+    page = text_of(coordinator.get(f"{address(response)}correct/?item=q1"))
+    assert "q1: Swollen ankles or legs swelling in" in page
+
+
 def test_two_correctors_cannot_silently_overwrite_each_other(coordinator, study):
     response = complete_form(make_participant(study), "mlhfq", every=2)
     url = f"{address(response)}correct/"
