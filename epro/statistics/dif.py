@@ -47,6 +47,8 @@ class Dif:
     flagged: bool
     # Of a flagged item: the step that gains more.
     kind: Literal["uniform", "non-uniform"] | None
+    # Of uniform DIF: the group whose answers count most, at the same score.
+    highest: str | None
     # Sentences to show beside the figures: who was left out and why, and any caution.
     notes: tuple[str, ...]
 
@@ -74,11 +76,15 @@ def item_dif(
     n = sum(map(len, compared.values()))
     if obstacle := _obstacle(compared):
         return Statement(obstacle, n)
-    steps = _steps(compared, n)
-    if steps is None:
+
+    from epro.statistics.dif_models import fit_models
+
+    fits = fit_models(list(compared.values()))
+    if fits is None:
         return Statement("The models did not converge.", n)
-    on_score, on_group, interaction, overall = steps
+    on_score, on_group, interaction, overall = _steps(fits.log_likelihoods, len(compared), n)
     flagged = overall.p < SIGNIFICANCE and overall.gain > LEAST_GAIN
+    uniform = flagged and on_group.gain >= interaction.gain
     omitted = {f"with fewer than {SMALLEST_GROUP} cases": small, "as every score is the same": flat}
     notes = [f"Left out, {why}: {_listed(names)}." for why, names in omitted.items() if names]
     return Dif(
@@ -90,7 +96,8 @@ def item_dif(
         interaction=interaction,
         overall=overall,
         flagged=flagged,
-        kind=("non-uniform" if interaction.gain > on_group.gain else "uniform") if flagged else None,
+        kind=("uniform" if uniform else "non-uniform") if flagged else None,
+        highest=max(zip(fits.shifts, compared, strict=True))[1] if uniform else None,
         notes=(*notes, *_cautions(compared)),
     )
 
@@ -142,15 +149,10 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def _steps(groups: Mapping[str, Sequence[_Case]], n: int) -> tuple[Step, Step, Step, Step] | None:
+def _steps(log_likelihoods: Sequence[float], groups: int, n: int) -> tuple[Step, Step, Step, Step]:
     from scipy.special import chdtrc
 
-    from epro.statistics.dif_models import log_likelihoods
-
-    fitted = log_likelihoods(list(groups.values()))
-    if fitted is None:
-        return None
-    null, score, group, interaction = fitted
+    null, score, group, interaction = log_likelihoods
 
     def r_squared(model: float) -> float:
         return abs(math.expm1(2 * (null - model) / n) / math.expm1(2 * null / n))
@@ -160,7 +162,7 @@ def _steps(groups: Mapping[str, Sequence[_Case]], n: int) -> tuple[Step, Step, S
         gain = r_squared(larger) - r_squared(smaller)
         return Step(chi_squared, df, float(chdtrc(df, chi_squared)), r_squared(larger), gain)
 
-    df = len(groups) - 1
+    df = groups - 1
     return (
         step(null, score, 1),
         step(score, group, df),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,11 +62,15 @@ class OrderedLogit(OrderedModel):  # type: ignore[misc]
         return at_lower, at_upper, at_lower * (1 - 2 * lower), at_upper * (1 - 2 * upper)
 
 
-def log_likelihoods(groups: Sequence[Sequence[tuple[float, float]]]) -> list[float] | None:
-    """With no predictor, then the score, the group and the interaction; None if a fit does not converge.
+class Fits(NamedTuple):
+    # With no predictor, then adding the score, the group and the interaction.
+    log_likelihoods: list[float]
+    # Each group's log odds of a higher answer than the first group's, in the model with no interaction.
+    shifts: list[float]
 
-    A group is its cases' item values and scores.
-    """
+
+def fit_models(groups: Sequence[Sequence[tuple[float, float]]]) -> Fits | None:
+    """A group is its cases' item values and scores. None if a fit does not converge."""
     values, scores = np.array([case for cases in groups for case in cases]).T
     scores = ((scores - scores.mean()) / scores.std())[:, None]
     members = np.repeat(np.eye(len(groups)), [len(cases) for cases in groups], axis=0)[:, 1:]
@@ -74,7 +78,7 @@ def log_likelihoods(groups: Sequence[Sequence[tuple[float, float]]]) -> list[flo
     models = [OrderedLogit(values, design) for design in designs]
     params = models[0].start_params
     found = [float(models[0].loglike(params))]
-    thresholds = len(params) - 1
+    thresholds, coefficients = len(params) - 1, []
     for model in models:
         # Each fit starts where the last one ended, with its new coefficients at 0.
         added = np.zeros(model.k_vars + thresholds - len(params))
@@ -82,9 +86,10 @@ def log_likelihoods(groups: Sequence[Sequence[tuple[float, float]]]) -> list[flo
         if fitted is None:
             return None
         params = fitted
+        coefficients.append(params[:-thresholds].tolist())
         found.append(float(model.loglike(params)))
     # A larger model never fits worse, except by rounding, which would give a negative chi-squared.
-    return list(accumulate(found, max))
+    return Fits(list(accumulate(found, max)), [0.0, *coefficients[1][1:]])
 
 
 def _fit(model: OrderedLogit, start: Array) -> Array | None:

@@ -148,3 +148,8 @@ def test_awkward_small_samples_never_give_nan_or_a_warning(cases):
     json.dumps(asdict(found), allow_nan=False)
     if not isinstance(found, Statement):
         assert 0 <= found.score.r_squared <= found.group.r_squared <= found.interaction.r_squared <= 1
+
+
+@pytest.mark.parametrize(("shift", "highest"), [(1.5, "B"), (-1.5, "A"), (0, None)])
+def test_uniform_dif_names_the_group_that_answers_higher(shift, highest):
+    assert item_dif(*simulated(shift=shift)).highest == highest

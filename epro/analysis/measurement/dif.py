@@ -139,4 +139,6 @@ def _verdict(definition: Definition, scale: Score, key: str, found: Dif | Statem
     figures = _figures(found, ["overall"], ("chi_squared", "df", "p", "gain"))
     flag = f"{found.kind.capitalize()} DIF" if found.kind else ""
     made = row(flag, scale=scale.label, item=key, topic=topic, n=found.n, **figures)
-    return made.model_copy(update={"statement": " ".join(note for note in found.notes if note not in said)})
+    notes = [f"Highest at the same score: {found.highest}."] if found.highest else []
+    notes += [note for note in found.notes if note not in said]
+    return made.model_copy(update={"statement": " ".join(notes)})

@@ -115,7 +115,7 @@ def _dif(found: Dif | Statement) -> list[Cell]:
         str(overall.df),
         p_value(overall.p),
         figure(overall.gain, 3),
-        found.kind or "",
+        f"{found.kind}, highest in {found.highest}" if found.highest else found.kind or "",
     ]
 
 
