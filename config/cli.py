@@ -9,13 +9,49 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError, ProgrammingError
 
+from epro import __version__
 from epro.errors import Refused
 
 # These work on files alone, so they must not create a data folder or keys.
 FILE_COMMANDS = {"score", "analyse"}
+# Django's own list buries these among its commands for developers, and needs valid settings.
+OVERVIEW = """\
+usage: epro COMMAND [options]
+
+Run the site
+  demo           make two synthetic studies and serve them
+  serve          serve the site on this machine, with no demo data
+  migrate        bring the database up to date
+  tick           do one round of background work
+  administrator  print the link that creates the first administrator
+  recover        print a link with which a staff member chooses a new password
+
+Keep the record
+  verify         check the stored data against the audit trail
+  backup         write the whole instance to one file
+  restore        rebuild an instance from a backup
+
+Take results out
+  report         write participants' PDF reports
+  export         export a study's coded data
+
+Work on a file, with no database
+  score          score a file of answers
+  analyse        print its measurement properties
+
+`epro COMMAND --help` lists a command's options. `epro help --commands` adds Django's commands."""
 
 
 def main() -> None:
+    if sys.argv[1:] in ([], ["help"], ["--help"], ["-h"]):
+        print(OVERVIEW)
+    elif sys.argv[1:] in (["version"], ["--version"]):
+        print(f"epro {__version__}")
+    else:
+        _run_command()
+
+
+def _run_command() -> None:
     try:
         if FILE_COMMANDS.intersection(sys.argv[1:2]):
             settings.configure(INSTALLED_APPS=["epro"])

@@ -136,11 +136,10 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 
-_database: dict[str, Any] = (
-    env.db_url("DATABASE_URL")
-    if env.str("DATABASE_URL", "")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": EPRO_DATA_DIR / "epro.sqlite3"}
-)
+_database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": EPRO_DATA_DIR / "epro.sqlite3"}
+if _database_url := env.str("DATABASE_URL", ""):
+    # With no scheme, django-environ would print a warning of its own before the error below.
+    _database = env.db_url("DATABASE_URL") if "://" in _database_url else {}
 if _database.get("ENGINE") == "django.db.backends.sqlite3":
     # Writers queue at BEGIN, and a commit is on the disk before the patient is told "saved".
     _database["OPTIONS"] = {
@@ -201,7 +200,8 @@ MFA_TOTP_TOLERANCE = 1
 def _whole_number(name: str, default: int, least: int, most: int) -> int:
     text = env.str(name, "") or str(default)
     if not (text.isdecimal() and least <= int(text) <= most):
-        raise ImproperlyConfigured(f"{name} must be a whole number from {least} to {most}.")
+        allowed = f"{least} or {most}" if most == least + 1 else f"a whole number from {least} to {most}"
+        raise ImproperlyConfigured(f"{name} must be {allowed}.")
     return int(text)
 
 
