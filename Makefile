@@ -35,7 +35,7 @@ $(INSTALLED): pyproject.toml requirements.txt
 		echo "Install one, or name it: make PYTHON=/path/to/python3.11" >&2; exit 1; }
 	@$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv || { \
 		echo "Could not make .venv. On Debian or Ubuntu: apt-get install python3-venv" >&2; exit 1; }
-	@echo "Installing epro and its packages into .venv. This takes a minute or two."
+	@echo "Installing epro and its packages into .venv. This takes a few minutes."
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check \
 		--constraint requirements.txt --editable '.[dev]'
 	@touch $@

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from django.db.models import QuerySet
 
+from epro.audit.statements import Lookup
 from epro.audit.trail import Trail
 from epro.errors import Refused
 from epro.instruments.catalogue import builtin_definition, stand_in_languages, stand_in_texts
@@ -12,6 +13,7 @@ from epro.instruments.definition import Definition
 from epro.studies.models import Participant, Questionnaire, Study, WordingPack
 
 SHIPPED_SOURCE = "epro stand-in wording"
+_OF_STUDY = Lookup(lambda pk: Questionnaire.objects.filter(study_id=pk).order_by("version", "pk"))
 
 
 class NoWording(Refused):
@@ -48,7 +50,10 @@ def adopt_builtins(trail: Trail, study: Study, instruments: Iterable[str]) -> No
 
 
 def current_questionnaires(study: Study) -> dict[str, Questionnaire]:
-    return {each.instrument: each for each in study.questionnaires.order_by("version", "pk")}
+    found = _OF_STUDY.all(study.pk)
+    for each in found:
+        each.study = study
+    return {each.instrument: each for each in found}
 
 
 def definitions_of(study: Study) -> dict[str, Definition]:
