@@ -52,7 +52,8 @@ def alert_rows(scope: StudyScope, alerts: list[Alert], *, newest: int | None = N
     )
     firings: dict[int, list[Firing]] = defaultdict(list)
     totals: dict[int, int] = defaultdict(int)
-    for firing in (found.filter(place__lte=newest) if newest else found).order_by("-on", "-pk"):
+    listed = (found.filter(place__lte=newest) if newest else found).order_by("-on", "-pk")
+    for firing in listed.prefetch_related("response__pack__questionnaire"):
         firings[firing.alert_id].append(firing)
         totals[firing.alert_id] = firing.total
     rows = []
@@ -80,11 +81,21 @@ def describe(firing: Firing, definition: Definition) -> str:
     elif not definition.diary:
         when = f"{firing.label}, {when}"
     if isinstance(rule, AnswerAlert):
-        return f"{when}: answered {value}"
+        words = _answer_words(firing, rule.item)
+        return f"{when}: answered “{words}” ({value})" if words else f"{when}: answered {value}"
     if isinstance(rule, ChangeAlert) and firing.before is not None:
         then = "at baseline" if rule.than == "baseline" else "last time"
         return f"{when}: {value}, from {_number(firing.before)} {then}"
     return f"{when}: {value}"
+
+
+def _answer_words(firing: Firing, key: str) -> str:
+    """As the participant saw them. Empty for an answer that is only a number."""
+    if not firing.response:
+        return ""
+    wording, code = firing.response.pack.wording, int(firing.value)
+    item = wording.definition.item(key)
+    return wording.label(item, code) if code == firing.value and wording.has_label(item, code) else ""
 
 
 def _scale(firing: Firing, definition: Definition) -> str:

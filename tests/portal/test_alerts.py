@@ -41,9 +41,9 @@ def test_the_list_holds_my_sites_open_alerts_and_their_newest_firings(coordinato
     for days in (1, 2, 3):
         answer_diary(participant, timezone.now() + timedelta(days=days), q11=1)
     text = text_of(coordinator.get(LIST))
-    assert "5 Mar 2026: answered 1 4 Mar 2026: answered 1 3 Mar 2026: answered 1 and 1 earlier" in text
+    assert " ".join(f"{day} Mar 2026: answered “Yes” (1)" for day in (5, 4, 3)) + " and 1 earlier" in text
     assert other.code not in text
-    assert "2 Mar 2026: answered 1" in text_of(coordinator.get(page_of(participant)))
+    assert "2 Mar 2026: answered “Yes” (1)" in text_of(coordinator.get(page_of(participant)))
     for filters in ({"q": "chest"}, {"status": "acknowledged"}):
         assert "No alert matches" in text_of(coordinator.get(LIST, filters))
     assert coordinator.get(f"/alerts/{other.alerts.get().pk}/").status_code == 404
