@@ -9,13 +9,12 @@ from epro.audit.trail import Trail, required_reason
 from epro.errors import Refused
 from epro.instruments.answers import check_value
 from epro.instruments.definition import Item
-from epro.instruments.scoring import score
 from epro.responses.alerting import review_alerts
 from epro.responses.giving import may_decline
-from epro.responses.models import Answer, Correction, Response, Score
-from epro.responses.progress import current_answers, values_of
+from epro.responses.models import Answer, Correction, Response
+from epro.responses.progress import current_answers
 from epro.responses.reviewing import check_finished, staff_id_of
-from epro.responses.storing import Declined, Given, asked_keys, write_answers
+from epro.responses.storing import Declined, Given, asked_keys, store_scores, write_answers
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 
@@ -122,24 +121,10 @@ def _replace_scores(trail: Trail, response: Response, current: dict[str, Answer]
     old = list(response.scores.filter(replaced_at=None).order_by("pk"))
     if not old:
         return
-    prorated = old[0].missing_rule == "prorate"
-    results = score(response.definition, values_of(current), missing="prorate" if prorated else "strict")
     for row in old:
         trail.change("score.replaced", row, reason=reason, replaced_at=trail.now)
-    rows = [
-        Score(
-            response=response,
-            name=name,
-            value=result.value,
-            why_empty=result.reason,
-            imputed=result.imputed,
-            missing_rule=old[0].missing_rule,
-            definition_version=response.definition.version,
-            created_at=trail.now,
-        )
-        for name, result in results.items()
-    ]
-    trail.add_all("score.computed", rows, reason=reason)
+    prorated = old[0].missing_rule == "prorate"
+    store_scores(trail, response, current, rule="prorate" if prorated else "strict", reason=reason)
 
 
 def corrected_answers(response: Response) -> dict[str, list[tuple[Answer | None, Answer]]]:

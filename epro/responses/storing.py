@@ -8,7 +8,7 @@ from epro.audit.trail import Trail
 from epro.errors import Refused
 from epro.instruments.answers import asked_items, check_value
 from epro.instruments.definition import Definition, Item
-from epro.instruments.scoring import score
+from epro.instruments.scoring import MissingRule, score
 from epro.responses.alerting import alert_on_answers, alert_on_scores
 from epro.responses.giving import AT_HOME, Giving, may_decline
 from epro.responses.models import Answer, Assessment, Response, Score
@@ -154,9 +154,17 @@ def fill_gaps(trail: Trail, response: Response, current: dict[str, Answer]) -> N
     write_answers(trail, response, current, gaps)
 
 
-def store_scores(trail: Trail, response: Response, current: dict[str, Answer]) -> None:
+def store_scores(
+    trail: Trail,
+    response: Response,
+    current: dict[str, Answer],
+    *,
+    rule: MissingRule | None = None,
+    reason: str = "",
+) -> None:
+    """By the protocol's missing-item rule, unless another is given."""
     definition: Definition = response.definition
-    rule = response.participant.study.protocol.missing
+    rule = rule or response.participant.study.protocol.missing
     rows = [
         Score(
             response=response,
@@ -170,7 +178,7 @@ def store_scores(trail: Trail, response: Response, current: dict[str, Answer]) -
         )
         for name, result in score(definition, values_of(current), missing=rule).items()
     ]
-    trail.add_all("score.computed", rows)
+    trail.add_all("score.computed", rows, reason=reason)
 
 
 def complete(
