@@ -81,6 +81,8 @@ def running_services():
         wait_for(lambda: listening(port), "Redis", redis)
         # The tests' cluster does not wait for the disk, which would flatter every write.
         services.administer("ALTER SYSTEM SET fsync = on")
+        services.administer("ALTER SYSTEM SET autovacuum = on")
+        services.administer("ALTER SYSTEM SET statement_timeout = 0")
         services.administer("SELECT pg_reload_conf()")
         for name in [name for name in os.environ if name.startswith(("EPRO_", "CELERY_", "SMS_"))]:
             del os.environ[name]

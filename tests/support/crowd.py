@@ -2,6 +2,8 @@
 
 from datetime import time, timedelta
 
+from django.db import connection
+
 from epro.audit.models import FreeText
 from epro.reminders.models import Message
 from epro.responses.models import Alert, Answer, Assessment, Query, Response
@@ -51,3 +53,7 @@ def add_crowd(study, monitor, now, numbers):
     for_each(Identity, lambda each: {"participant": each, "name": text, "email": text})
     failed = {"kind": "opening", "status": "failed", "address": text, "created_at": now, "due_at": now}
     for_each(Message, lambda each: {"participant": each, "key": f"crowd:{each.pk}", **failed})
+    if connection.vendor == "postgresql":
+        # Autovacuum cannot see uncommitted rows, and a plan made for empty tables would take hours.
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")
