@@ -4,7 +4,6 @@ from base64 import b64encode
 
 import qrcode
 from django import forms
-from django.conf import settings
 from django.http import HttpResponse
 from django.urls import path
 from qrcode.image.svg import SvgPathFillImage
@@ -13,8 +12,7 @@ from epro.portal.acting import Cleaned, action_page
 from epro.portal.fields import ReasonField
 from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
-from epro.reminders.models import Message
-from epro.reminders.reaching import route_of, why_unreachable
+from epro.reminders.reaching import route_of, why_undeliverable
 from epro.studies import links, pins
 from epro.studies.access import Right
 from epro.studies.identity import contact_of
@@ -42,10 +40,9 @@ def show_link(scope: ParticipantScope) -> HttpResponse:
 
 
 def _reminding(participant: Participant) -> str:
-    if not (route := route_of(participant)):
-        return f"{why_unreachable(participant)} Hand over the card."
-    if route.channel == Message.Channel.SMS and not settings.SMS_URL:
-        return "They have no e-mail address, and no text service is set up. Hand over the card."
+    route, why = route_of(participant), why_undeliverable(participant)
+    if why or not route:
+        return f"{why} Hand over the card."
     return f"Reminders carry it to {route.address.text}."
 
 

@@ -37,3 +37,11 @@ def why_unreachable(participant: Participant) -> str:
     if participant.channel == Participant.Channel.NONE:
         return "They are set to get no messages."
     return "They have no address to send a reminder to."
+
+
+def why_undeliverable(participant: Participant) -> str:
+    """As `why_unreachable`, and also for a text that would be queued with no service to take it."""
+    route = route_of(participant)
+    if route and route.channel == Message.Channel.SMS and not settings.SMS_URL:
+        return "They have no e-mail address, and no text service is set up."
+    return why_unreachable(participant)
