@@ -7,8 +7,12 @@ from zoneinfo import ZoneInfo, available_timezones
 from epro.errors import Refused
 
 
+def days_from_anchor(day: int) -> int:
+    return day - 1 if day > 0 else day
+
+
 def date_of_day(anchor: date, day: int) -> date:
-    return anchor + timedelta(days=day - 1 if day > 0 else day)
+    return anchor + timedelta(days=days_from_anchor(day))
 
 
 def study_day(anchor: date, on: date) -> int:

@@ -6,6 +6,7 @@ from datetime import time
 
 from epro.instruments.definition import AlertRule, AnswerAlert, ChangeAlert, Definition
 from epro.instruments.weekly import DAYS_IN_WEEK
+from epro.schedule.days import days_from_anchor
 from epro.schedule.protocol import DAY_ONE, ENROLMENT, DiaryPeriod, Offset, Protocol
 
 # Every other field of Protocol is a general setting, which is shown and compared with no further code.
@@ -136,8 +137,7 @@ def _when(protocol: Protocol, offset: Offset) -> str:
 def _week_names(period: DiaryPeriod) -> str:
     """Explains a name such as “Week”, which is only the stem of its weeks' names."""
     first, last = period.first, period.last
-    # There is no day 0.
-    days = last.day - first.day + (0 if first.day < 0 < last.day else 1)
+    days = days_from_anchor(last.day) - days_from_anchor(first.day) + 1
     if first.anchor == last.anchor and days <= DAYS_IN_WEEK:
         return ""
     return f"{period.name} 1, 2, …"
