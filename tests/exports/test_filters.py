@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import date, datetime
 from functools import partial
 
@@ -16,12 +17,18 @@ from tests.support.builders import make_staff, utc
 pytestmark = pytest.mark.django_db
 
 
+def without_digests(text):
+    """A random SHA-256 can hold a short code's digits by chance."""
+    return re.sub(r"\b[0-9a-f]{64}\b", "", text)
+
+
 def test_each_filter_narrows_every_table(export):
     run = partial(export, make_awkward_study().study, now="2026-07-10 12:00")
     whole = run()
 
     site = run(sites=["02", "02"])
-    assert "00123" not in site.everything
+    assert "00123" in without_digests(whole.everything)
+    assert "00123" not in without_digests(site.everything)
     assert "North Clinic" not in site.everything
     for name in ("answers", "scores", "weekly_scores", "completion", "audit_trail"):
         expected = whole[name].query("site == '02'")
