@@ -7,7 +7,7 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check 
 PRODUCT := .venv/.product-installed
 TEST_TOOLS := .venv/.test-tools-installed
 
-.PHONY: run test test-postgres test-install check bench
+.PHONY: run test test-postgres test-install coverage check bench
 
 run: $(PRODUCT)
 	$(BIN)/epro demo --port $(PORT)
@@ -20,6 +20,9 @@ test-postgres: $(TEST_TOOLS)
 
 test-install: $(TEST_TOOLS)
 	$(BIN)/pytest -n 2 -m install tests/journeys/test_installed.py $(ARGS)
+
+coverage: $(TEST_TOOLS)
+	$(BIN)/pytest -n auto --cov --cov-report=term --cov-report=html $(ARGS)
 
 bench: $(TEST_TOOLS)
 	@bash .ci/with-postgres $(BIN)/python -m tests.benchmarks $(ARGS)
