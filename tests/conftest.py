@@ -6,7 +6,12 @@ from hypothesis import HealthCheck, settings
 
 from epro.audit.triggers import create_triggers, drop_triggers
 
-pytest_plugins = ["tests.support.browser", "tests.support.servers", "tests.support.texts"]
+pytest_plugins = [
+    "tests.support.browser",
+    "tests.support.clock",
+    "tests.support.servers",
+    "tests.support.texts",
+]
 
 settings.register_profile(
     "epro", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]

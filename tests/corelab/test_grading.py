@@ -77,7 +77,7 @@ def test_the_majority_decides_once_all_have_graded_and_a_signature_still_holds()
     assert verify(**by()).problems == []
 
 
-def test_an_adjudicator_decides_what_they_did_not_grade_and_a_mended_slip_reopens_it():
+def test_an_adjudicator_decides_what_they_did_not_grade_and_a_mended_slip_reopens_it(time_machine):
     study, graders = graded_study()
     grant_role(**by(), study=study, staff=graders[0], role=Role.ADJUDICATOR)
     response = interview(study)
@@ -98,6 +98,7 @@ def test_an_adjudicator_decides_what_they_did_not_grade_and_a_mended_slip_reopen
     mend_grade(**by(graders[0]), reading=first, nyha_class=3)
     assert final(response) == [(3, "majority")]
     assert Entry.objects.filter(action="reading.mended").earliest("pk").old_values["nyha_class"] == 1
+    time_machine.shift(60)
     give(interview(study), 2)
     with pytest.raises(Refused, match="Only your last"):
         mend_grade(**by(graders[0]), reading=first, nyha_class=1)

@@ -50,7 +50,8 @@ def test_a_bad_request_is_refused_and_changes_nothing(tmp_path, study, format_na
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"kept.txt": "mine"}
 
 
-def test_flags_narrow_the_export(tmp_path):
+def test_flags_narrow_the_export(tmp_path, time_machine):
+    time_machine.move_to(utc("2026-06-04 12:00"))
     start = utc("2026-06-01 12:00")
     study = make_study(now=start)
     for site in ("01", "02"):
