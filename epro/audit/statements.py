@@ -1,7 +1,7 @@
 """Statements that are built once in each process, for the few that run with every answer or message.
 
 For a small query, Django's building it and PostgreSQL's planning it cost more than running it.
-This is the one module that leans on the inside of Django's ORM.
+It uses internals of Django's ORM: docs/development.md lists the modules that do.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.models import query
+from django.db.transaction import TransactionManagementError
 
 Row = TypeVar("Row", bound=models.Model)
 # PostgreSQL keeps the plan of a statement once a connection has run it this often.
@@ -58,6 +59,7 @@ class _Compiled:
         compiler: Any = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
         self.sql, self.values = compiler.as_sql()
         self.model = queryset.model
+        self.locks = queryset.query.select_for_update
         self.names = [compiler.select[at][0].target.attname for at in compiler.klass_info["select_fields"]]
         self.converters = compiler.get_converters([column for column, _, _ in compiler.select])
         related: Any = query.get_related_populators
@@ -88,6 +90,9 @@ class Lookup(Generic[Row]):
         connection = connections[DEFAULT_DB_ALIAS]
         if not (compiled := self._by_vendor.get(connection.vendor)):
             compiled = self._by_vendor[connection.vendor] = _Compiled(self._build(_Slot()))
+        # Django checks this while it compiles, which happens here only once.
+        if compiled.locks and connection.get_autocommit():
+            raise TransactionManagementError("select_for_update cannot be used outside of a transaction.")
         rows = execute(compiled.sql, [key if isinstance(each, _Slot) else each for each in compiled.values])
         return [compiled.instance(row, connection) for row in rows]
 

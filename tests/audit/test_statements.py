@@ -48,3 +48,13 @@ def test_a_broken_constraint_raises_djangos_error():
     with pytest.raises(IntegrityError), transaction.atomic():
         insert([Link(participant=participant, public_id="second", created_at=NOW)])
     assert Link.objects.count() == 1
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_lock_outside_a_transaction_is_refused_on_a_later_call_too():
+    participant = make_participant(make_study())
+    locking = Lookup(lambda pk: Participant.objects.select_for_update().filter(pk=pk))
+    with transaction.atomic():
+        assert locking.get(participant.pk) == participant
+    with pytest.raises(transaction.TransactionManagementError, match="outside of a transaction"):
+        locking.get(participant.pk)
