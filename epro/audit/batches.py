@@ -32,21 +32,26 @@ def change_each(
         changed.append(row)
     if changed:
         type(changed[0])._default_manager.filter(pk__in=[row.pk for row in changed]).update(**values)
-        _append(entries)
+        append_entries(entries)
 
 
-def _append(entries: list[Entry]) -> None:
+def append_entries(entries: list[Entry]) -> None:
+    """Seal and store entries of any chains. Inside a migration they are of its historical model."""
+    if not entries:
+        return
+    entry_model = type(entries[0])
+    chain_model: type[Chain] = entry_model._meta.apps.get_model("audit", "Chain")
     for entry in entries:
         entry.chain = chain_name(entry.study_id, entry.participant_id)
     names = sorted({entry.chain for entry in entries})
-    Chain.objects.bulk_create((Chain(name=name) for name in names), ignore_conflicts=True)
-    locked = Chain.objects.select_for_update().filter(name__in=names).order_by("name")
+    chain_model.objects.bulk_create((chain_model(name=name) for name in names), ignore_conflicts=True)
+    locked = chain_model.objects.select_for_update().filter(name__in=names).order_by("name")
     chains = {chain.name: chain for chain in locked}
     for entry in entries:
         chain = chains[entry.chain]
         entry.number = chain.length = chain.length + 1
         entry.seal = chain.head = seal(entry, chain.head)
-    Entry.objects.bulk_create(entries)
-    Chain.objects.bulk_create(
+    entry_model.objects.bulk_create(entries)
+    chain_model.objects.bulk_create(
         chains.values(), update_conflicts=True, unique_fields=["name"], update_fields=["length", "head"]
     )

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
-from epro.audit.models import Audited, Chain, Entry, FreeText
+from epro.audit.models import Audited, Chain, Entry, FreeText, trail_value
 from epro.audit.seals import seal, text_digest
 from epro.audit.trail import TEXT_ERASED
 
@@ -57,4 +58,15 @@ def _wrong_fields(row: Audited | FreeText, expected: dict[str, Any]) -> list[str
         if expected.get("erased"):
             return ["text"] if row.text or not row.erased_at else []
         return ["text"] if row.erased_at or text_digest(row.salt, row.text) != expected.get("digest") else []
-    return [name for name, value in row.snapshot(expected).items() if value != expected[name]]
+    known = _defaults(type(row)) | expected
+    return [name for name, value in row.snapshot().items() if name not in known or value != known[name]]
+
+
+@cache
+def _defaults(model: type[Audited]) -> dict[str, Any]:
+    """What a field holds in a row that is older than the field, until an entry says otherwise."""
+    return {
+        each.attname: trail_value(each.get_default())
+        for each in model._meta.concrete_fields
+        if not (each.has_db_default() or (each.has_default() and callable(each.default)))
+    }

@@ -17,10 +17,15 @@ class Audited(models.Model):
         abstract = True
 
     def snapshot(self, fields: Iterable[str] | None = None) -> dict[str, Any]:
-        return {name: _plain(getattr(self, name)) for name in (self.AUDITED if fields is None else fields)}
+        return values_of(self, self.AUDITED if fields is None else fields)
 
 
-def _plain(value: object) -> object:
+def values_of(row: models.Model, fields: Iterable[str]) -> dict[str, Any]:
+    """As the trail spells them."""
+    return {name: trail_value(getattr(row, name)) for name in fields}
+
+
+def trail_value(value: object) -> object:
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat()
     return value.isoformat() if isinstance(value, date | time) else value

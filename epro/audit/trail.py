@@ -30,6 +30,10 @@ def chain_name(study_id: int | None = None, participant_id: int | None = None) -
     return f"study:{study_id}" if study_id else SYSTEM_CHAIN
 
 
+def entry_json(values: Mapping[str, Any] | None) -> str:
+    return json.dumps(values, ensure_ascii=False) if values else ""
+
+
 def required_reason(reason: str) -> str:
     if not reason.strip():
         raise Refused("Give a reason.")
@@ -121,8 +125,8 @@ class Trail:
                 action=action,
                 subject=subject,
                 subject_id=subject_id,
-                old=json.dumps(old, ensure_ascii=False) if old else "",
-                new=json.dumps(new, ensure_ascii=False) if new else "",
+                old=entry_json(old),
+                new=entry_json(new),
                 reason_id=self._reasons[reason].pk if reason.strip() else None,
             )
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TextIO
 
+from epro.audit.data_migrations import RECORDED
 from epro.audit.models import Entry
 from epro.audit.trail import TEXT_STORED, chain_name
 from epro.reports.audit_words import Change, Line, lines_of
@@ -15,7 +16,7 @@ _READ_AT_ONCE = 2000
 _ROUTINE = {
     *(f"assessment.{step}" for step in ("planned", "moved", "cancelled", "opened", "started", "completed")),
     *("assessment.missed", "response.started", "response.completed"),
-    *("answer.saved", "score.computed", TEXT_STORED),
+    *("answer.saved", "score.computed", TEXT_STORED, RECORDED),
 }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from django.db import models
 
 from epro.audit.actors import Actor
+from epro.audit.data_migrations import ADDED, CHANGED, RECORDED
 from epro.audit.models import Entry, FreeText
 from epro.audit.secrecy import ARM, fields_of, is_secret, tells_arm, text_fields
 from epro.reports.audit_subjects import Subjects, some
@@ -36,6 +37,9 @@ _ACTIONS = {
     "finalclass.superseded": "Final class superseded",
     "blinding.lost": "Interviewer reported being unblinded",
     "participant.day_one_set": "Day 1 set",
+    RECORDED: "Recorded by an upgrade",
+    CHANGED: "Changed by an upgrade",
+    ADDED: "Added by an upgrade",
 }
 _LABELS = {
     "nyha_class": "NYHA class",
@@ -143,7 +147,7 @@ class _Reading:
                 for each in (old.get(name), value)
             )
             label = _LABELS.get(bare := name.removesuffix("_id"), _words(bare))
-            changes.append(Change(label, before if name in old else None, after))
+            changes.append(Change(label, before if name in old and entry.action != RECORDED else None, after))
         return Line(
             entry,
             who="The participant" if entry.actor_kind == "patient" else entry.actor_name.rsplit(" <", 1)[0],

@@ -3,6 +3,7 @@
 import json
 from typing import Any, NamedTuple
 
+from epro.audit.data_migrations import RECORDED
 from epro.exports.records import CodedEntry, Form, Record
 from epro.responses.models import Response
 
@@ -25,6 +26,8 @@ def steps_of(record: Record) -> list[Step]:
     steps = []
     for entry in record.entries:
         if entry.record not in (*_OF_PARTICIPANT, *_OF_RESPONSE, "assessment", "response") or not entry.new:
+            continue
+        if entry.action == RECORDED:
             continue
         values, pk = json.loads(entry.new), entry.record_id or 0
         if entry.record in _OF_PARTICIPANT:

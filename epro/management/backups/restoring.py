@@ -9,6 +9,7 @@ from pathlib import Path
 from django.db import DataError, IntegrityError, connection, transaction
 
 from epro.audit.actors import Actor
+from epro.audit.data_migrations import audit_key_given_up
 from epro.audit.trail import recording
 from epro.errors import Refused
 from epro.management.backups.archive import Reader, reading
@@ -53,7 +54,8 @@ def restore_backup(*, actor: Actor, now: datetime, path: Path, without: Collecti
             _refuse_data()
             until_committed.enter_context(adopting(taken))
             _load(backup, schema)
-            later = migrate_forward()
+            with audit_key_given_up(AUDIT_KEY in lost):
+                later = migrate_forward()
             # An entry sealed with another key would spoil the chain if the right one turned up.
             if AUDIT_KEY not in lost:
                 with recording(actor=actor, now=now) as trail:
