@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
@@ -16,6 +17,7 @@ from epro.audit.actors import Actor
 from epro.errors import NotAllowed
 from epro.studies.access import Right, participants_of, rights_somewhere, sites_of
 from epro.studies.models import Participant, Site, Study
+from epro.studies.reader import Reader, reader_of
 
 LARGEST_BODY = 64 * 1024
 
@@ -28,6 +30,10 @@ class Caller:
     study: Study
     # A token has one role, so these hold at every site that it reaches.
     rights: set[Right]
+
+    @cached_property
+    def reader(self) -> Reader:
+        return reader_of(self.actor, self.study)
 
     def need(self, right: Right) -> None:
         if right not in self.rights:

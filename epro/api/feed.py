@@ -11,10 +11,9 @@ from epro.api.callers import Caller, Request, caller_in
 from epro.api.models import Change, Round
 from epro.api.numbering import catch_up
 from epro.api.problems import PROBLEMS, Failure, Problem
-from epro.api.responses import Response, coded_responses
+from epro.api.responses import Response, responses_for
 from epro.audit.trail import recording
 from epro.exports.snapshot import snapshot
-from epro.responses.withholding import withheld_instruments
 
 LARGEST_PAGE = 500
 # The token's site, the position, and the mark of the round that gave it.
@@ -47,9 +46,8 @@ def list_changed_responses(
         found = _changes(caller, after, limit + 1)
     responses = []
     if page := found[:limit]:
-        withheld = withheld_instruments(caller.actor, caller.study)
         with snapshot():
-            responses = coded_responses(caller.study, [pk for pk, _, _ in page], withheld=withheld)
+            responses = responses_for(caller.reader, caller.study, [pk for pk, _, _ in page])
         _, position, mark = page[-1]
         cursor = f"{caller.token.site_id or 0}-{position}-{mark}"
         with recording(actor=caller.actor, now=caller.now, study_id=caller.study.pk) as trail:

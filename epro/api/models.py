@@ -4,6 +4,7 @@ from django.db import models
 
 from epro.audit.actors import Actor
 from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import CODED, SECRET, TEXT, audited
 from epro.responses.models import Response
 from epro.studies.models import Membership, Participant, Role, Site, Study
 
@@ -12,9 +13,17 @@ class Token(Audited):
     """Lets a program act in one role of one person. Only a hash of its secret is kept."""
 
     CHAIN = ("study", "membership__study")
-    AUDITED = (
-        *("membership_id", "role", "site_id", "sees_arm", "account_epoch"),
-        *("purpose_id", "digest", "created_at", "expires_at", "revoked_at"),
+    AUDITED = audited(
+        membership_id=CODED,
+        role=CODED,
+        site_id=CODED,
+        sees_arm=CODED,
+        account_epoch=CODED,
+        purpose_id=TEXT,
+        digest=SECRET,
+        created_at=CODED,
+        expires_at=CODED,
+        revoked_at=CODED,
     )
 
     membership = models.ForeignKey(Membership, models.PROTECT, related_name="+")

@@ -20,7 +20,7 @@ from epro.conduct.consequences import warnings_for_booking, warnings_for_day_one
 from epro.studies import models
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
-from epro.studies.identity import WITH_IDENTITY, contact_of
+from epro.studies.identity import WITH_IDENTITY
 
 LARGEST_PAGE = 500
 MANAGE = Right.MANAGE_PARTICIPANTS
@@ -73,14 +73,15 @@ def _shown(caller: Caller, participant: models.Participant) -> dict[str, Any]:
     protocol, anchors = caller.study.protocol, participant.anchors
     dates = anchors.dates(protocol)
     arm = participant.allocation.arm if hasattr(participant, "allocation") else ""
+    contact = caller.reader.contact(participant)
     return {name: getattr(participant, name) for name in _AS_STORED} | {
         "site": participant.site.code,
         "visits": [
             {"key": each.key, "on": dates.get(each.key), "booked": each.key in anchors.booked}
             for each in protocol.visits
         ],
-        "identity": asdict(contact_of(participant)) if Right.SEE_IDENTITY in caller.rights else None,
-        "arm": arm if Right.SEE_ARM in caller.rights else None,
+        "identity": contact and asdict(contact),
+        "arm": arm if caller.reader.sees_arm(participant) else None,
     }
 
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from epro.exports.scope import ERASED, WITHHELD
 from epro.responses import models
 from epro.studies.models import Study, WordingPack
+from epro.studies.reader import NOBODY, Reader
 
 _OF_A_RESPONSE = (
     *("id", "status", "instrument", "mode", "time_zone"),
@@ -62,8 +63,16 @@ class Response(BaseModel):
     )
 
 
-def coded_responses(study: Study, ids: list[int], *, withheld: Container[str] = ()) -> list[dict[str, Any]]:
+def responses_for(reader: Reader, study: Study, ids: list[int]) -> list[dict[str, Any]]:
     """In the order given. Call it inside a snapshot, so that answers and scores agree."""
+    return coded_responses(study, ids, withheld=reader.withheld_instruments(study))
+
+
+def coded_responses(
+    study: Study, ids: list[int], *, withheld: Container[str] | None = None
+) -> list[dict[str, Any]]:
+    """Unless told which instruments are withheld, it withholds every blinded interview."""
+    withheld = NOBODY.withheld_instruments(study) if withheld is None else withheld
     responses = models.Response.objects.select_related("participant__site", "assessment").in_bulk(ids)
     packs = WordingPack.objects.select_related("questionnaire").in_bulk(
         {each.pack_id for each in responses.values()}

@@ -11,7 +11,7 @@ from epro.api.participants import ONE
 from epro.api.problems import PROBLEMS
 from epro.exports.snapshot import snapshot
 from epro.responses import results
-from epro.responses.withholding import without_withheld
+from epro.responses.withholding import results_for
 
 _AS_COMPUTED = (
     *("label", "on", "value", "why_empty", "imputed", "is_baseline"),
@@ -56,7 +56,7 @@ def read_results(request: Request, study: str, code: str) -> dict[str, Any]:
     caller = caller_in(request, study)
     with snapshot():
         participant = caller.participant(code)
-        every = without_withheld(caller.actor, caller.study, results.results_of(participant, caller.now))
+        every = results_for(caller.reader, results.results_of(participant, caller.now))
     return {
         "participant": participant.code,
         "day_one": participant.day_one,

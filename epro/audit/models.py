@@ -11,7 +11,10 @@ class Audited(models.Model):
 
     # Whose chain records it ("participant", "study" or "system"), and the lookup that leads to that owner.
     CHAIN: ClassVar[tuple[str, str]]
+    # Made by `epro.audit.sensitivity.audited`, which says who may read each field.
     AUDITED: ClassVar[tuple[str, ...]]
+    # For a record that holds or may repeat an answer: the lookup that leads to the questionnaire's id.
+    INSTRUMENT: ClassVar[str] = ""
 
     class Meta:
         abstract = True

@@ -1,6 +1,7 @@
-"""Which values in an entry need care, wherever the trail is shown or exported."""
+"""The sensitivity of each value in an audit entry, as its model declares it."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -8,34 +9,61 @@ from django.apps import apps
 from django.db.models import Field
 
 from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import Sensitivity
 
-ARM = "arm"
-# By name, so that a new record's secret is withheld without being listed.
-_SECRET = re.compile(r"(^|_)(public_id|digest|hash|pin|password|secret|token|salt)$")
-
-
-def is_secret(name: str) -> bool:
-    """No reader may see it, whatever their rights."""
-    return bool(_SECRET.search(name))
+# An event has no model. Its counts, ids and flags are shown, and anything else only under these names.
+EVENT_DETAILS = {
+    *("channel", "checksums_sha256", "delivery", "ends", "filters", "format", "kind", "manifest_sha256"),
+    *("missing_rule", "part", "questionnaires", "sha256", "site", "taken_at", "version", "why"),
+}
 
 
-def tells_arm(subject: str, old: str, new: str) -> bool:
-    """Whether the entry's values, and so perhaps its reason, give a treatment arm away."""
-    return subject == "allocation" or f'"{ARM}":' in old + new
+def undeclared_details(details: Mapping[str, object]) -> tuple[str, ...]:
+    return tuple(
+        name
+        for name, value in details.items()
+        if name not in EVENT_DETAILS and not isinstance(value, int | float)
+    )
+
+
+@cache
+def audited_models() -> dict[str, type[Audited]]:
+    """By the name that entries give as their subject."""
+    return {str(each._meta.model_name): each for each in apps.get_models() if issubclass(each, Audited)}
+
+
+def interview_models() -> dict[str, type[Audited]]:
+    """Those whose rows can belong to a blinded interview."""
+    return {subject: model for subject, model in audited_models().items() if model.INSTRUMENT}
+
+
+def declared_by(model: type[Audited]) -> Mapping[str, Sensitivity]:
+    return getattr(model.AUDITED, "sensitivities", {})
+
+
+def sensitivities_of(subject: str) -> Mapping[str, Sensitivity]:
+    return declared_by(model) if (model := audited_models().get(subject)) else {}
 
 
 @cache
 def fields_of(subject: str) -> "dict[str, Field[Any, Any]]":
     """The model fields behind an entry's values. An event has none."""
-    return {
-        field.attname: field
-        for model in apps.get_models()
-        if issubclass(model, Audited) and model._meta.model_name == subject
-        for field in model._meta.fields
-    }
+    model = audited_models().get(subject)
+    return {field.attname: field for field in model._meta.fields} if model else {}
 
 
 @cache
 def text_fields(subject: str) -> frozenset[str]:
     """Those that point to typed text, which may hold identity."""
     return frozenset(name for name, field in fields_of(subject).items() if field.related_model is FreeText)
+
+
+ARM = "arm"
+
+
+def is_secret(name: str) -> bool:
+    return bool(re.search(r"(^|_)(public_id|digest|hash|pin|password|secret|token|salt)$", name))
+
+
+def tells_arm(subject: str, old: str, new: str) -> bool:
+    return subject == "allocation" or f'"{ARM}":' in old + new

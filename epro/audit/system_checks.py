@@ -9,6 +9,8 @@ from django.core.checks import Error
 from django.db.models import Model
 
 from epro.audit.models import Audited, Entry, FreeText
+from epro.audit.secrecy import declared_by
+from epro.audit.sensitivity import ANSWER, EXPORTABLE_TEXT, IDENTITY, SECRET, TEXT, Sensitivity
 
 
 def check_audited_models(**_: Any) -> list[Error]:
@@ -18,7 +20,10 @@ def check_audited_models(**_: Any) -> list[Error]:
 
 def problems_with(models: Iterable[type[Model]]) -> list[Error]:
     audited = [model for model in models if issubclass(model, Audited)]
-    return [*_clashes(audited), *(error for model in audited for error in _unfit(model))]
+    return [
+        *_clashes(audited),
+        *(error for model in audited for error in (*_unfit(model), *_undeclared(model))),
+    ]
 
 
 def _clashes(audited: list[type[Audited]]) -> Iterator[Error]:
@@ -45,4 +50,32 @@ def _unfit(model: type[Audited]) -> Iterator[Error]:
             hint="Use a one-to-one field, and not a proxy or a subclass.",
             obj=model,
             id="audit.E003",
+        )
+
+
+def _undeclared(model: type[Audited]) -> Iterator[Error]:
+    declared = declared_by(model)
+    for name in model.AUDITED:
+        if not isinstance(declared.get(name), Sensitivity):
+            yield Error(
+                f"The audited field {name} does not say who may read it.",
+                hint=f"Write AUDITED = audited({name}=CODED, ...), choosing from epro.audit.sensitivity.",
+                obj=model,
+                id="audit.E004",
+            )
+    typed = {field.attname for field in model._meta.fields if field.related_model is FreeText}
+    for name in sorted(typed & declared.keys()):
+        if declared[name] not in (IDENTITY, TEXT, EXPORTABLE_TEXT, SECRET):
+            yield Error(
+                f"{name} points to typed text, which may hold identity.",
+                hint="Declare it as IDENTITY, TEXT or EXPORTABLE_TEXT.",
+                obj=model,
+                id="audit.E005",
+            )
+    if ANSWER in declared.values() and not model.INSTRUMENT:
+        yield Error(
+            "It holds answers, but cannot tell which are a blinded interview's.",
+            hint='Give the way to the questionnaire, such as INSTRUMENT = "response__instrument".',
+            obj=model,
+            id="audit.E006",
         )

@@ -11,10 +11,10 @@ from epro.audit.actors import Actor
 from epro.corelab.models import Reading
 from epro.corelab.results import final_classes_of, grades_of, standing_cases
 from epro.responses.models import Response, Score, Unblinding
-from epro.responses.withholding import rates_independently
 from epro.statistics.agreement import Comparison, between_raters, shared_cases
 from epro.studies.access import Right, rights_of, sites_of
 from epro.studies.models import Site, Study
+from epro.studies.reader import reader_of
 
 SITE_INSTRUMENT, SITE_SCORE = "nyha-class", "class"
 
@@ -55,7 +55,7 @@ def study_agreement(
     grades = list(grades_of(study, sites).values_list("response_id", "grader_id", "round", "nyha_class"))
     counted = {interview for interview, *_ in grades}
     # Otherwise a clinician could read a new grade off the tables, by the cell that it adds to.
-    after_site_class = rates_independently(actor, study)
+    after_site_class = not reader_of(actor, study).blinded_answers
     if after_site_class:
         counted &= site.keys()
     flagged &= counted

@@ -8,10 +8,9 @@ from epro.audit.models import Entry
 from epro.audit.trail import chain_name
 from epro.errors import NotAllowed, Refused
 from epro.exports.filters import TABLES, Filters
-from epro.reports.single_grades import sees_single_grades
-from epro.responses.withholding import withheld_instruments
 from epro.studies.access import Right, rights_of, sites_of
 from epro.studies.models import Study
+from epro.studies.reader import reader_of
 
 _LONGEST_SHOWN = 64
 
@@ -38,11 +37,11 @@ def checked_filters(
     )
     if "single_grades" in checked.tables and not may_export_grades(actor, study):
         raise NotAllowed("Single grades are for those who may export the whole study and work at no site.")
-    return _without(withheld_instruments(actor, study), checked, instruments)
+    return _without(reader_of(actor, study).withheld_instruments(study), checked, instruments)
 
 
 def may_export_grades(actor: Actor, study: Study) -> bool:
-    return Right.EXPORT in rights_of(actor, study) and sees_single_grades(actor, study)
+    return Right.EXPORT in rights_of(actor, study) and reader_of(actor, study).single_grades
 
 
 def _without(withheld: set[str], filters: Filters, instruments: Iterable[str]) -> Filters:

@@ -3,20 +3,18 @@
 import json
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
-from functools import cache
+from typing import Any
 
 from epro.audit.actors import Actor
 from epro.audit.models import Entry
-from epro.audit.secrecy import ARM, is_secret, tells_arm, text_fields
+from epro.audit.secrecy import text_fields
+from epro.audit.trail import chain_name
 from epro.exports.records import CodedEntry
 from epro.exports.scope import WITHHELD, Scope
 from epro.exports.undoing import Values
-from epro.reports.single_grades import GRADING_RECORDS
+from epro.reports.audit_withholding import Redaction, Withheld
 from epro.studies.models import Participant
 
-# Any other field that points to typed text is withheld, whatever the study allows.
-_TEXT_ANSWER = ("answer", "text_id")
-_GRADED_WHAT = ("participant_id", "response_id", "case_id")
 _STORED = (
     *("chain", "number", "at", "actor_kind", "actor_id", "actor_name", "action"),
     *("subject", "subject_id", "old", "new", "seal", "reason_id"),
@@ -35,9 +33,7 @@ def _name(kind: str, name: str) -> str:
 
 
 def entries_of(scope: Scope, chain: str) -> Iterator[CodedEntry]:
-    whose = Entry.objects.filter(chain=chain, number=1).values("participant_id")
-    sees_arm = Participant.objects.filter(pk__in=whose, site__in=scope.arm_sites).exists()
-    yield from Trails(scope, [chain]).entries(chain, sees_arm=sees_arm)
+    yield from Trails(scope, [chain]).entries(chain)
 
 
 class Trails:
@@ -51,20 +47,23 @@ class Trails:
             if scope.lengths is None or row[1] <= scope.lengths.get(row[0], 0):
                 self._rows[row[0]].append(row)
         self._reasons = scope.texts(row[-1] for rows in self._rows.values() for row in rows if row[-1])
+        whose = Entry.objects.filter(chain__in=chains, number=1).values("participant_id")
+        sites = Participant.objects.filter(pk__in=whose).values_list("pk", "site_id")
+        self._sites = {chain_name(participant_id=pk): site for pk, site in sites}
 
     def entries(
-        self, chain: str, *, sees_arm: bool, assessments: Container[int] | None = None
+        self, chain: str, *, sees_arm: bool = True, assessments: Container[int] | None = None
     ) -> Iterator[CodedEntry]:
-        """`assessments` are the ids of the forms that the filters let through."""
-        entries = (self._coded(row, sees_arm) for row in self._rows[chain])
+        """`assessments` are the ids of the forms that the filters let through. `sees_arm` can only narrow."""
+        rows, reader = self._rows[chain], self._scope.reader.keeping(arm=sees_arm)
+        redaction = Redaction(reader, self._scope.study, (row[7:9] for row in rows))
+        entries = (self._coded(row, redaction) for row in rows)
         return _narrowed(self._scope, entries, assessments) if self._scope.filters.narrows_forms else entries
 
-    def _coded(self, row: Values, sees_arm: bool) -> CodedEntry:
+    def _coded(self, row: Values, redaction: Redaction) -> CodedEntry:
         chain, number, at, kind, actor_id, name, action, record, record_id, old, new, seal, reason_id = row
-        if record in GRADING_RECORDS and not self._scope.single_grades:
-            old, new = _without_grading(old), _without_grading(new)
-        blind = not sees_arm and tells_arm(record, old, new)
-        hidden = blind or record == "identity"
+        before, after = json.loads(old) if old else {}, json.loads(new) if new else {}
+        withheld = redaction.withheld((record, record_id), self._sites.get(chain), before, after)
         return CodedEntry(
             chain,
             number,
@@ -75,11 +74,20 @@ class Trails:
             action,
             record,
             record_id,
-            _without_secrets(self._scope, record, old, blind),
-            _without_secrets(self._scope, record, new, blind),
-            "" if not reason_id else WITHHELD if hidden else self._reasons[reason_id],
+            self._document(record, old, before, withheld),
+            self._document(record, new, after, withheld),
+            "" if not reason_id else WITHHELD if withheld.reason else self._reasons[reason_id],
             seal,
         )
+
+    def _document(self, record: str, stored: str, values: dict[str, Any], withheld: Withheld) -> str:
+        """The stored text itself where nothing in it is withheld or typed."""
+        changed: dict[str, Any] = {}
+        for name in (withheld.names | text_fields(record)) & values.keys():
+            if (value := values[name]) is None and not withheld.whole_record:
+                continue
+            changed[name] = WITHHELD if name in withheld.names else self._scope.texts([value])[value]
+        return json.dumps(values | changed, ensure_ascii=False) if changed else stored
 
 
 def _narrowed(
@@ -103,28 +111,3 @@ def _narrowed(
                 left_out.add((entry.record, entry.record_id))
         else:
             yield entry
-
-
-def _without_grading(document: str) -> str:
-    """The keys of what it hangs on stay, as the filters go by them."""
-    values = json.loads(document or "{}")
-    kept = {name: value if name in _GRADED_WHAT else WITHHELD for name, value in values.items()}
-    return json.dumps(kept) if document else ""
-
-
-@cache
-def _guarded(record: str, names: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(name for name in names if is_secret(name) or name in text_fields(record))
-
-
-def _without_secrets(scope: Scope, record: str, document: str, blind: bool) -> str:
-    if not document:
-        return document
-    values = json.loads(document)
-    hidden = [name for name in _guarded(record, tuple(values)) if values[name] is not None]
-    if blind and ARM in values:
-        hidden.append(ARM)
-    for name in hidden:
-        value = values[name]
-        values[name] = scope.texts([value])[value] if (record, name) == _TEXT_ANSWER else WITHHELD
-    return json.dumps(values, ensure_ascii=False) if hidden else document

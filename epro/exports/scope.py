@@ -17,9 +17,10 @@ from epro.exports.filters import EVERYTHING, Filters
 from epro.exports.undoing import Undo, relate
 from epro.instruments.definition import Definition
 from epro.responses.models import Response
-from epro.responses.withholding import is_blinded
 from epro.studies.access import Right, rights_of, sites_of
 from epro.studies.models import Participant, Site, Study, WordingPack
+from epro.studies.questionnaires import is_blinded
+from epro.studies.reader import Reader, reader_of
 
 WITHHELD = "withheld"
 ERASED = "erased"
@@ -45,6 +46,17 @@ class Scope:
     # With a data cut: by chain, how many entries are inside it.
     lengths: Mapping[str, int] | None = None
     single_grades: bool = False
+    blinded_answers: bool = False
+
+    @cached_property
+    def reader(self) -> Reader:
+        """A file leaves the site, so it holds no identity, whoever asked for it."""
+        return Reader(
+            arm_sites=self.arm_sites,
+            blinded_answers=self.blinded_answers,
+            single_grades=self.single_grades,
+            exported_text=self.free_text,
+        )
 
     @property
     def interviews(self) -> list[str]:
@@ -92,6 +104,7 @@ def scope_of(
         chosen = chosen.filter(code__in=filters.sites)
     sites = {site.pk: site for site in sorted(undo.instances(chosen), key=lambda site: site.code)}
     definitions, packs = _questionnaires(today, filters, undo, lengths)
+    reader = reader_of(actor, today)
     return Scope(
         actor=actor,
         now=now,
@@ -102,9 +115,10 @@ def scope_of(
         packs=packs,
         filters=filters,
         free_text=today.protocol.export_free_text,
-        arm_sites=frozenset(sites_of(actor, today, Right.SEE_ARM).values_list("pk", flat=True)),
+        arm_sites=reader.arm_sites,
         lengths=lengths,
         single_grades=may_export_grades(actor, today),
+        blinded_answers=reader.blinded_answers,
     )
 
 

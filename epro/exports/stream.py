@@ -82,13 +82,13 @@ class _Reader:
         forms = list(self._forms(batch, pk, results))
         forms.sort(key=lambda form: (form.assessment.instrument, form.on, form.assessment.id))
         kept = {form.assessment.id for form in forms}
-        sees_arm, chain = participant.site_id in scope.arm_sites, chain_name(participant_id=pk)
+        chain = chain_name(participant_id=pk)
         return Record(
             participant,
             forms,
             [_between_dates(each, scope.filters) for each in results],
-            entries=OnDemand(lambda: batch.trails.entries(chain, sees_arm=sees_arm, assessments=kept)),
-            arm=batch.arms.get(pk, "") if sees_arm else None,
+            entries=OnDemand(lambda: batch.trails.entries(chain, assessments=kept)),
+            arm=batch.arms.get(pk, "") if scope.reader.sees_arm(participant) else None,
             ended_on=_ended_on(batch, participant),
             signatures=OnDemand(lambda: batch.signatures[pk]),
             corrections=OnDemand(lambda: (row for row in batch.corrections[pk] if row.assessment_id in kept)),

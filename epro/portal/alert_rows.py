@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from django.db.models import Count, F, Window
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, TextField, Value, When, Window
 from django.db.models.functions import RowNumber
 
 from epro.instruments.alerts import AnswerAlert, ChangeAlert
@@ -11,6 +11,7 @@ from epro.instruments.definition import Definition
 from epro.portal.scopes import StudyScope
 from epro.reports.presenting import is_yes_or_no, number_text, range_text
 from epro.responses.models import Alert, Firing
+from epro.responses.withholding import WITHHELD_ALERT
 from epro.schedule.days import spell
 from epro.studies.access import Right, sites_of
 from epro.studies.questionnaires import definitions_of
@@ -27,6 +28,12 @@ class AlertRow:
     may_acknowledge: bool
     # Empty for a reader who may not see identity, which typed text can hold.
     note: str
+    # It is about a blinded interview that this reader must not read.
+    withheld: bool = False
+
+    @property
+    def label(self) -> str:
+        return WITHHELD_ALERT if self.withheld else self.alert.label
 
     @property
     def is_open(self) -> bool:
@@ -37,15 +44,21 @@ class AlertRow:
         return bool(self.firings) and not self.earlier and all(each.withdrawn_at for each, _ in self.firings)
 
 
+def with_shown_label(scope: StudyScope, alerts: QuerySet[Alert]) -> QuerySet[Alert]:
+    """Adds `withheld` and `shown_label`. Search and sort by that, or the result would tell the real one."""
+    blinded = Q(instrument__in=scope.reader.withheld_instruments(scope.study))
+    fired = Exists(Firing.objects.filter(alert=OuterRef("pk")))
+    marked = alerts.annotate(withheld=Case(When(blinded & fired, then=True), default=False))
+    shown = Case(When(withheld=True, then=Value(WITHHELD_ALERT)), default="label", output_field=TextField())
+    return marked.annotate(shown_label=shown)
+
+
 def alert_rows(scope: StudyScope, alerts: list[Alert], *, newest: int | None = None) -> list[AlertRow]:
     """With every firing, or only the `newest` of each alert."""
     if not alerts:
         return []
     definitions = definitions_of(scope.study)
-    managed, known = (
-        set(sites_of(scope.actor, scope.study, right).values_list("pk", flat=True))
-        for right in (Right.MANAGE_PARTICIPANTS, Right.SEE_IDENTITY)
-    )
+    managed = set(sites_of(scope.actor, scope.study, Right.MANAGE_PARTICIPANTS).values_list("pk", flat=True))
     found = Firing.objects.filter(alert__in=alerts).annotate(
         place=Window(RowNumber(), partition_by=F("alert"), order_by=["-on", "-pk"]),
         total=Window(Count("pk"), partition_by=F("alert")),
@@ -59,6 +72,9 @@ def alert_rows(scope: StudyScope, alerts: list[Alert], *, newest: int | None = N
     rows = []
     for alert in alerts:
         definition, shown, site = definitions[alert.instrument], firings[alert.pk], alert.participant.site_id
+        if shown and scope.reader.withholds(definition):
+            rows.append(AlertRow(alert, definition.short_name, "", [], 0, False, "", withheld=True))
+            continue
         rows.append(
             AlertRow(
                 alert,
@@ -67,7 +83,7 @@ def alert_rows(scope: StudyScope, alerts: list[Alert], *, newest: int | None = N
                 [(each, describe(each, definition)) for each in shown],
                 totals[alert.pk] - len(shown),
                 site in managed,
-                str(alert.note or "") if site in known else "",
+                str(alert.note or "") if scope.reader.sees_identity(alert.participant) else "",
             )
         )
     return rows

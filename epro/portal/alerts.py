@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
 
 from epro.portal.acting import action_page
-from epro.portal.alert_rows import alert_rows, describe
+from epro.portal.alert_rows import alert_rows, describe, with_shown_label
 from epro.portal.fields import ReasonField
 from epro.portal.guards import PARTICIPANT, STUDY, participant_page, staff_page, study_page
 from epro.portal.listing import page_of, sorted_by
@@ -18,13 +18,14 @@ from epro.portal.scopes import ParticipantScope, Scope, StudyScope
 from epro.reminders.alerts import recipients
 from epro.responses.firing import acknowledge_alert
 from epro.responses.models import Alert
+from epro.responses.withholding import require_readable_alert
 from epro.studies.access import Right, participants_of, require, rights_somewhere, sites_of, studies_of
 from epro.studies.questionnaires import definitions_of
 
 _COLUMNS = {
     "raised": "raised_at",
     "participant": "participant__code",
-    "alert": "label",
+    "alert": "shown_label",
     "status": "acknowledged_at",
 }
 _FIRINGS_IN_A_LIST = 3
@@ -49,7 +50,7 @@ class Filters(forms.Form):
         wanted = self.cleaned_data
         match = Q() if wanted["status"] == "any" else Q(status=wanted["status"] or Alert.Status.OPEN)
         for word in wanted["q"].split():
-            match &= Q(participant__code__icontains=word) | Q(label__icontains=word)
+            match &= Q(participant__code__icontains=word) | Q(shown_label__icontains=word)
         return match & Q(participant__site__code=wanted["site"]) if wanted["site"] else match
 
 
@@ -63,7 +64,10 @@ class NoteForm(forms.Form):
 @study_page(Right.VIEW_RECORDS)
 def list_alerts(scope: StudyScope) -> HttpResponse:
     sites = sites_of(scope.actor, scope.study, Right.VIEW_RECORDS)
-    filters, every = Filters(scope), Alert.objects.filter(participant__site__in=sites)
+    filters, every = (
+        Filters(scope),
+        with_shown_label(scope, Alert.objects.filter(participant__site__in=sites)),
+    )
     found = every.filter(filters.matching()) if filters.is_valid() else every.none()
     alerts, sort = sorted_by(scope.request, found, _COLUMNS)
     page = page_of(scope.request, alerts.select_related("participant__site", "acknowledged_by", "note"))
@@ -93,6 +97,7 @@ def alerts_panel(scope: ParticipantScope) -> dict[str, Any]:
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def acknowledge(scope: ParticipantScope, alert: int) -> HttpResponse:
     found = get_object_or_404(scope.participant.alerts, pk=alert)
+    require_readable_alert(scope.actor, found)
     if found.status != Alert.Status.OPEN and scope.posted is None:
         messages.info(scope.request, "That alert has already been acknowledged.")
         return redirect(f"{scope.home}#alert-{found.pk}")

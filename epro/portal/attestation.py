@@ -14,9 +14,8 @@ from epro.portal.staff_mail import mail_need_for_interviewer
 from epro.responses.attesting import STATEMENT, attest, is_taken_off
 from epro.responses.models import Assessment, Unblinding
 from epro.responses.unblinding import report_unblinding
-from epro.responses.withholding import blinded_definitions
 from epro.studies.access import Right
-from epro.studies.identity import contact_of
+from epro.studies.questionnaires import blinded_definitions
 
 
 class AttestationForm(forms.Form):
@@ -43,7 +42,11 @@ def find_interview(scope: ParticipantScope, assessment: int) -> Assessment:
 
 def _about(scope: ParticipantScope, assessment: Assessment) -> dict[str, object]:
     back = scope.study_url("interviews_due")
-    return {"assessment": assessment, "contact": contact_of(scope.participant), "back": back}
+    return {
+        "assessment": assessment,
+        "contact": scope.reader.contact(scope.participant, to_interview=True),
+        "back": back,
+    }
 
 
 def attestation_page(scope: ParticipantScope, assessment: Assessment) -> HttpResponse:

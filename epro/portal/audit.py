@@ -13,7 +13,7 @@ from epro.portal.audit_entries import readable_entries, stretch_of
 from epro.portal.fields import DateField
 from epro.portal.guards import STUDY, study_page
 from epro.portal.scopes import StudyScope
-from epro.reports.audit_words import lines_of
+from epro.reports.audit_words import lines_for
 from epro.studies.access import Right, participants_of, sites_of
 
 
@@ -113,7 +113,7 @@ def browse(scope: StudyScope) -> HttpResponse:
         sources = [each.filter(match) for each in readable_entries(scope.actor, scope.study)]
     place = position.cleaned_data if position.is_valid() else {}
     stretch = stretch_of(sources, before=place.get("before"), after=place.get("after"))
-    lines = lines_of(scope.actor, scope.study, stretch.entries)
+    lines = lines_for(scope.reader, scope.study, stretch.entries)
     return scope.render(
         "portal/audit.html", {"title": "Audit trail", "filters": filters, "stretch": stretch, "lines": lines}
     )

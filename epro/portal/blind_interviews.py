@@ -1,5 +1,7 @@
 """The blinded interviewer's pages: who is due now, and that one form. Nothing else of the record."""
 
+from functools import partial
+
 from django.contrib import messages
 from django.db.models import F, QuerySet
 from django.http import Http404, HttpResponse
@@ -17,9 +19,9 @@ from epro.responses.attesting import has_attested
 from epro.responses.availability import Availability, availability
 from epro.responses.giving import BY_AN_INTERVIEWER, Giving, Mode, modes_allowed
 from epro.responses.models import Assessment, Response, Unblinding
-from epro.responses.withholding import blinded_definitions
 from epro.studies.access import Right, participants_of
-from epro.studies.identity import WITH_IDENTITY, contact_of
+from epro.studies.identity import WITH_IDENTITY
+from epro.studies.questionnaires import blinded_definitions
 
 
 @study_page(Right.INTERVIEW_BLIND)
@@ -31,15 +33,16 @@ def interviews_due(scope: StudyScope) -> HttpResponse:
         "participant__study", *(f"participant__{each}" for each in WITH_IDENTITY)
     )
     begun = forms.filter(status__in=Assessment.PENDING, opens_at__lte=scope.now)
+    contact = partial(scope.reader.contact, to_interview=True)
     due = []
     for each in begun.order_by("closes_at", "participant__code", "pk"):
         if availability(each, scope.now) == Availability.OPEN:
             form = FormRow(each, definitions[each.instrument], state_of(each, scope.now), None)
             allowed = modes_allowed(form.definition, scope.study.protocol)
             modes = [mode for mode in BY_AN_INTERVIEWER if mode in allowed]
-            due.append((each.participant.code, contact_of(each.participant), form, modes))
+            due.append((each.participant.code, contact(each.participant), form, modes))
     page = page_of(scope.request, _given_by_reader(scope, forms))
-    given = [(each, contact_of(each.participant), definitions[each.instrument]) for each in page]
+    given = [(each, contact(each.participant), definitions[each.instrument]) for each in page]
     context = {"title": "Interviews due", "due": due, "page": page, "given": given}
     return scope.render("portal/interviews_due.html", context)
 

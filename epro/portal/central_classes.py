@@ -4,15 +4,12 @@ from typing import Any
 
 from epro.portal.scopes import ParticipantScope
 from epro.reports.central_classes import central_classes
-from epro.responses.withholding import rates_independently
 
 
 def core_lab_panel(scope: ParticipantScope) -> dict[str, Any]:
     participant = scope.participant
     reports = participant.unblindings.select_related("staff").order_by("pk")
     return {
-        "classes": central_classes(
-            participant, scope.now, for_rater=rates_independently(scope.actor, scope.study)
-        ),
+        "classes": central_classes(participant, scope.now, for_rater=not scope.reader.blinded_answers),
         "taken_off": list({each.staff_id: each for each in reports}.values()),
     }

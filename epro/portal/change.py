@@ -46,7 +46,7 @@ class ChangeForm(forms.Form):
                 help_text="Leave them all clear for every site.",
             )
         arms = scope.study.protocol.arms
-        if arms and set(sites) & set(sites_of(scope.actor, scope.study, Right.SEE_ARM)):
+        if arms and {site.pk for site in sites} & scope.reader.arm_sites:
             choices = [(arm, f"Yes, with {arm} as the control") for arm in arms]
             self._offer(
                 "control", "Compare the arms", "No", choices, "This unblinds whoever reads the report."

@@ -41,7 +41,7 @@ def correct(scope: ParticipantScope, response: int) -> HttpResponse:
     def corrected_so_far() -> dict[str, str]:
         current = current_answers(found)
         return {
-            item.key: answer_text(found.pack.wording, item, answer, with_text=True)
+            item.key: answer_text(found.pack.wording, item, answer, with_text=scope.sees_identity())
             for item in items
             if (answer := current.get(item.key)) and answer.correction_id
         }

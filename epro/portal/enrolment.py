@@ -9,15 +9,16 @@ from django.http import HttpResponse
 from django.urls import path
 
 from epro.conduct.enrolment import change_consent, change_contact, change_language, change_time_zone, enrol
+from epro.errors import NotAllowed
 from epro.portal import personal_link
 from epro.portal.acting import Cleaned, action_page
 from epro.portal.fields import DateField, ReasonField, TimeZoneField
 from epro.portal.guards import PARTICIPANT, STUDY, participant_page, study_page
 from epro.portal.scopes import ParticipantScope, StudyScope
 from epro.schedule.days import spell, study_day
-from epro.studies.access import Right, require, sites_of
-from epro.studies.arms import arm_of, may_allocate
-from epro.studies.identity import LONGEST_DETAIL, Contact, contact_of
+from epro.studies.access import Right, sites_of
+from epro.studies.arms import may_allocate
+from epro.studies.identity import LONGEST_DETAIL, Contact
 from epro.studies.languages import language_name, languages_of, wording_warnings
 from epro.studies.models import Participant
 
@@ -56,12 +57,19 @@ def _language_field(tags: list[str], current: str) -> forms.Field:
     )
 
 
+def _known_contact(scope: ParticipantScope) -> Contact:
+    """A form without the present details would save empty ones over them."""
+    if not (contact := scope.reader.contact(scope.participant)):
+        raise NotAllowed("Your role does not allow this.")
+    return contact
+
+
 class DetailsForm(ContactForm):
     time_zone = TimeZoneField(help_text="Forms open and close by the clock where the participant lives.")
 
     def __init__(self, scope: ParticipantScope) -> None:
         participant = scope.participant
-        initial = asdict(contact_of(participant)) | {
+        initial = asdict(_known_contact(scope)) | {
             "time_zone": participant.time_zone,
             "consent_on": participant.consent_on,
         }
@@ -125,8 +133,8 @@ def enrol_participant(scope: StudyScope) -> HttpResponse:
     )
 
 
-def _details(participant: Participant) -> dict[str, object]:
-    contact = contact_of(participant)
+def _details(scope: ParticipantScope) -> dict[str, object]:
+    participant, contact = scope.participant, _known_contact(scope)
     return {
         "Name": contact.name,
         "E-mail": contact.email,
@@ -141,7 +149,6 @@ def _details(participant: Participant) -> dict[str, object]:
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def edit_details(scope: ParticipantScope) -> HttpResponse:
     participant = scope.participant
-    require(scope.actor, Right.SEE_IDENTITY, scope.study, participant.site)
 
     def warn(data: Cleaned) -> list[str]:
         changed = data["language"] != participant.language
@@ -181,15 +188,15 @@ def edit_details(scope: ParticipantScope) -> HttpResponse:
         button="Save",
         done="Details saved.",
         warn=warn,
-        editing=lambda: _details(participant),
+        editing=lambda: _details(scope),
     )
 
 
 def details_panel(scope: ParticipantScope) -> dict[str, Any]:
     participant = scope.participant
     return {
-        "contact": contact_of(participant) if Right.SEE_IDENTITY in scope.rights else None,
-        "arm": arm_of(participant) if Right.SEE_ARM in scope.rights else "",
+        "contact": scope.reader.contact(participant),
+        "arm": scope.reader.arm(participant) or "",
         "may_allocate": may_allocate(scope.rights) and bool(scope.study.protocol.arms),
         "language": language_name(participant.language),
         "warnings": wording_warnings(scope.study, participant.language),

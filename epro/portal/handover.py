@@ -18,7 +18,6 @@ from epro.responses.giving import ON_A_TABLET
 from epro.responses.handover import IDLE_LIMIT, hand_over
 from epro.responses.progress import Progress, progress_of
 from epro.studies.access import Right
-from epro.studies.identity import contact_of
 from epro.studies.languages import language_name
 from epro.studies.models import WordingPack
 from epro.studies.questionnaires import NoWording, current_pack
@@ -64,7 +63,7 @@ def handover(scope: ParticipantScope) -> HttpResponse:
     context = {
         "title": "Clinic tablet",
         "form": form,
-        "name": contact_of(participant).name if Right.SEE_IDENTITY in scope.rights else "",
+        "name": contact.name if (contact := scope.reader.contact(participant)) else "",
         "language": language_name(participant.language),
         "checklists": [_checklist(scope, due) for due in agenda.open],
         "untranslated": agenda.untranslated,

@@ -51,7 +51,7 @@ class MissedForm(forms.Form):
 
 
 def _note(scope: ParticipantScope, assessment: Assessment) -> str:
-    note = assessment.cause_note if assessment.cause and Right.SEE_IDENTITY in scope.rights else None
+    note = assessment.cause_note if assessment.cause and scope.sees_identity() else None
     return note.text if note else ""
 
 

@@ -61,7 +61,7 @@ def paper_page(view: Callable[[ParticipantScope, Assessment], HttpResponse]) -> 
 def _sheet(scope: ParticipantScope, assessment: Assessment, pack: WordingPack) -> dict[str, Any]:
     definition = pack.questionnaire.definition
     check_giving(ON_PAPER, definition, scope.study.protocol)
-    quotes = Right.SEE_IDENTITY in scope.rights
+    quotes = scope.sees_identity()
     return {
         "assessment": assessment,
         "pack": pack,

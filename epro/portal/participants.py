@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
-from django.db.models import Case, Count, F, OuterRef, Q, Subquery, When
+from django.db.models import Count, F, OuterRef, Q, Subquery
 from django.db.models.functions import Coalesce, Lower
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -16,7 +16,8 @@ from epro.portal.scopes import StudyScope
 from epro.portal.searching import address_of_search, filters_in_address
 from epro.responses.models import Assessment, Response
 from epro.studies.access import Right, participants_of, sites_of
-from epro.studies.models import Participant, Site
+from epro.studies.models import Participant
+from epro.studies.reader import Reader
 
 _COLUMNS: dict[str, Any] = {
     "code": "code",
@@ -42,7 +43,7 @@ class Filters(forms.Form):
         self.fields["site"] = forms.ChoiceField(
             required=False, choices=[("", "All my sites"), *((site.code, str(site)) for site in sites)]
         )
-        named = Right.SEE_IDENTITY in scope.study_rights
+        named = scope.reader.identity_sites
         self.fields["q"].widget.attrs["placeholder"] = "Code, name, e-mail or phone" if named else "Code"
 
 
@@ -51,10 +52,13 @@ def list_participants(scope: StudyScope) -> HttpResponse:
     if scope.posted is not None:
         return redirect(address_of_search(scope, scope.posted))
     everyone = participants_of(scope.actor, scope.study, Right.VIEW_RECORDS)
-    known = list(sites_of(scope.actor, scope.study, Right.SEE_IDENTITY))
     filters = Filters(scope)
-    found = everyone.filter(_matching(filters.cleaned_data, known)) if filters.is_valid() else everyone.none()
-    columns = _derived_columns(known, scope.now)
+    found = (
+        everyone.filter(_matching(filters.cleaned_data, scope.reader))
+        if filters.is_valid()
+        else everyone.none()
+    )
+    columns = _derived_columns(scope.reader, scope.now)
     rows, sort = sorted_by(scope.request, found.alias(**columns), _COLUMNS)
     # The page is picked first, or the database would work out every column of every row that it skips.
     page = page_of(scope.request, rows.only("pk"))
@@ -64,11 +68,10 @@ def list_participants(scope: StudyScope) -> HttpResponse:
     return scope.render("portal/participants.html", {"filters": filters, "page": page, "sort": sort})
 
 
-def _matching(wanted: dict[str, str], known: list[Site]) -> Q:
+def _matching(wanted: dict[str, str], reader: Reader) -> Q:
     match = Q()
     for word in wanted["q"].split():
-        details = [(f"identity__{detail}__text__icontains", word) for detail in ("name", "email", "phone")]
-        match &= Q(code__icontains=word) | (Q(site__in=known) & Q(*details, _connector=Q.OR))
+        match &= Q(code__icontains=word) | reader.identity_search(word)
     if wanted["site"]:
         match &= Q(site__code=wanted["site"])
     if wanted["status"]:
@@ -76,7 +79,7 @@ def _matching(wanted: dict[str, str], known: list[Site]) -> Q:
     return match
 
 
-def _derived_columns(known: list[Site], now: datetime) -> dict[str, Any]:
+def _derived_columns(reader: Reader, now: datetime) -> dict[str, Any]:
     theirs = Assessment.objects.filter(participant=OuterRef("pk"))
     coming = theirs.filter(status__in=Assessment.PENDING, closes_at__gt=now).filter(
         closes_at__gt=F("opens_at")
@@ -84,7 +87,7 @@ def _derived_columns(known: list[Site], now: datetime) -> dict[str, Any]:
     missed = theirs.filter(status=Assessment.Status.MISSED).values("participant").annotate(count=Count("pk"))
     answered = Response.objects.filter(participant=OuterRef("pk"), status=Response.Status.COMPLETED)
     return {
-        "name": Case(When(site__in=known, then="identity__name__text")),
+        "name": reader.identity_column("name"),
         "last_answered_on": Subquery(answered.order_by("-answered_on").values("answered_on")[:1]),
         "next_opens_at": Subquery(coming.order_by("opens_at").values("opens_at")[:1]),
         "missed": Coalesce(Subquery(missed.values("count")), 0),

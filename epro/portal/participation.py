@@ -16,7 +16,7 @@ from epro.portal.guards import PARTICIPANT, participant_page
 from epro.portal.scopes import ParticipantScope
 from epro.schedule.days import spell
 from epro.studies.access import Right
-from epro.studies.arms import arm_of, may_allocate, set_arm
+from epro.studies.arms import may_allocate, set_arm
 from epro.studies.models import Participant, Study
 
 Status = Participant.Status
@@ -127,7 +127,7 @@ def allocate(scope: ParticipantScope) -> HttpResponse:
         raise NotAllowed("Your role does not allow this.")
     if not scope.study.protocol.arms:
         raise Refused("The protocol names no treatment arms.")
-    current = arm_of(participant)
+    current = scope.reader.arm(participant) or ""
     return action_page(
         scope,
         ArmForm(scope, current),
@@ -136,7 +136,7 @@ def allocate(scope: ParticipantScope) -> HttpResponse:
         intro="Only staff with the permission to see arms can read it.",
         button="Save",
         done="Treatment arm saved.",
-        editing=lambda: {"Arm": arm_of(participant)},
+        editing=lambda: {"Arm": scope.reader.arm(participant)},
     )
 
 

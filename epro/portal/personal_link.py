@@ -15,7 +15,6 @@ from epro.portal.scopes import ParticipantScope
 from epro.reminders.reaching import route_of, why_undeliverable
 from epro.studies import links, pins
 from epro.studies.access import Right
-from epro.studies.identity import contact_of
 from epro.studies.models import Participant
 
 
@@ -30,7 +29,7 @@ def show_link(scope: ParticipantScope) -> HttpResponse:
     page = {
         "link": link,
         "qr": link and _qr_image(link),
-        "contact": contact_of(participant),
+        "contact": scope.reader.contact(participant),
         "reminding": _reminding(participant),
         "ended": participant.status in Participant.ENDED,
         "has_pin": bool(pin),

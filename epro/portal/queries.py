@@ -8,7 +8,6 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
 
-from epro.errors import NotAllowed
 from epro.portal.acting import Cleaned, action_page
 from epro.portal.fields import ReasonField
 from epro.portal.guards import PARTICIPANT, STUDY, participant_page, study_page
@@ -20,8 +19,7 @@ from epro.reports.audit_words import WITHHELD
 from epro.reports.provenance import answer_text
 from epro.responses.models import Query, QueryNote
 from epro.responses.progress import current_answers
-from epro.responses.querying import MOVES, identity_in, move_query, raise_query
-from epro.responses.withholding import is_withheld, withheld_instruments
+from epro.responses.querying import MOVES, check_may_query, identity_in, move_query, raise_query
 from epro.studies.access import Right
 from epro.studies.models import Study
 
@@ -44,7 +42,7 @@ _STATUSES = [
 def _with_question(scope: StudyScope) -> QuerySet[Query]:
     first = QueryNote.objects.filter(query=OuterRef("pk")).order_by("pk").values("text__text")[:1]
     withheld = When(
-        response__instrument__in=withheld_instruments(scope.actor, scope.study), then=Value(WITHHELD)
+        response__instrument__in=scope.reader.withheld_instruments(scope.study), then=Value(WITHHELD)
     )
     queries = Query.objects.annotate(
         question=Case(withheld, default=Subquery(first), output_field=TextField())
@@ -74,7 +72,7 @@ def list_queries(scope: StudyScope) -> HttpResponse:
 
 def _identity_warnings(scope: ParticipantScope, cleaned: Cleaned) -> list[str]:
     """Never for a monitor, who could use them to guess a name."""
-    found = identity_in(scope.participant, cleaned["text"]) if Right.SEE_IDENTITY in scope.rights else []
+    found = identity_in(scope.participant, cleaned["text"]) if scope.sees_identity() else []
     return [
         f"The note seems to hold the participant's {each}, which monitors must not see." for each in found
     ]
@@ -83,6 +81,7 @@ def _identity_warnings(scope: ParticipantScope, cleaned: Cleaned) -> list[str]:
 @participant_page(Right.RAISE_QUERIES)
 def new_query(scope: ParticipantScope, response: int) -> HttpResponse:
     found = find_response(scope, response)
+    check_may_query(scope.actor, found)
     form = forms.Form(scope.posted, initial={"item": scope.request.GET.get("item", "")})
     items = [(item.key, f"{item.key}: {item.topic}") for item in found.definition.items]
     form.fields["item"] = forms.ChoiceField(
@@ -115,9 +114,10 @@ class NoteForm(forms.Form):
 def show_query(scope: ParticipantScope, query: int) -> HttpResponse:
     found = get_object_or_404(scope.participant.queries.all(), pk=query)
     response = find_response(scope, found.response_id)
-    withheld = is_withheld(scope.actor, scope.study, response)
-    if withheld and scope.posted is not None:
-        raise NotAllowed("This query is about a blinded interview, so a coordinator must answer it.")
+    withheld = scope.reader.withholds(response.definition)
+    if scope.posted is not None:
+        # Before the action, because a form that is out of date is answered with the latest note.
+        check_may_query(scope.actor, response)
     notes = found.notes.select_related("text", "written_by").order_by("pk")
     steps = [
         (step, _BUTTONS[step])
@@ -135,7 +135,7 @@ def show_query(scope: ParticipantScope, query: int) -> HttpResponse:
     if found.item:
         item, wording = response.definition.item(found.item), response.pack.wording
         answer = current_answers(response).get(item.key)
-        words = answer_text(wording, item, answer, with_text=Right.SEE_IDENTITY in scope.rights)
+        words = answer_text(wording, item, answer, with_text=scope.sees_identity())
         page |= {"item": item, "answer": answer, "words": WITHHELD if withheld else words}
 
     def latest() -> dict[str, str]:

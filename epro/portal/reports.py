@@ -59,7 +59,7 @@ class DocumentForm(PrintingForm):
         self.fields["document"] = forms.ChoiceField(choices=documents, widget=forms.RadioSelect)
         self.order_fields(["document"])
         self.offer(scope.rights)
-        if Right.SEE_ARM not in scope.rights:
+        if not scope.sees_arm():
             del self.fields["arm"]
 
 
@@ -76,7 +76,7 @@ def _linked(scope: ParticipantScope) -> dict[str, Any]:
     query = scope.request.GET
     if query.get("identity", "yes") not in ("yes", "no"):
         raise Refused("Give “identity” as yes or no.")
-    identity = Right.SEE_IDENTITY in scope.rights and query.get("identity") != "no"
+    identity = scope.sees_identity() and query.get("identity") != "no"
     return {"participant": scope.participant.code, "paper": query.get("paper", ""), "identity": identity}
 
 

@@ -7,16 +7,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 
-from epro.errors import NotAllowed
 from epro.portal.guards import PARTICIPANT, STUDY, participant_page
 from epro.portal.response_list import UNREVIEWED, list_responses
 from epro.portal.scopes import ParticipantScope
-from epro.reports.response_words import response_in_words
+from epro.reports.response_words import response_for
 from epro.responses.correcting import right_to_correct
 from epro.responses.models import Response, Voiding
 from epro.responses.reviewing import mark_reviewed
 from epro.responses.voiding import right_to_void
-from epro.responses.withholding import is_withheld, withheld_instruments
 from epro.schedule.days import spell
 from epro.studies.access import Right
 from epro.studies.models import Study
@@ -33,9 +31,10 @@ def response_name(response: Response) -> str:
     return f"{response.definition.short_name}, {spell(response.answered_on)}"
 
 
-def _review(scope: ParticipantScope, response: Response, withheld: bool) -> dict[str, Any]:
+def _review(scope: ParticipantScope, response: Response) -> dict[str, Any]:
     rights = set() if scope.study.status == Study.Status.LOCKED else scope.rights
-    unreadable = withheld_instruments(scope.actor, scope.study)
+    withheld = scope.reader.withholds(response.definition)
+    unreadable = scope.reader.withheld_instruments(scope.study)
     finished = response.status in Response.FINISHED
     waiting = (
         scope.participant.responses.filter(UNREVIEWED)
@@ -49,7 +48,7 @@ def _review(scope: ParticipantScope, response: Response, withheld: bool) -> dict
         and Right.MANAGE_PARTICIPANTS in rights,
         "can_correct": finished and right_to_correct(response) in rights,
         "can_void": response.status != Response.Status.VOIDED and right_to_void(response) in rights,
-        "can_query": Right.RAISE_QUERIES in rights,
+        "can_query": not withheld and Right.RAISE_QUERIES in rights,
         "corrections_seen": response.corrections.count(),
         "voiding": Voiding.objects.filter(response=response).first(),
         "unblinding": response.unblindings.first(),
@@ -61,18 +60,15 @@ def _review(scope: ParticipantScope, response: Response, withheld: bool) -> dict
 @participant_page(Right.VIEW_RECORDS)
 def show_response(scope: ParticipantScope, response: int) -> HttpResponse:
     found = find_response(scope, response)
-    withheld = is_withheld(scope.actor, scope.study, found)
     # Read before the answers, so that a review never covers a correction that the page does not show.
-    review = _review(scope, found, withheld)
-    page = response_in_words(found, with_text=Right.SEE_IDENTITY in scope.rights, withheld=withheld)
+    review = _review(scope, found)
+    page = response_for(scope.reader, found)
     return scope.render("portal/response.html", page | review)
 
 
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def review_response(scope: ParticipantScope, response: int) -> HttpResponse:
     found = find_response(scope, response)
-    if is_withheld(scope.actor, scope.study, found):
-        raise NotAllowed("You cannot read this interview, so a coordinator must review it.")
     if scope.posted:
         seen = scope.posted.get("corrections_seen", "")
         count = int(seen) if seen.isdecimal() and len(seen) < 10 else 0

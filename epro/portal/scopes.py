@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -13,6 +14,7 @@ from epro.audit.actors import Actor
 from epro.portal.navigation import menu_for
 from epro.studies.access import Right
 from epro.studies.models import Participant, Study
+from epro.studies.reader import Reader, reader_of
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ class StudyScope(Scope):
     # Held at some site: enough to offer a link, never to show a participant's data.
     study_rights: set[Right]
 
+    @cached_property
+    def reader(self) -> Reader:
+        return reader_of(self.actor, self.study)
+
     @property
     def home(self) -> str:
         return self.study_url("study")
@@ -64,6 +70,8 @@ class StudyScope(Scope):
             "study": self.study,
             "menu": menu_for(self.study, self.study_rights, self.request.path),
             "may": _by_name(self.study_rights),
+            # Templates call these, so a page that does not ask costs no query.
+            "sees": {"identity": lambda: bool(self.reader.identity_sites)},
         }
 
 
@@ -80,13 +88,23 @@ class ParticipantScope(StudyScope):
     def lock(self) -> None:
         self.participant.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
 
+    def sees_identity(self) -> bool:
+        return self.reader.sees_identity(self.participant)
+
+    def sees_arm(self) -> bool:
+        return self.reader.sees_arm(self.participant)
+
     def participant_url(self, route: str, *args: object) -> str:
         return self.study_url(route, self.participant.code, *args)
 
     def context(self) -> dict[str, Any]:
-        return super().context() | {"participant": self.participant, "may": _by_name(self.rights)}
+        return super().context() | {
+            "participant": self.participant,
+            "may": _by_name(self.rights),
+            "sees": {"identity": self.sees_identity, "arm": self.sees_arm},
+        }
 
 
 def _by_name(rights: set[Right]) -> dict[str, bool]:
-    """For templates: {% if may.see_identity %}."""
+    """For templates: {% if may.manage_study %}."""
     return {right.name.lower(): True for right in rights}

@@ -16,9 +16,10 @@ from epro.reports.drawing import Drawing
 from epro.reports.sections import assessments_of
 from epro.reports.week_marks import shown_results
 from epro.responses.results import Point, Results, Series
-from epro.responses.withholding import is_blinded, without_withheld
+from epro.responses.withholding import results_for
 from epro.studies.access import Right
 from epro.studies.models import Participant
+from epro.studies.questionnaires import is_blinded
 
 _CHART_POLICY = "default-src 'none'; frame-ancestors 'none'"
 _COMPARISONS = {
@@ -66,7 +67,7 @@ def scores_panel(scope: ParticipantScope) -> list[dict[str, Any]]:
 
 
 def _readable(scope: ParticipantScope) -> list[Results]:
-    return without_withheld(scope.actor, scope.study, shown_results(scope.participant, scope.now))
+    return results_for(scope.reader, shown_results(scope.participant, scope.now))
 
 
 def _instrument(results: Results) -> dict[str, Any]:

@@ -12,10 +12,9 @@ from epro.responses.availability import require_open
 from epro.responses.giving import Giving, Mode, check_giving, right_to_enter
 from epro.responses.models import Assessment
 from epro.responses.progress import Progress, progress_of
-from epro.responses.withholding import is_blinded
 from epro.studies.access import require
-from epro.studies.identity import contact_of
 from epro.studies.languages import is_right_to_left, language_name
+from epro.studies.questionnaires import is_blinded
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Sitting:
             "sitting": self,
             "progress": self.progress,
             "wording": pack.wording,
-            "contact": contact_of(self.scope.participant),
+            "contact": self.scope.reader.contact(self.scope.participant, to_interview=True),
             "language": language_name(pack.language),
             "lang": pack.language,
             "dir": "rtl" if is_right_to_left(pack.language) else "ltr",

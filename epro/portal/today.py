@@ -5,18 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Case, Count, QuerySet, When, Window
+from django.db.models import Count, QuerySet, Window
 from django.http import Http404, HttpResponse
 from django.urls import path
 
 from epro.conduct import worklist
 from epro.conduct.weeks_at_risk import weeks_at_risk
 from epro.instruments.definition import Definition
+from epro.portal.alert_rows import with_shown_label
 from epro.portal.guards import STUDY, study_page
 from epro.portal.listing import PAGE_SIZE
 from epro.portal.scopes import StudyScope
 from epro.portal.site_filter import SiteFilter
-from epro.studies.access import Right, sites_of
+from epro.studies.access import Right
 from epro.studies.models import Participant, Site, Study
 from epro.studies.questionnaires import definitions_of
 
@@ -44,7 +45,7 @@ SECTIONS = [
         "alerts",
         "Open alerts",
         "Longest open first",
-        lambda scope, sites: worklist.open_alerts(sites),
+        lambda scope, sites: with_shown_label(scope, worklist.open_alerts(sites)),
         despite_lock=True,
     ),
     Section(
@@ -108,10 +109,9 @@ def _at_a_glance(items: Any) -> Page[Any]:
 def _with_rows(
     scope: StudyScope, pages: list[tuple[Section, Page[Any]]]
 ) -> list[tuple[Section, Page[Any], list[Row]]]:
-    known = sites_of(scope.actor, scope.study, Right.SEE_IDENTITY)
     people = Participant.objects.annotate(
-        name=Case(When(site__in=known, then="identity__name__text")),
-        phone=Case(When(site__in=known, then="identity__phone__text")),
+        name=scope.reader.identity_column("name"),
+        phone=scope.reader.identity_column("phone"),
     ).in_bulk({item.participant_id for _, page in pages for item in page})
     definitions = definitions_of(scope.study)
 

@@ -9,8 +9,10 @@ from django.db.models import OuterRef, Q, QuerySet
 from epro.reminders.models import Message
 from epro.reminders.planning import batches
 from epro.responses.models import Alert
+from epro.responses.withholding import tells_blinded_answer
 from epro.studies.access import Right, granting
-from epro.studies.models import Membership, Study
+from epro.studies.models import Membership, Staff, Study
+from epro.studies.reader import reader_of
 
 # How soon to look again at a site that has nobody to tell.
 WAIT_FOR_STAFF = timedelta(minutes=15)
@@ -25,6 +27,14 @@ def recipients(study_id: int, site_id: int | OuterRef) -> QuerySet[Membership]:
         revoked_at=None,
         staff__is_active=True,
     )
+
+
+def _to_tell(alert: Alert, staff_ids: list[int]) -> list[int]:
+    """Those who can read it. If nobody at the site can, all are told, so that it does not go unnoticed."""
+    if not tells_blinded_answer(alert):
+        return staff_ids
+    study, staff = alert.participant.study, Staff.objects.filter(pk__in=staff_ids).order_by("pk")
+    return [each.pk for each in staff if reader_of(each.actor, study).blinded_answers] or staff_ids
 
 
 def _due(now: datetime) -> QuerySet[Alert]:
@@ -50,6 +60,7 @@ def _queue(ids: list[int], now: datetime) -> int:
     messages: list[Message] = []
     for alert in alerts:
         participant = alert.participant
+        participant.study = studies[participant.study_id]
         messages += (
             Message(
                 key=f"alert:{alert.pk}:{staff_id}:{alert.notice_due_at:%Y%m%dT%H%M%S}",
@@ -62,9 +73,9 @@ def _queue(ids: list[int], now: datetime) -> int:
                 created_at=now,
                 due_at=now,
             )
-            for staff_id in staff[participant.site_id]
+            for staff_id in _to_tell(alert, staff[participant.site_id])
         )
-        again = timedelta(hours=studies[participant.study_id].protocol.alert_again_hours)
+        again = timedelta(hours=participant.study.protocol.alert_again_hours)
         alert.notice_due_at = now + (again if staff[participant.site_id] else WAIT_FOR_STAFF)
     Alert.objects.bulk_update(alerts, ["notice_due_at"])
     return len(Message.objects.bulk_create(messages))

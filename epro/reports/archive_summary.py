@@ -7,8 +7,6 @@ from epro.reports.editions import Edition
 from epro.reports.response_words import AnswerRow
 from epro.responses.models import Response
 from epro.responses.signing import signatures_of
-from epro.studies.arms import arm_of
-from epro.studies.identity import contact_of
 
 
 def summary_of(edition: Edition, parts: list[dict[str, Any]]) -> dict[str, Any]:
@@ -19,8 +17,8 @@ def summary_of(edition: Edition, parts: list[dict[str, Any]]) -> dict[str, Any]:
     queries = participant.queries.select_related("response__pack__questionnaire").order_by("pk")
     queries = queries.prefetch_related("notes__text", "notes__written_by")
     return {
-        "contact": contact_of(participant) if edition.with_identity else None,
-        "arm": arm_of(participant) if edition.with_arm else "",
+        "contact": edition.reader.contact(participant),
+        "arm": edition.reader.arm(participant) or "",
         "counts": [(each.label, statuses[each.value]) for each in Response.Status if statuses[each.value]],
         "signed": signatures_of(participant),
         "status_changes": list(participant.status_changes.select_related("reason").order_by("pk")),

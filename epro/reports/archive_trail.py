@@ -6,7 +6,7 @@ from typing import TextIO
 from epro.audit.data_migrations import RECORDED
 from epro.audit.models import Entry
 from epro.audit.trail import TEXT_STORED, chain_name
-from epro.reports.audit_words import Change, Line, lines_of
+from epro.reports.audit_words import Change, Line, lines_for
 from epro.reports.editions import Edition
 from epro.tables.writing import write_csv
 
@@ -54,13 +54,4 @@ def _lines(edition: Edition, length: int) -> Iterator[Line]:
     chain = Entry.objects.filter(chain=chain_name(participant_id=participant.pk), number__lte=length)
     for start in range(0, length, _READ_AT_ONCE):
         entries = list(chain.filter(number__gt=start).order_by("number")[:_READ_AT_ONCE])
-        yield from lines_of(
-            edition.actor,
-            participant.study,
-            entries,
-            with_identity=edition.with_identity,
-            with_arm=edition.with_arm,
-            with_interviews=not edition.blinded,
-            # The copy stays at the site, whoever makes it.
-            with_grades=False,
-        )
+        yield from lines_for(edition.reader, participant.study, entries)

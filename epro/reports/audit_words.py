@@ -1,7 +1,6 @@
 """Audit entries in words, with what the reader may not see withheld. Any action and record can be read."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
@@ -10,18 +9,19 @@ from django.db import models
 from epro.audit.actors import Actor
 from epro.audit.data_migrations import ADDED, CHANGED, RECORDED
 from epro.audit.models import Entry, FreeText
-from epro.audit.secrecy import ARM, fields_of, is_secret, tells_arm, text_fields
+from epro.audit.secrecy import fields_of, text_fields
+from epro.audit.sensitivity import TEXT
 from epro.reports.audit_subjects import Subjects, some
-from epro.reports.audit_withholding import interview_records
+from epro.reports.audit_withholding import Redaction
 from epro.reports.moments import moment
-from epro.reports.single_grades import GRADING_RECORDS, sees_single_grades
-from epro.responses.withholding import blinded_definitions, withheld_instruments
 from epro.schedule.days import spell
-from epro.studies.access import Right, sites_of
 from epro.studies.models import Staff, Study
+from epro.studies.reader import Reader, reader_of
 
 WITHHELD = "[withheld]"
 _LONGEST_VALUE = 300
+# For a participant of another study, at which no reader of this one has a right.
+_NO_SITE = 0
 _SHOWN_ELSEWHERE = ("study_id", "participant_id", "response_id", "assessment_id")
 _ACTIONS = {
     "staff.signed_in": "Signed in",
@@ -68,37 +68,8 @@ class Line:
     reason: str
 
 
-def lines_of(
-    actor: Actor,
-    study: Study,
-    entries: list[Entry],
-    *,
-    with_identity: bool = True,
-    with_arm: bool = True,
-    with_interviews: bool = True,
-    with_grades: bool = True,
-) -> list[Line]:
-    """The flags can only withhold more than the actor's rights do."""
-    reading = _Reading(actor, study, entries)
-    if not with_identity:
-        reading.identified.clear()
-    if not with_arm:
-        reading.unblinded.clear()
-    withheld = withheld_instruments(actor, study) if with_interviews else set(blinded_definitions(study))
-    interviews = interview_records(entries, withheld)
-    grading = () if with_grades and sees_single_grades(actor, study) else GRADING_RECORDS
-    return [
-        _blanked(line)
-        if (line.entry.subject, line.entry.subject_id) in interviews or line.entry.subject in grading
-        else line
-        for line in map(reading.line, entries)
-    ]
-
-
-def _blanked(line: Line) -> Line:
-    """The item's name goes too: which questions were asked tells what was answered."""
-    changes = [Change("Values", None, WITHHELD)]
-    return replace(line, subject="Blinded interview", changes=changes, reason=line.reason and WITHHELD)
+def lines_for(reader: Reader, study: Study, entries: list[Entry]) -> list[Line]:
+    return list(map(_Reading(reader, study, entries).line, entries))
 
 
 def _words(name: str) -> str:
@@ -114,8 +85,8 @@ def _is_staff(subject: str, name: str) -> bool:
 class _Reading:
     """Loads all that a page of entries refers to, in a fixed number of queries."""
 
-    def __init__(self, actor: Actor, study: Study, entries: list[Entry]) -> None:
-        self.subjects = Subjects(study, entries)
+    def __init__(self, reader: Reader, study: Study, entries: list[Entry]) -> None:
+        self.reader, self.subjects = reader, Subjects(study, entries)
         self.values = {
             each.pk: (each.old_values or self.subjects.replaced_by(each), each.new_values) for each in entries
         }
@@ -132,46 +103,55 @@ class _Reading:
         theirs = study.participants.filter(pk__in=some(each.participant_id for each in entries))
         rows = list(theirs.values_list("pk", "code", "site_id"))
         self.codes: dict[int | None, str] = {pk: code for pk, code, _ in rows}
-        self.identified = _at_sites_with(actor, study, Right.SEE_IDENTITY, rows)
-        self.unblinded = _at_sites_with(actor, study, Right.SEE_ARM, rows)
+        self.sites: dict[int | None, int | None] = {None: None, **{pk: site for pk, _, site in rows}}
+        self.redaction = Redaction(reader, study, [(each.subject, each.subject_id) for each in entries])
 
     def line(self, entry: Entry) -> Line:
-        blind = tells_arm(entry.subject, entry.old, entry.new) and entry.participant_id not in self.unblinded
+        site = self.sites.get(entry.participant_id, _NO_SITE)
+        withheld = self.redaction.withheld((entry.subject, entry.subject_id), site, *self.values[entry.pk])
+        whole = withheld.whole_record
+        return Line(
+            entry,
+            who="The participant" if entry.actor_kind == "patient" else entry.actor_name.rsplit(" <", 1)[0],
+            participant=self.codes.get(entry.participant_id, ""),
+            action=_ACTIONS.get(entry.action, _words(entry.action)),
+            subject="Blinded interview" if whole else self.subjects.name(entry),
+            changes=[Change("Values", None, WITHHELD)] if whole else self._changes(entry, withheld.names),
+            reason=""
+            if not entry.reason_id
+            else WITHHELD
+            if withheld.reason
+            else self._text(entry.reason_id),
+        )
+
+    def _changes(self, entry: Entry, withheld: frozenset[str]) -> list[Change]:
         old, new = self.values[entry.pk]
         changes = []
         for name, value in new.items():
             if name not in old and (name in _SHOWN_ELSEWHERE or value in (None, "") or _is_now(entry, value)):
                 continue
             before, after = (
-                WITHHELD if blind and name == ARM else self._value(entry, name, each)
+                "none"
+                if each in (None, "")
+                else WITHHELD
+                if name in withheld
+                else self._value(entry, name, each)
                 for each in (old.get(name), value)
             )
             label = _LABELS.get(bare := name.removesuffix("_id"), _words(bare))
             changes.append(Change(label, before if name in old and entry.action != RECORDED else None, after))
-        return Line(
-            entry,
-            who="The participant" if entry.actor_kind == "patient" else entry.actor_name.rsplit(" <", 1)[0],
-            participant=self.codes.get(entry.participant_id, ""),
-            action=_ACTIONS.get(entry.action, _words(entry.action)),
-            subject=self.subjects.name(entry),
-            changes=changes,
-            reason="" if not entry.reason_id else WITHHELD if blind else self._text(entry, entry.reason_id),
-        )
+        return changes
 
-    def _text(self, entry: Entry, text_id: int) -> str:
-        """Text about the study as a whole, such as why it was unlocked, is for every reader."""
+    def _text(self, text_id: int) -> str:
+        """A participant's text stays theirs, whichever entry points to it."""
         text = self.texts[text_id]
-        about = entry.participant_id or text.participant_id
-        return WITHHELD if about and about not in self.identified else str(text)
+        site = self.sites.get(text.participant_id, _NO_SITE)
+        return str(text) if TEXT in self.reader.may_read(site) else WITHHELD
 
     def _value(self, entry: Entry, name: str, value: Any) -> str:
         field = fields_of(entry.subject).get(name)
-        if value in (None, ""):
-            return "none"
-        if is_secret(name):
-            return WITHHELD
         if name in text_fields(entry.subject):
-            return self._text(entry, value)
+            return self._text(value)
         if _is_staff(entry.subject, name) and value in self.staff:
             return self.staff[value]
         if field and field.related_model:
@@ -185,13 +165,6 @@ class _Reading:
         return _plain(value)
 
 
-def _at_sites_with(
-    actor: Actor, study: Study, right: Right, rows: Iterable[tuple[int, str, int]]
-) -> set[int]:
-    sites = set(sites_of(actor, study, right).values_list("pk", flat=True))
-    return {pk for pk, _, site_id in rows if site_id in sites}
-
-
 def _is_now(entry: Entry, value: object) -> bool:
     return value == entry.at.isoformat()
 
@@ -202,8 +175,25 @@ def _plain(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.10g}"
     if isinstance(value, dict):
-        return "; ".join(f"{name} {WITHHELD if is_secret(name) else _plain(value[name])}" for name in value)
+        return "; ".join(f"{name} {_plain(value[name])}" for name in value)
     if isinstance(value, list):
         return ", ".join(map(_plain, value)) or "none"
     text = str(value)
     return text if len(text) <= _LONGEST_VALUE else f"{len(text):,} characters, in full in the exported trail"
+
+
+def lines_of(
+    actor: Actor,
+    study: Study,
+    entries: list[Entry],
+    *,
+    with_identity: bool = True,
+    with_arm: bool = True,
+    with_interviews: bool = True,
+    with_grades: bool = True,
+) -> list[Line]:
+    """The flags can only withhold more than the actor's rights do."""
+    reader = reader_of(actor, study).keeping(
+        identity=with_identity, arm=with_arm, interviews=with_interviews, grades=with_grades
+    )
+    return lines_for(reader, study, entries)

@@ -7,9 +7,8 @@ from datetime import datetime
 from epro.corelab.models import CLASSES, FinalClass, GradingCase
 from epro.responses.availability import deadline
 from epro.responses.models import Assessment, Response, Unblinding
-from epro.responses.withholding import blinded_definitions
 from epro.studies.models import Participant
-from epro.studies.questionnaires import definitions_of
+from epro.studies.questionnaires import blinded_definitions, definitions_of
 
 AWAITING = "awaiting grading"
 

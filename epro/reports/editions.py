@@ -10,12 +10,11 @@ from epro.instruments.definition import Definition
 from epro.reports.moments import moment
 from epro.reports.paper_sizes import paper_for
 from epro.reports.printing import require_printing
-from epro.responses.withholding import is_blinded, rates_independently
-from epro.studies.access import Right, require, rights_of
+from epro.studies.access import Right, require
 from epro.studies.changes import changing_participant
-from epro.studies.identity import contact_of
 from epro.studies.languages import language_name
 from epro.studies.models import Participant, Study
+from epro.studies.reader import Reader, reader_of
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,22 @@ class Edition:
     blinded: bool
 
     @property
+    def reader(self) -> Reader:
+        """With no single grades, because the copy stays at the site, whoever makes it."""
+        site, nowhere = frozenset([self.participant.site_id]), frozenset[int]()
+        return Reader(
+            identity_sites=site if self.with_identity else nowhere,
+            arm_sites=site if self.with_arm else nowhere,
+            blinded_answers=not self.blinded,
+            study_text=True,
+        )
+
+    @property
     def name(self) -> str:
-        return contact_of(self.participant).name if self.with_identity else ""
+        return contact.name if (contact := self.reader.contact(self.participant)) else ""
 
     def withholds(self, definition: Definition) -> bool:
-        return self.blinded and is_blinded(definition)
+        return self.reader.withholds(definition)
 
     def heading(self) -> dict[str, Any]:
         participant = self.participant
@@ -82,8 +92,8 @@ def edition_for(
     participant = Participant.objects.select_related("site", "study__protocol_version").get(pk=participant.pk)
     study, site = participant.study, participant.site
     require(actor, Right.VIEW_RECORDS, study, site)
-    rights = rights_of(actor, study, site)
-    if with_arm and Right.SEE_ARM not in rights:
+    reader = reader_of(actor, study)
+    if with_arm and not reader.sees_arm(participant):
         raise NotAllowed("You may not see the treatment arm at this site.")
     require_printing()
     # Nobody can tell who will read a copy that a command makes.
@@ -93,7 +103,7 @@ def edition_for(
         now,
         participant,
         paper_for(site, paper),
-        with_identity=with_identity and Right.SEE_IDENTITY in rights,
+        with_identity=with_identity and reader.sees_identity(participant),
         with_arm=with_arm,
-        blinded=rates_independently(actor, study) or for_anyone,
+        blinded=not reader.blinded_answers or for_anyone,
     )

@@ -7,6 +7,7 @@ from django.db.models import Prefetch
 from epro.instruments.alerts import AnswerAlert
 from epro.reports.presenting import number_text
 from epro.responses.models import Alert, Firing
+from epro.responses.withholding import WITHHELD_ALERT
 from epro.schedule.days import spell
 from epro.studies.models import Participant
 
@@ -23,7 +24,7 @@ def open_alerts(participant: Participant, *, withheld: set[str]) -> list[OpenAle
     firings = Prefetch("firings", Firing.objects.order_by("on", "pk"))
     alerts = participant.alerts.filter(status=Alert.Status.OPEN).prefetch_related(firings)
     found = [
-        OpenAlert("Alert on a blinded form", "see the portal", about_an_answer=False)
+        OpenAlert(WITHHELD_ALERT, "see the portal", about_an_answer=False)
         if alert.instrument in withheld and alert.firings.all()
         else _in_words(alert)
         for alert in alerts.order_by("-raised_at", "pk")

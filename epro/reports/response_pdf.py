@@ -5,7 +5,7 @@ from typing import Any
 from epro.errors import Refused
 from epro.reports.editions import Document, Edition
 from epro.reports.printing import page_of, print_pdf
-from epro.reports.response_words import response_in_words
+from epro.reports.response_words import response_for
 from epro.responses.models import Response, Voiding
 from epro.studies.models import Participant
 
@@ -14,9 +14,7 @@ RESPONSE_MADE = "report.response_made"
 
 def printable(edition: Edition, response: Response) -> dict[str, Any]:
     """What reports/response.html says of one response."""
-    form = response_in_words(
-        response, with_text=edition.with_identity, withheld=edition.withholds(response.definition)
-    )
+    form = response_for(edition.reader, response)
     voided = response.status == Response.Status.VOIDED
     return form | {"voiding": Voiding.objects.get(response=response) if voided else None}
 

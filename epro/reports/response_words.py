@@ -14,6 +14,7 @@ from epro.responses.progress import current_answers
 from epro.responses.quoting import earlier_texts, question_as_asked
 from epro.responses.results import lacks_time_stamp, scores_of
 from epro.studies.languages import is_right_to_left, language_name
+from epro.studies.reader import Reader
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,8 @@ def _as_it_read(wording: Wording, item: Item, answer: Answer | None, *, with_tex
     return "; ".join(filter(None, [words, provenance.reading_text(answer)]))
 
 
-def response_in_words(response: Response, *, with_text: bool, withheld: bool = False) -> dict[str, Any]:
+def response_for(reader: Reader, response: Response) -> dict[str, Any]:
+    with_text, withheld = reader.sees_identity(response.participant), reader.withholds(response.definition)
     corrected = corrected_answers(response)
     wording, answers, scores = response.pack.wording, current_answers(response), scores_of(response)
     earlier = earlier_texts(response.participant, response.definition, response) if with_text else {}
@@ -98,3 +100,10 @@ def response_in_words(response: Response, *, with_text: bool, withheld: bool = F
         "language": language_name(response.pack.language),
         "direction": "rtl" if is_right_to_left(response.pack.language) else "ltr",
     }
+
+
+def response_in_words(response: Response, *, with_text: bool, withheld: bool | None = None) -> dict[str, Any]:
+    """Unless told otherwise, it withholds a blinded interview."""
+    site = frozenset([response.participant.site_id] if with_text else [])
+    words = response_for(Reader(identity_sites=site, blinded_answers=withheld is False), response)
+    return words | {"rows": [], "scores": [], "withheld": True} if withheld else words

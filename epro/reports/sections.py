@@ -15,8 +15,8 @@ from epro.reports.score_tables import ScoreTable, score_tables
 from epro.reports.summary import Standing, standing_of
 from epro.responses.models import Assessment, Response
 from epro.responses.results import Results, Series
-from epro.responses.withholding import is_blinded
 from epro.studies.models import Participant
+from epro.studies.questionnaires import is_blinded
 
 MOST_NAMED_AS_WORSE = 3
 

@@ -1,9 +1,8 @@
 """Who may read what single graders said."""
 
 from epro.audit.actors import Actor
-from epro.responses.withholding import rights_of_person
-from epro.studies.access import Right
 from epro.studies.models import Study
+from epro.studies.reader import reader_of
 
 # The audited records that hold a grade, or a code under which an interview is graded.
 GRADING_RECORDS = ("reading", "gradingcase")
@@ -11,4 +10,4 @@ GRADING_RECORDS = ("reading", "gradingcase")
 
 def sees_single_grades(actor: Actor, study: Study) -> bool:
     """Not the staff of any site: they know the treatment, and could tell a grader whose code is whose."""
-    return Right.MANAGE_PARTICIPANTS not in rights_of_person(actor, study)
+    return reader_of(actor, study).single_grades

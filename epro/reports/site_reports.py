@@ -13,8 +13,9 @@ from epro.reports.paper_sizes import paper_for
 from epro.reports.pdf import report_document
 from epro.reports.printing import require_printing
 from epro.schedule.days import local_date
-from epro.studies.access import Right, require, rights_of
+from epro.studies.access import Right, require
 from epro.studies.models import Site
+from epro.studies.reader import reader_of
 
 SITE_REPORTS_MADE = "report.site_zip_made"
 
@@ -39,7 +40,7 @@ def write_site_reports(
 ) -> str:
     """Returns a name for the zip. Each report is audited, and so is the whole."""
     check_site_reports(actor, site, paper)
-    with_identity = with_identity and Right.SEE_IDENTITY in rights_of(actor, site.study, site)
+    with_identity = with_identity and site.pk in reader_of(actor, site.study).identity_sites
     participants = list(site.participants.order_by("code"))
     with ZipFile(into, "w", ZIP_DEFLATED) as archive:
         for done, participant in enumerate(participants):

@@ -7,11 +7,11 @@ from django.db.models import Exists, OuterRef
 from epro.audit.actors import Actor
 from epro.errors import NotAllowed, Refused
 from epro.responses.models import Assessment, Attestation, Response, Unblinding, Voiding
-from epro.responses.withholding import blinded_definitions
 from epro.schedule.windows import DRAFT_LIFE
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 from epro.studies.models import Participant
+from epro.studies.questionnaires import blinded_definitions
 
 STATEMENT = "I do not know which treatment this participant has had."
 

@@ -9,6 +9,7 @@ from epro.errors import Refused
 from epro.instruments.alerts import AlertRule
 from epro.responses.models import Alert, Firing
 from epro.responses.readings import Reading
+from epro.responses.withholding import require_readable_alert
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 from epro.studies.models import Participant, ProtocolVersion, Questionnaire, Study
@@ -47,6 +48,7 @@ def acknowledge_alert(*, actor: Actor, now: datetime, alert: Alert, note: str) -
     with changing_participant(
         alert.participant, actor=actor, now=now, right=Right.MANAGE_PARTICIPANTS, despite_lock=True
     ) as trail:
+        require_readable_alert(actor, alert)
         alert.refresh_from_db()
         if alert.status != Alert.Status.OPEN:
             who = alert.acknowledged_by.name if alert.acknowledged_by else "Somebody"

@@ -9,6 +9,7 @@ from epro.audit.trail import Trail
 from epro.errors import Refused
 from epro.responses.models import Query, QueryNote, Response
 from epro.responses.reviewing import staff_id_of
+from epro.responses.withholding import require_readable
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 from epro.studies.models import Identity, Participant
@@ -31,10 +32,16 @@ MOVES: dict[str, Move] = {
 }
 
 
+def check_may_query(actor: Actor, response: Response) -> None:
+    instead = "someone who rates no participants must handle its queries"
+    require_readable(actor, response.participant.study, response, instead)
+
+
 def raise_query(*, actor: Actor, now: datetime, response: Response, text: str, item: str = "") -> Query:
     """With no `item`, the query is about the whole response."""
     participant = response.participant
     with changing_participant(participant, actor=actor, now=now, right=Right.RAISE_QUERIES) as trail:
+        check_may_query(actor, response)
         query = Query(
             participant=participant,
             response=response,
@@ -53,6 +60,7 @@ def move_query(*, actor: Actor, now: datetime, query: Query, step: str, text: st
         raise Refused("A query can be answered, sent back or closed.")
     with changing_participant(query.participant, actor=actor, now=now, right=move.right) as trail:
         query.refresh_from_db()
+        check_may_query(actor, query.response)
         if query.status == Status.CLOSED:
             raise Refused("This query is closed. If there is more to ask, raise a new one.")
         if query.status not in move.starts_from:

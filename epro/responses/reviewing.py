@@ -5,6 +5,7 @@ from datetime import datetime
 from epro.audit.actors import Actor
 from epro.errors import NotAllowed, Refused
 from epro.responses.models import Response
+from epro.responses.withholding import require_readable
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 
@@ -27,6 +28,7 @@ def mark_reviewed(*, actor: Actor, now: datetime, response: Response, correction
     """`corrections_seen` is how many the response had when the reviewer read it. The first review stands."""
     right = Right.MANAGE_PARTICIPANTS
     with changing_participant(response.participant, actor=actor, now=now, right=right) as trail:
+        require_readable(actor, response.participant.study, response, "a coordinator must review it")
         response.refresh_from_db()
         check_finished(response, "marked as reviewed")
         if response.corrections.count() != corrections_seen:

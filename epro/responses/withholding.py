@@ -1,46 +1,54 @@
-"""Whoever gives the site's own rating must not read what the blinded interviewer was told."""
+"""Keeping blinded interviews from those who give the site's own rating: no scores, and no acting on them."""
 
 from dataclasses import replace
 
 from epro.audit.actors import Actor
-from epro.instruments.definition import Definition
-from epro.responses.models import Response
+from epro.errors import NotAllowed
+from epro.responses.models import Alert, Response
 from epro.responses.results import Results
-from epro.studies.access import Right, rights_somewhere
+from epro.studies.access import rights_of_person as rights_of_person
 from epro.studies.models import Study
-from epro.studies.questionnaires import definitions_of
+from epro.studies.questionnaires import blinded_definitions as blinded_definitions
+from epro.studies.questionnaires import definitions_of, is_blinded
+from epro.studies.reader import Reader, reader_of
+
+WITHHELD_ALERT = "Alert on a blinded form"
 
 
-def is_blinded(definition: Definition) -> bool:
-    return definition.respondent == "blinded_interviewer"
+def results_for(reader: Reader, every: list[Results]) -> list[Results]:
+    """That an interview was given stays. Its scores go."""
+    return [
+        replace(each, series={}, weeks=[]) if reader.withholds(each.definition) else each for each in every
+    ]
 
 
-def blinded_definitions(study: Study) -> dict[str, Definition]:
-    return {key: each for key, each in definitions_of(study).items() if is_blinded(each)}
+def require_readable(actor: Actor, study: Study, response: Response, instead: str) -> None:
+    """`instead` says who must act."""
+    if is_blinded(response.definition) and reader_of(actor, study).withholds(response.definition):
+        raise NotAllowed(f"You cannot read this blinded interview, so {instead}.")
 
 
-def rights_of_person(actor: Actor, study: Study) -> set[Right]:
-    """Of all their roles, at any site: a token for one role must not show what another role forbids."""
-    return rights_somewhere(replace(actor, membership_id=None), study)
+def tells_blinded_answer(alert: Alert) -> bool:
+    """One with no firing tells of an unblinding, and of no answer."""
+    return is_blinded(definitions_of(alert.participant.study)[alert.instrument]) and alert.firings.exists()
+
+
+def require_readable_alert(actor: Actor, alert: Alert) -> None:
+    if tells_blinded_answer(alert) and not reader_of(actor, alert.participant.study).blinded_answers:
+        raise NotAllowed("This alert is about a blinded interview, so a coordinator must acknowledge it.")
 
 
 def rates_independently(actor: Actor, study: Study) -> bool:
-    """Until the lock, after which no rating can be given or corrected."""
-    return Right.RATE in rights_of_person(actor, study) and study.status != Study.Status.LOCKED
+    return not reader_of(actor, study).blinded_answers
 
 
 def withheld_instruments(actor: Actor, study: Study) -> set[str]:
-    """Those whose answers and scores this reader must not see, nor any note that may repeat them."""
-    blinded = set(blinded_definitions(study))
-    return blinded if blinded and rates_independently(actor, study) else set()
+    return reader_of(actor, study).withheld_instruments(study)
 
 
 def is_withheld(actor: Actor, study: Study, response: Response) -> bool:
-    return is_blinded(response.definition) and rates_independently(actor, study)
+    return reader_of(actor, study).withholds(response.definition)
 
 
 def without_withheld(actor: Actor, study: Study, every: list[Results]) -> list[Results]:
-    """That an interview was given stays. Its scores go."""
-    if not any(is_blinded(each.definition) for each in every) or not rates_independently(actor, study):
-        return every
-    return [replace(each, series={}, weeks=[]) if is_blinded(each.definition) else each for each in every]
+    return results_for(reader_of(actor, study), every)

@@ -1,5 +1,6 @@
 """Who may do what, by study, role and site. Everything not granted here is denied."""
 
+from dataclasses import replace
 from enum import Enum, auto
 
 from django.db.models import Q, QuerySet
@@ -84,6 +85,11 @@ def rights_of(actor: Actor, study: Study, site: Site | None = None) -> set[Right
 def rights_somewhere(actor: Actor, study: Study) -> set[Right]:
     """The rights held at any site: enough to show a menu, never to allow an action."""
     return _rights(_memberships(actor).filter(study=study))
+
+
+def rights_of_person(actor: Actor, study: Study) -> set[Right]:
+    """Of all their roles, at any site: a token for one role must not show what another role forbids."""
+    return rights_somewhere(replace(actor, membership_id=None), study)
 
 
 def _rights(memberships: QuerySet[Membership]) -> set[Right]:

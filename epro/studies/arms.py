@@ -15,7 +15,7 @@ def may_allocate(rights: set[Right]) -> bool:
 
 
 def arm_of(participant: Participant) -> str:
-    """The caller must hold Right.SEE_ARM before showing this."""
+    """Whoever asks. To show it, use `Reader.arm`."""
     return Allocation.objects.filter(participant=participant).values_list("arm", flat=True).first() or ""
 
 

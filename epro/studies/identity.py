@@ -23,7 +23,7 @@ class Contact:
 
 
 def contact_of(participant: Participant) -> Contact:
-    """The caller must hold Right.SEE_IDENTITY before showing this. Erased details are empty."""
+    """Whoever asks: to show it, use `Reader.contact`. Erased details are empty."""
     identity = participant.identity
     return Contact(*(row.text if row else "" for row in (identity.name, identity.email, identity.phone)))
 

@@ -112,3 +112,11 @@ def require_wording(study: Study, instruments: Iterable[str]) -> None:
 def stand_in_instruments(study: Study, language: str = "en") -> list[str]:
     packs = [main_pack(study, instrument, language) for instrument in study.protocol.instruments]
     return [pack.questionnaire.definition.short_name for pack in packs if pack and pack.stand_in]
+
+
+def is_blinded(definition: Definition) -> bool:
+    return definition.respondent == "blinded_interviewer"
+
+
+def blinded_definitions(study: Study) -> dict[str, Definition]:
+    return {key: each for key, each in definitions_of(study).items() if is_blinded(each)}

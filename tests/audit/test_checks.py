@@ -2,9 +2,11 @@ import pytest
 from django.apps import apps
 from django.core.management import call_command
 from django.core.management.base import SystemCheckError
+from django.db import models
 from django.test.utils import isolate_apps
 
-from epro.audit.models import Audited
+from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import ANSWER, CODED, audited
 from epro.audit.system_checks import problems_with
 
 
@@ -25,8 +27,8 @@ def test_a_model_with_a_name_of_its_own_passes():
 
 
 def test_a_second_signature_stops_every_command(monkeypatch):
-    models = [*apps.get_models(), audited_model("Signature")]
-    monkeypatch.setattr(apps, "get_models", lambda *args, **kwargs: models)
+    every = [*apps.get_models(), audited_model("Signature")]
+    monkeypatch.setattr(apps, "get_models", lambda *args, **kwargs: every)
     with pytest.raises(SystemCheckError, match=r"responses.Signature and portal.Signature would both be"):
         call_command("check", "studies")
 
@@ -43,3 +45,17 @@ def test_a_name_too_long_for_an_entry_is_refused():
 @pytest.mark.parametrize("proxy", [True, False])
 def test_a_second_class_for_the_same_rows_is_refused(proxy):
     assert ids_with(audited_model("Child", audited_model("Parent"), {"proxy": proxy})) == ["audit.E003"]
+
+
+def test_a_field_that_does_not_say_who_may_read_it_is_refused():
+    [error] = problems_with([audited_model("Birth", AUDITED=("date_of_birth",))])
+    assert (error.id, "date_of_birth" in error.msg) == ("audit.E004", True)
+
+
+def test_typed_text_cannot_be_declared_as_coded():
+    note = models.ForeignKey(FreeText, models.PROTECT, related_name="+")
+    assert ids_with(audited_model("Memo", note=note, AUDITED=audited(note_id=CODED))) == ["audit.E005"]
+
+
+def test_a_record_of_answers_must_lead_to_its_questionnaire():
+    assert ids_with(audited_model("Reply", AUDITED=audited(value=ANSWER))) == ["audit.E006"]

@@ -20,9 +20,10 @@ from epro.exports.filters import Filters
 from epro.exports.running import export_zip
 from epro.exports.scope import scope_of
 from epro.exports.stream import records
-from epro.reports.audit_words import lines_of
+from epro.reports.audit_words import lines_for
 from epro.responses.models import Answer, Response
 from epro.studies.models import Participant, Site, Staff
+from epro.studies.reader import reader_of
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, utc
 
 OWN = ("participant", "pk")
@@ -151,7 +152,7 @@ def test_odm_does_not_tell_a_recorded_value_as_something_that_happened(study, hi
 def test_a_recorded_value_reads_as_the_upgrades(study, historical):
     make_participant(study, language="es")
     record_fields(historical("studies.Participant").all(), OWN, ["language"])
-    [line] = lines_of(SYSTEM, study, [Entry.objects.latest("pk")])
+    [line] = lines_for(reader_of(SYSTEM, study), study, [Entry.objects.latest("pk")])
     assert (line.who, line.action) == ("Upgrade", "Recorded by an upgrade")
     assert [(each.label, each.old, each.new) for each in line.changes] == [("Language", None, "es")]
 

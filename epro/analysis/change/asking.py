@@ -16,6 +16,7 @@ from epro.instruments.definition import Definition, Score
 from epro.studies.access import Right, sites_of
 from epro.studies.models import Study
 from epro.studies.questionnaires import definitions_of
+from epro.studies.reader import reader_of
 
 Parameters = Mapping[str, Any]
 _Name = Annotated[str, Field(max_length=120)]
@@ -82,8 +83,8 @@ def _check_arms(actor: Actor, study: Study, asked: Asked) -> None:
     included = sites_of(actor, study, Right.VIEW_TOTALS)
     if asked.sites:
         included = included.filter(code__in=asked.sites)
-    unblinded = sites_of(actor, study, Right.SEE_ARM)
-    if not unblinded.exists() or included.exclude(pk__in=unblinded).exists():
+    unblinded = reader_of(actor, study).arm_sites
+    if not unblinded or included.exclude(pk__in=unblinded).exists():
         raise NotAllowed("A report by arm needs the unblinding permission at every site that it includes.")
     arms = study.protocol.arms
     if not arms:

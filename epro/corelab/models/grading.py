@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import ANSWER, CODED, GRADE, audited
 from epro.responses.models import Response
 from epro.studies.models import Participant, Staff, Study
 
@@ -14,7 +15,7 @@ class GradingPlan(Audited):
     """Kept apart from the protocol, so that a change needs no amendment. With no row, the default holds."""
 
     CHAIN = ("study", "study")
-    AUDITED = ("study_id", "graders")
+    AUDITED = audited(study_id=CODED, graders=CODED)
 
     study = models.OneToOneField(Study, models.PROTECT, related_name="+")
     graders = models.PositiveSmallIntegerField()
@@ -36,9 +37,14 @@ class GradingCase(Audited):
         DECIDED = "decided", "Has a final class"
 
     CHAIN = ("participant", "participant")
-    AUDITED = (
-        *("participant_id", "response_id", "corrected_at"),
-        *("code", "status", "opened_at", "superseded_at"),
+    AUDITED = audited(
+        participant_id=CODED,
+        response_id=CODED,
+        corrected_at=GRADE,
+        code=GRADE,
+        status=GRADE,
+        opened_at=GRADE,
+        superseded_at=GRADE,
     )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="grading_cases")
@@ -67,9 +73,18 @@ class Reading(Audited):
         REPEAT = "repeat"
 
     CHAIN = ("participant", "participant")
-    AUDITED = (
-        *("participant_id", "response_id", "case_id", "grader_id", "code", "round"),
-        *("nyha_class", "assigned_at", "graded_at", "mended_at", "superseded_at"),
+    AUDITED = audited(
+        participant_id=CODED,
+        response_id=CODED,
+        case_id=CODED,
+        grader_id=GRADE,
+        code=GRADE,
+        round=GRADE,
+        nyha_class=GRADE,
+        assigned_at=GRADE,
+        graded_at=GRADE,
+        mended_at=GRADE,
+        superseded_at=GRADE,
     )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="readings")
@@ -108,9 +123,16 @@ class FinalClass(Audited):
         ADJUDICATOR = "adjudicator"
 
     CHAIN = ("participant", "participant")
-    AUDITED = (
-        *("participant_id", "response_id", "case_id", "nyha_class"),
-        *("decided_by", "adjudicator_id", "decided_at", "superseded_at"),
+    INSTRUMENT = "response__instrument"
+    AUDITED = audited(
+        participant_id=CODED,
+        response_id=CODED,
+        case_id=CODED,
+        nyha_class=ANSWER,
+        decided_by=ANSWER,
+        adjudicator_id=CODED,
+        decided_at=CODED,
+        superseded_at=CODED,
     )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="final_classes")

@@ -1,6 +1,7 @@
 from django.db import models
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.studies.models import Site, Staff, Study
 
 
@@ -15,7 +16,7 @@ class DigestChoice(Audited):
     """Without a row, a coordinator gets the digest."""
 
     CHAIN = ("study", "study")
-    AUDITED = ("study_id", "staff_id", "wanted")
+    AUDITED = audited(study_id=CODED, staff_id=CODED, wanted=CODED)
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="+", db_index=False)
     staff = models.ForeignKey(Staff, models.PROTECT, related_name="+")

@@ -1,6 +1,7 @@
 from django.db import models
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.studies.models import Participant
 
 
@@ -15,7 +16,7 @@ class Preference(Audited):
         STAFF = "staff", "Through the site"
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "remind_at", "opted_out_at", "opted_out_via")
+    AUDITED = audited(participant_id=CODED, remind_at=CODED, opted_out_at=CODED, opted_out_via=CODED)
 
     participant = models.OneToOneField(Participant, models.PROTECT, related_name="preference")
     remind_at = models.TimeField(null=True)

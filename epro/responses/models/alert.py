@@ -4,6 +4,7 @@ from django.db import models
 from pydantic import TypeAdapter
 
 from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import ANSWER, CODED, TEXT, audited
 from epro.instruments.alerts import AlertRule
 from epro.responses.models.response import Response
 from epro.studies.models import Participant, Staff
@@ -17,16 +18,18 @@ class Alert(Audited):
         ACKNOWLEDGED = "acknowledged"
 
     CHAIN = ("participant", "participant")
-    AUDITED = (
-        "participant_id",
-        "instrument",
-        "rule",
-        "label",
-        "status",
-        "raised_at",
-        "acknowledged_at",
-        "acknowledged_by_id",
-        "note_id",
+    # By way of its firings: one with none tells of an unblinding, and of no answer.
+    INSTRUMENT = "firings__alert__instrument"
+    AUDITED = audited(
+        participant_id=CODED,
+        instrument=CODED,
+        rule=ANSWER,
+        label=ANSWER,
+        status=CODED,
+        raised_at=CODED,
+        acknowledged_at=CODED,
+        acknowledged_by_id=CODED,
+        note_id=TEXT,
     )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="alerts")
@@ -68,18 +71,19 @@ class Firing(Audited):
         NO_LONGER_MET = "no_longer_met", "The scores no longer meet the rule"
 
     CHAIN = ("participant", "alert__participant")
-    AUDITED = (
-        "alert_id",
-        "condition",
-        "occasion",
-        "label",
-        "on",
-        "response_id",
-        "value",
-        "before",
-        "fired_at",
-        "withdrawn_at",
-        "cause",
+    INSTRUMENT = "alert__instrument"
+    AUDITED = audited(
+        alert_id=CODED,
+        condition=ANSWER,
+        occasion=CODED,
+        label=CODED,
+        on=CODED,
+        response_id=CODED,
+        value=ANSWER,
+        before=ANSWER,
+        fired_at=CODED,
+        withdrawn_at=CODED,
+        cause=ANSWER,
     )
 
     alert = models.ForeignKey(Alert, models.PROTECT, related_name="firings")

@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 
 from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import ANSWER, CODED, EXPORTABLE_TEXT, audited
 from epro.responses.models.correction import Correction
 from epro.responses.models.response import Response
 
@@ -24,17 +25,18 @@ class Answer(Audited):
         OUT_OF_RANGE = "out_of_range", "Out of range on the paper"
 
     CHAIN = ("participant", "response__participant")
-    AUDITED = (
-        "response_id",
-        "item",
-        "status",
-        "value",
-        "text_id",
-        "reading",
-        "marks",
-        "correction_id",
-        "entered_at",
-        "replaced_at",
+    INSTRUMENT = "response__instrument"
+    AUDITED = audited(
+        response_id=CODED,
+        item=ANSWER,
+        status=ANSWER,
+        value=ANSWER,
+        text_id=EXPORTABLE_TEXT,
+        reading=ANSWER,
+        marks=ANSWER,
+        correction_id=CODED,
+        entered_at=CODED,
+        replaced_at=CODED,
     )
 
     response = models.ForeignKey(Response, models.PROTECT, related_name="answers")
@@ -63,16 +65,17 @@ class Score(Audited):
     """Empty with a reason where it cannot be computed. Rescoring adds rows and marks these as replaced."""
 
     CHAIN = ("participant", "response__participant")
-    AUDITED = (
-        "response_id",
-        "name",
-        "value",
-        "why_empty",
-        "imputed",
-        "missing_rule",
-        "definition_version",
-        "created_at",
-        "replaced_at",
+    INSTRUMENT = "response__instrument"
+    AUDITED = audited(
+        response_id=CODED,
+        name=CODED,
+        value=ANSWER,
+        why_empty=ANSWER,
+        imputed=ANSWER,
+        missing_rule=CODED,
+        definition_version=CODED,
+        created_at=CODED,
+        replaced_at=CODED,
     )
 
     response = models.ForeignKey(Response, models.PROTECT, related_name="scores")

@@ -4,6 +4,7 @@ from zoneinfo import ZoneInfo
 from django.db import models
 
 from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import CODED, TEXT, audited
 from epro.responses.models.reminded import TO_PLAN
 from epro.studies.models import Participant
 
@@ -61,23 +62,23 @@ class Assessment(Audited):
         Cause.OTHER,
     )
     CHAIN = ("participant", "participant")
-    AUDITED = (
-        "participant_id",
-        "slot",
-        "kind",
-        "instrument",
-        "label",
-        "visit",
-        "position",
-        "due_on",
-        "time_zone",
-        "opens_at",
-        "closes_at",
-        "status",
-        "cause",
-        "cause_note_id",
-        "held",
-        "released",
+    AUDITED = audited(
+        participant_id=CODED,
+        slot=CODED,
+        kind=CODED,
+        instrument=CODED,
+        label=CODED,
+        visit=CODED,
+        position=CODED,
+        due_on=CODED,
+        time_zone=CODED,
+        opens_at=CODED,
+        closes_at=CODED,
+        status=CODED,
+        cause=CODED,
+        cause_note_id=TEXT,
+        held=CODED,
+        released=CODED,
     )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="assessments", db_index=False)

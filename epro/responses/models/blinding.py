@@ -1,6 +1,7 @@
 from django.db import models
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.responses.models.assessment import Assessment
 from epro.responses.models.response import Response
 from epro.studies.models import Participant, Staff
@@ -10,7 +11,7 @@ class Attestation(Audited):
     """An interviewer's word, before one interview, that they do not know the treatment."""
 
     CHAIN = ("participant", "assessment__participant")
-    AUDITED = ("assessment_id", "staff_id", "statement", "attested_at")
+    AUDITED = audited(assessment_id=CODED, staff_id=CODED, statement=CODED, attested_at=CODED)
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="attestations")
     staff = models.ForeignKey(Staff, models.PROTECT, related_name="+")
@@ -34,14 +35,14 @@ class Unblinding(Audited):
         AFTER = "after", "After the interview"
 
     CHAIN = ("participant", "participant")
-    AUDITED = (
-        "participant_id",
-        "assessment_id",
-        "response_id",
-        "staff_id",
-        "ground",
-        "timing",
-        "reported_at",
+    AUDITED = audited(
+        participant_id=CODED,
+        assessment_id=CODED,
+        response_id=CODED,
+        staff_id=CODED,
+        ground=CODED,
+        timing=CODED,
+        reported_at=CODED,
     )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="unblindings")

@@ -1,6 +1,7 @@
 from django.db import models
 
 from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import CODED, TEXT, audited
 from epro.responses.models.response import Response
 from epro.studies.models import Staff
 
@@ -17,7 +18,7 @@ class Correction(Audited):
         OTHER = "other", "Another reason"
 
     CHAIN = ("participant", "response__participant")
-    AUDITED = ("response_id", "ground", "reason_id", "made_at", "made_by_id")
+    AUDITED = audited(response_id=CODED, ground=CODED, reason_id=TEXT, made_at=CODED, made_by_id=CODED)
 
     response = models.ForeignKey(Response, models.PROTECT, related_name="corrections")
     ground = models.CharField(max_length=15, choices=Ground)
@@ -35,7 +36,7 @@ class Voiding(Audited):
         OTHER = "other", "Another reason"
 
     CHAIN = ("participant", "response__participant")
-    AUDITED = ("response_id", "ground", "reason_id", "made_at", "made_by_id")
+    AUDITED = audited(response_id=CODED, ground=CODED, reason_id=TEXT, made_at=CODED, made_by_id=CODED)
 
     response = models.OneToOneField(Response, models.PROTECT, related_name="voiding")
     ground = models.CharField(max_length=20, choices=Ground)

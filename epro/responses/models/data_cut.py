@@ -3,6 +3,7 @@ import hashlib
 from django.db import models
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.studies.models import Study
 
 
@@ -10,7 +11,7 @@ class DataCut(Audited):
     """Where each audit chain stood at a past moment, fixed when an export first asked for that moment."""
 
     CHAIN = ("study", "study")
-    AUDITED = ("study_id", "as_of", "fingerprint")
+    AUDITED = audited(study_id=CODED, as_of=CODED, fingerprint=CODED)
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="data_cuts", db_index=False)
     as_of = models.DateTimeField()

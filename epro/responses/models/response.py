@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.instruments.definition import Definition
 from epro.responses.models.assessment import Assessment
 from epro.studies.models import Participant, Staff, WordingPack
@@ -45,26 +46,26 @@ class Response(Audited):
     LIVE = (Status.DRAFT, Status.COMPLETED, Status.PARTIAL)
     FINISHED = (Status.COMPLETED, Status.PARTIAL)
     CHAIN = ("participant", "participant")
-    AUDITED = (
-        "assessment_id",
-        "participant_id",
-        "instrument",
-        "diary_date",
-        "pack_id",
-        "status",
-        "mode",
-        "surrogate_relationship",
-        "surrogate_reason",
-        "first_time",
-        "entered_by_id",
-        "time_zone",
-        "started_at",
-        "answered_on",
-        "answered_at",
-        "entered_at",
-        "corrected_at",
-        "reviewed_at",
-        "reviewed_by_id",
+    AUDITED = audited(
+        assessment_id=CODED,
+        participant_id=CODED,
+        instrument=CODED,
+        diary_date=CODED,
+        pack_id=CODED,
+        status=CODED,
+        mode=CODED,
+        surrogate_relationship=CODED,
+        surrogate_reason=CODED,
+        first_time=CODED,
+        entered_by_id=CODED,
+        time_zone=CODED,
+        started_at=CODED,
+        answered_on=CODED,
+        answered_at=CODED,
+        entered_at=CODED,
+        corrected_at=CODED,
+        reviewed_at=CODED,
+        reviewed_by_id=CODED,
     )
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="responses")

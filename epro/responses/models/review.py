@@ -1,6 +1,7 @@
 from django.db import models
 
 from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import CODED, TEXT, audited
 from epro.responses.models.response import Response
 from epro.studies.models import Participant, Staff
 
@@ -14,7 +15,9 @@ class Query(Audited):
         CLOSED = "closed"
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "response_id", "item", "status", "raised_at", "raised_by_id")
+    AUDITED = audited(
+        participant_id=CODED, response_id=CODED, item=CODED, status=CODED, raised_at=CODED, raised_by_id=CODED
+    )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="queries")
     response = models.ForeignKey(Response, models.PROTECT, related_name="queries")
@@ -34,7 +37,9 @@ class QueryNote(Audited):
         CLOSED = "closed"
 
     CHAIN = ("participant", "query__participant")
-    AUDITED = ("query_id", "step", "text_id", "written_at", "written_by_id")
+    # A note may repeat the answer that it is about.
+    INSTRUMENT = "query__response__instrument"
+    AUDITED = audited(query_id=CODED, step=CODED, text_id=TEXT, written_at=CODED, written_by_id=CODED)
 
     query = models.ForeignKey(Query, models.PROTECT, related_name="notes")
     step = models.CharField(max_length=10, choices=Step)

@@ -1,6 +1,7 @@
 from django.db import models
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, SECRET, audited
 from epro.studies.models import Participant, Staff
 
 
@@ -8,7 +9,9 @@ class Signature(Audited):
     """A clinician's signature. It holds only while the record still gives `digest`."""
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "signed_by_id", "name", "meaning", "signed_at", "digest")
+    AUDITED = audited(
+        participant_id=CODED, signed_by_id=CODED, name=CODED, meaning=CODED, signed_at=CODED, digest=SECRET
+    )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="signatures")
     signed_by = models.ForeignKey(Staff, models.PROTECT, related_name="+")

@@ -1,6 +1,7 @@
 from django.db import models
 
 from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import CODED, audited
 from epro.studies.models.participant import Participant
 from epro.studies.models.study import Study
 
@@ -9,7 +10,7 @@ class ProtocolDraft(Audited):
     """The working copy. Its document is empty while it is the same as the protocol in force."""
 
     CHAIN = ("study", "study")
-    AUDITED = ("study_id", "document")
+    AUDITED = audited(study_id=CODED, document=CODED)
 
     study = models.OneToOneField(Study, models.PROTECT, related_name="+")
     document = models.TextField(blank=True)

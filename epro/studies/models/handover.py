@@ -1,6 +1,7 @@
 from django.db import models
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.studies.models.participant import Participant
 from epro.studies.models.staff import Staff
 
@@ -15,7 +16,9 @@ class Handover(Audited):
         TAKEN_BACK = "taken_back"
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "handed_over_by_id", "started_at", "ended_at", "ending")
+    AUDITED = audited(
+        participant_id=CODED, handed_over_by_id=CODED, started_at=CODED, ended_at=CODED, ending=CODED
+    )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="handovers")
     handed_over_by = models.ForeignKey(Staff, models.PROTECT, related_name="+")

@@ -4,6 +4,7 @@ from django.db import models
 
 from epro.audit.actors import Actor
 from epro.audit.models import Audited, FreeText
+from epro.audit.sensitivity import ARM, CODED, IDENTITY, SECRET, TEXT, audited
 from epro.schedule.anchors import Anchors
 from epro.schedule.days import local_date
 from epro.studies.models.study import Site, Study, valid_code
@@ -26,17 +27,17 @@ class Participant(Audited):
 
     ENDED = (Status.WITHDRAWN, Status.LOST, Status.DIED)
     CHAIN = ("participant", "pk")
-    AUDITED = (
-        "study_id",
-        "site_id",
-        "code",
-        "status",
-        "time_zone",
-        "language",
-        "channel",
-        "consent_on",
-        "enrolled_on",
-        "day_one",
+    AUDITED = audited(
+        study_id=CODED,
+        site_id=CODED,
+        code=CODED,
+        status=CODED,
+        time_zone=CODED,
+        language=CODED,
+        channel=CODED,
+        consent_on=CODED,
+        enrolled_on=CODED,
+        day_one=CODED,
     )
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="participants")
@@ -69,7 +70,9 @@ class Identity(Audited):
     """Points to erasable text, so the trail shows each change without repeating a name or an address."""
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "name_id", "email_id", "phone_id", "erased_at")
+    AUDITED = audited(
+        participant_id=CODED, name_id=IDENTITY, email_id=IDENTITY, phone_id=IDENTITY, erased_at=CODED
+    )
 
     participant = models.OneToOneField(Participant, models.PROTECT, related_name="identity")
     name = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
@@ -82,7 +85,9 @@ class StatusChange(Audited):
     """`on` is when it happened, which can be well before it was entered."""
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "status", "on", "reason_id", "entered_at", "undone_at")
+    AUDITED = audited(
+        participant_id=CODED, status=CODED, on=CODED, reason_id=TEXT, entered_at=CODED, undone_at=CODED
+    )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="status_changes")
     status = models.CharField(max_length=10, choices=Participant.Status)
@@ -97,7 +102,7 @@ class Allocation(Audited):
     """The treatment arm. It has a row of its own, so that nothing shows it by accident."""
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "arm")
+    AUDITED = audited(participant_id=CODED, arm=ARM)
 
     participant = models.OneToOneField(Participant, models.PROTECT, related_name="allocation")
     arm = models.CharField(max_length=60)
@@ -105,7 +110,7 @@ class Allocation(Audited):
 
 class Booking(Audited):
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "visit", "on")
+    AUDITED = audited(participant_id=CODED, visit=CODED, on=CODED)
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="bookings")
     visit = models.CharField(max_length=40)
@@ -119,7 +124,7 @@ class Link(Audited):
     """A personal link. Its secret is derived from `public_id` and a key, and is never stored."""
 
     CHAIN = ("participant", "participant")
-    AUDITED = ("participant_id", "public_id", "created_at", "revoked_at")
+    AUDITED = audited(participant_id=CODED, public_id=SECRET, created_at=CODED, revoked_at=CODED)
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="links")
     public_id = models.CharField(max_length=16, unique=True)

@@ -4,6 +4,7 @@ from functools import lru_cache
 from django.db import models
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.instruments.definition import Definition
 from epro.instruments.wording import Wording
 from epro.studies.models.study import Study
@@ -23,7 +24,7 @@ class Questionnaire(Audited):
     """A study's own copy of one version of a definition, so that no upgrade changes a running study."""
 
     CHAIN = ("study", "study")
-    AUDITED = ("study_id", "instrument", "version", "document", "created_at")
+    AUDITED = audited(study_id=CODED, instrument=CODED, version=CODED, document=CODED, created_at=CODED)
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="questionnaires")
     instrument = models.CharField(max_length=64)
@@ -50,16 +51,16 @@ class WordingPack(Audited):
     """
 
     CHAIN = ("study", "questionnaire__study")
-    AUDITED = (
-        "questionnaire_id",
-        "language",
-        "version",
-        "texts",
-        "stand_in",
-        "source",
-        "licence_note",
-        "created_at",
-        "approved_at",
+    AUDITED = audited(
+        questionnaire_id=CODED,
+        language=CODED,
+        version=CODED,
+        texts=CODED,
+        stand_in=CODED,
+        source=CODED,
+        licence_note=CODED,
+        created_at=CODED,
+        approved_at=CODED,
     )
 
     questionnaire = models.ForeignKey(Questionnaire, models.PROTECT, related_name="packs")

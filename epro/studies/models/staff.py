@@ -4,12 +4,20 @@ from django.utils.crypto import salted_hmac
 
 from epro.audit.actors import Actor
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.studies.models.study import Site, Study
 
 
 class Staff(Audited, AbstractBaseUser):
     CHAIN = ("system", "")
-    AUDITED = ("email", "name", "is_active", "is_administrator", "address_confirmed", "synthetic")
+    AUDITED = audited(
+        email=CODED,
+        name=CODED,
+        is_active=CODED,
+        is_administrator=CODED,
+        address_confirmed=CODED,
+        synthetic=CODED,
+    )
     USERNAME_FIELD = "email"
 
     email = models.EmailField(unique=True)
@@ -50,7 +58,9 @@ class Membership(Audited):
     """A role in a study, at one site or, with none, at all of them."""
 
     CHAIN = ("study", "study")
-    AUDITED = ("staff_id", "study_id", "site_id", "role", "sees_arm", "revoked_at")
+    AUDITED = audited(
+        staff_id=CODED, study_id=CODED, site_id=CODED, role=CODED, sees_arm=CODED, revoked_at=CODED
+    )
 
     staff = models.ForeignKey(Staff, models.PROTECT, related_name="memberships")
     study = models.ForeignKey(Study, models.PROTECT, related_name="memberships")
@@ -62,9 +72,17 @@ class Membership(Audited):
 
 class Invitation(Audited):
     CHAIN = ("study", "study")
-    AUDITED = (
-        *("study_id", "site_id", "email", "role", "sees_arm", "invited_by_id"),
-        *("expires_at", "emailed", "accepted_at", "cancelled_at"),
+    AUDITED = audited(
+        study_id=CODED,
+        site_id=CODED,
+        email=CODED,
+        role=CODED,
+        sees_arm=CODED,
+        invited_by_id=CODED,
+        expires_at=CODED,
+        emailed=CODED,
+        accepted_at=CODED,
+        cancelled_at=CODED,
     )
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="invitations")

@@ -4,6 +4,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.schedule.protocol import Protocol
 
 # Codes become file names and parts of addresses.
@@ -19,7 +20,14 @@ class Study(Audited):
         LOCKED = "locked"
 
     CHAIN = ("study", "pk")
-    AUDITED = ("code", "name", "status", "synthetic", "stand_in_accepted", "protocol_version_id")
+    AUDITED = audited(
+        code=CODED,
+        name=CODED,
+        status=CODED,
+        synthetic=CODED,
+        stand_in_accepted=CODED,
+        protocol_version_id=CODED,
+    )
 
     code = models.CharField(max_length=20, unique=True, validators=[valid_code])
     name = models.CharField(max_length=200)
@@ -42,7 +50,7 @@ def _parse(document: str) -> Protocol:
 
 class ProtocolVersion(Audited):
     CHAIN = ("study", "study")
-    AUDITED = ("study_id", "number", "document", "created_at")
+    AUDITED = audited(study_id=CODED, number=CODED, document=CODED, created_at=CODED)
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="protocol_versions")
     number = models.PositiveIntegerField()
@@ -59,7 +67,15 @@ class ProtocolVersion(Audited):
 
 class Site(Audited):
     CHAIN = ("study", "study")
-    AUDITED = ("study_id", "code", "name", "country", "time_zone", "phone", "emergency_number")
+    AUDITED = audited(
+        study_id=CODED,
+        code=CODED,
+        name=CODED,
+        country=CODED,
+        time_zone=CODED,
+        phone=CODED,
+        emergency_number=CODED,
+    )
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="sites")
     code = models.CharField(max_length=10, validators=[valid_code])

@@ -1,6 +1,7 @@
 from django.db import models
 
 from epro.audit.models import Audited
+from epro.audit.sensitivity import CODED, audited
 from epro.studies.models.study import Study
 
 
@@ -8,7 +9,7 @@ class SubmissionChoice(Audited):
     """One setting of the SDTM and ADaM exports. The latest row counts, so a data cut finds its own."""
 
     CHAIN = ("study", "study")
-    AUDITED = ("study_id", "setting", "value", "created_at")
+    AUDITED = audited(study_id=CODED, setting=CODED, value=CODED, created_at=CODED)
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="submission_choices")
     # Such as "scores", "mlhfq.QSCAT" or "mlhfq.item.q1.QSTESTCD".
