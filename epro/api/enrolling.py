@@ -14,7 +14,7 @@ from epro.conduct.enrolment import enrol
 from epro.errors import Refused
 from epro.studies.access import Right, require
 from epro.studies.identity import Contact, contact_of
-from epro.studies.languages import language_tag, languages_of, wording_warnings
+from epro.studies.languages import language_tag, offered_language, wording_warnings
 from epro.studies.models import Participant, Site, Study
 from epro.studies.phones import mobile_number
 
@@ -49,9 +49,7 @@ def enrol_once(
 
 
 def _enrol(actor: Actor, now: datetime, site: Site, details: Enrolment) -> Participant:
-    language, offered = language_tag(details.language), languages_of(site.study)
-    if language not in offered:
-        raise Refused(f"This study is not given in “{language}”. Choose from: {', '.join(offered)}.")
+    language = offered_language(site.study, details.language)
     heed(wording_warnings(site.study, language), accepted=details.accept_warnings)
     return enrol(
         actor=actor,

@@ -14,7 +14,7 @@ from epro.schedule.protocol import LONGEST_STUDY_DAYS
 from epro.studies.access import Right, require
 from epro.studies.changes import changing_participant, check_fields
 from epro.studies.identity import Contact, store_contact
-from epro.studies.languages import language_tag
+from epro.studies.languages import language_tag, offered_language
 from epro.studies.links import issue_link
 from epro.studies.models import Participant, Site, Study
 
@@ -47,7 +47,7 @@ def enrol(
         site=site,
         code=code.strip() or _next_code(site),
         time_zone=time_zone,
-        language=language_tag(language),
+        language=offered_language(study, language),
         enrolled_on=enrolled_on or local_date(now, time_zone),
         day_one=day_one,
         consent_on=consent_on,
@@ -119,4 +119,6 @@ def change_time_zone(*, actor: Actor, now: datetime, participant: Participant, t
 def change_language(*, actor: Actor, now: datetime, participant: Participant, language: str) -> None:
     """A form already begun is finished in the language that it began in."""
     with changing_participant(participant, actor=actor, now=now, right=Right.MANAGE_PARTICIPANTS) as trail:
-        trail.change("participant.language_changed", participant, language=language_tag(language))
+        if language_tag(language) != participant.language:
+            tag = offered_language(participant.study, language)
+            trail.change("participant.language_changed", participant, language=tag)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cache, partial
 
 from epro.audit.actors import Actor
 from epro.errors import Refused
@@ -11,7 +12,7 @@ from epro.imports.sheet import Sheet
 from epro.schedule.days import check_time_zone, time_zones
 from epro.studies.access import Right, sites_of
 from epro.studies.identity import Contact, check_contact
-from epro.studies.languages import language_name, language_tag, languages_of
+from epro.studies.languages import language_name, languages_of, offered_language
 from epro.studies.models import Participant, Site, Study
 from epro.tables.columns import Column, Row, heading_key
 from epro.tables.dates import DateOrder
@@ -60,6 +61,7 @@ def read_recruits(sheet: Sheet, actor: Actor, study: Study, order: DateOrder | N
         raise Refused("The header has none of the columns code, name, email and phone. Use the template.")
     sites, own = list(study.sites.all()), list(sites_of(actor, study, Right.MANAGE_PARTICIPANTS))
     languages = {language_name(tag).casefold(): tag for tag in languages_of(study)}
+    offered = cache(partial(offered_language, study))
     zones = {zone.casefold(): zone for zone in time_zones()}
     dates = sheet.dates(_DATES, order)
     for row in sheet.rows:
@@ -75,7 +77,7 @@ def read_recruits(sheet: Sheet, actor: Actor, study: Study, order: DateOrder | N
         if _ROUNDED_BY_A_SPREADSHEET.fullmatch(cells["phone"]):
             sheet.fault(row, "phone", "A spreadsheet has rounded this number. Format the column as text.")
         with sheet.checking(row, "language"):
-            language = languages.get(cells["language"].casefold()) or language_tag(cells["language"] or "en")
+            language = languages.get(cells["language"].casefold()) or offered(cells["language"] or "en")
         if zone := zones.get(cells["time_zone"].casefold().replace(" ", "_"), cells["time_zone"]):
             with sheet.checking(row, "time_zone"):
                 check_time_zone(zone)

@@ -46,6 +46,14 @@ def languages_of(study: Study) -> list[str]:
     return ["en", *sorted({"es", *(language for _, language in _approved(study))} - {"en"})]
 
 
+def offered_language(study: Study, language: str) -> str:
+    """Its tag. Someone given any other language would never get a form."""
+    tag, offered = language_tag(language), languages_of(study)
+    if tag not in offered:
+        raise Refused(f"This study is not given in “{tag}”. Choose from: {', '.join(offered)}.")
+    return tag
+
+
 def without_wording(study: Study, language: str) -> list[Definition]:
     """The study's questionnaires that cannot be given to someone who reads `language`."""
     approved = _approved(study)

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
-from epro.conduct.enrolment import change_contact, enrol
+from epro.conduct.enrolment import change_contact, change_language, enrol
 from epro.errors import NotAllowed, Refused
 from epro.studies.identity import Contact, contact_of
 from epro.studies.links import find_link, link_url
@@ -77,3 +77,22 @@ def test_a_link_needs_its_whole_secret_and_the_key(settings):
     assert find_link(token[:10]) is None
     settings.EPRO_LINK_KEY = "another key"
     assert find_link(token) is None
+
+
+def test_nobody_is_enrolled_in_a_language_that_the_study_does_not_offer():
+    with pytest.raises(Refused, match="not given in “de”"):
+        make_participant(make_study(), language="DE")
+    assert not Participant.objects.exists()
+
+
+def test_nobody_is_moved_to_a_language_that_the_study_does_not_offer():
+    participant = make_participant(make_study())
+    with pytest.raises(Refused, match="not given in “de”"):
+        change_language(actor=SYSTEM, now=timezone.now(), participant=participant, language="de")
+
+
+def test_someone_already_in_such_a_language_may_stay_in_it():
+    participant = make_participant(make_study())
+    Participant.objects.update(language="de")
+    change_language(actor=SYSTEM, now=timezone.now(), participant=participant, language="de")
+    assert Participant.objects.get().language == "de"

@@ -13,6 +13,8 @@ from epro.studies.changes import StudyLocked
 from epro.studies.identity import Contact, contact_of
 from epro.studies.models import Role, Study
 from tests.support.builders import make_participant, make_staff
+from tests.support.interviews import add_builtin
+from tests.support.paper import add_pack
 
 
 @pytest.fixture
@@ -91,6 +93,8 @@ def test_a_next_number_does_not_take_a_code_given_further_down(run):
 def test_likely_duplicates_are_warned_of_but_not_those_at_another_site(run, study):
     make_participant(study, name="Synthetic One")
     make_participant(study, name="Synthetic Two", site="02")
+    add_builtin(study, "pgis")
+    add_pack(study, "pgis", language="fr")
     outcome = run('code,name,language\nA1,"ONE, Synthetic",\nA2,Synthetic Two,fr\n', preview=True)
     assert outcome.warnings[0].startswith("Row 2: The same name as participant 01-001.")
     assert all(each.startswith("Row 3:") and "wording in French" in each for each in outcome.warnings[1:])
@@ -123,3 +127,10 @@ def test_it_needs_the_right_and_an_unlocked_study(run, study):
     Study.objects.update(status="locked")
     with pytest.raises(StudyLocked):
         run("code\nA1\n")
+
+
+def test_a_language_that_the_study_does_not_offer_is_a_fault_of_its_cell(run, study):
+    outcome = run("code,language\nA1,es\nA2,de\n", preview=True)
+    [fault] = map(str, outcome.faults)
+    assert fault.startswith("Row 3")
+    assert "not given in “de”. Choose from: en, es." in fault

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from epro.responses.answering import save_answers
 from epro.responses.models import Response
-from epro.studies.models import Role
+from epro.studies.models import Participant, Role
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, open_form
 from tests.support.interviews import ACTIVITIES, add_chfq_shaped, at_enrolment, extra_form, stored
 from tests.support.portal import text_of
@@ -77,7 +77,8 @@ def test_the_script_has_real_dates_in_the_participants_language(client, language
 
 
 def test_a_missing_translation_is_explained(client):
-    form = at_the_desk(client, "mlhfq", language="fr")
+    form = at_the_desk(client, "mlhfq")
+    Participant.objects.update(language="fr")
     assert offered(client, form) == {}
     assert "No wording in French" in text_of(client.get(url("interview", form, "interview")))
 

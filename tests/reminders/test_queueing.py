@@ -17,6 +17,7 @@ from epro.responses.models.reminded import TO_PLAN
 from epro.schedule.protocol import ENROLMENT, Offset, Protocol, Visit
 from epro.schedule.templates import explorer_hcm, mlhfq_every_four_weeks
 from epro.studies.identity import Contact
+from epro.studies.models import Participant
 from tests.support.builders import complete_form, make_participant, make_study, utc
 from tests.support.translated import add_pack
 
@@ -109,7 +110,9 @@ def test_a_tick_with_nothing_due_only_reads_and_does_not_grow_with_the_study():
 
 
 def test_a_form_with_no_wording_in_the_participants_language_is_reminded_once_it_has_one():
-    participant = enrolled(language="fr")
+    participant = enrolled()
+    # As the first release could enrol someone, in a language that the study did not offer.
+    Participant.objects.update(language="fr")
     assert queued_at("2026-01-05 07:01") == [0]
     add_pack(participant.study, "mlhfq", "fr")
     assert queued_at("2026-01-05 07:02", "2026-01-05 07:06", "2026-01-05 07:20") == [0, 1, 0]
