@@ -1,19 +1,15 @@
 """The page on which a blinded interviewer attests, and the one on which they report being unblinded."""
 
-from functools import partial
-
 from django import forms
-from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from epro.portal.acting import Cleaned, action_page
 from epro.portal.guards import participant_page
 from epro.portal.scopes import ParticipantScope
-from epro.portal.staff_mail import mail_need_for_interviewer
 from epro.responses.attesting import STATEMENT, attest, is_taken_off
 from epro.responses.models import Assessment, Unblinding
-from epro.responses.unblinding import report_unblinding
+from epro.responses.unblinding import is_reportable, report_unblinding
 from epro.studies.access import Right
 from epro.studies.questionnaires import blinded_definitions
 
@@ -73,12 +69,11 @@ def attestation_page(scope: ParticipantScope, assessment: Assessment) -> HttpRes
 def report_unblinded(scope: ParticipantScope, assessment: int) -> HttpResponse:
     found = find_interview(scope, assessment)
     # The page names the participant, whom an interviewer may know only once an interview has opened.
-    if found.opens_at > scope.now or found.status == Assessment.Status.CANCELLED:
+    if not is_reportable(found, scope.now):
         raise Http404
 
     def save(cleaned: Cleaned) -> str:
-        alert = report_unblinding(actor=scope.actor, now=scope.now, assessment=found, **cleaned)
-        transaction.on_commit(partial(mail_need_for_interviewer, alert))
+        report_unblinding(actor=scope.actor, now=scope.now, assessment=found, **cleaned)
         return scope.study_url("interviews_due")
 
     return action_page(

@@ -12,7 +12,6 @@ from django.urls import reverse
 from epro.audit.actors import Actor
 from epro.responses.models import Alert
 from epro.schedule.days import spell
-from epro.studies.access import Right, granting
 from epro.studies.accounts import allow_password_reset
 from epro.studies.models import Invitation, Staff
 
@@ -57,14 +56,8 @@ def mail_invitation(invitation: Invitation, link: str) -> bool:
 
 
 def mail_need_for_interviewer(alert: Alert) -> None:
-    """To the study's managers, who appoint interviewers. The site hears of it as of any alert."""
-    managers = alert.participant.study.memberships.filter(
-        granting(Right.MANAGE_STUDY), revoked_at=None, staff__is_active=True
-    )
-    link = address_of("portal:alert_link", str(alert.pk))
-    body = f"An interviewer has reported being unblinded for a participant. Sign in to see which:\n\n{link}\n"
-    for address in sorted(set(managers.values_list("staff__email", flat=True))):
-        _send(address, "Another blinded interviewer is needed", body)
+    """Puts it in the outbox. `report_unblinding` does so too, and each report is still mailed only once."""
+    Alert.objects.filter(pk=alert.pk).update(managers_due_at=alert.raised_at)
 
 
 def _send(to: str, subject: str, body: str) -> bool:

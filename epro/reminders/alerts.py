@@ -86,7 +86,7 @@ def alert_is_wanted(message: Message, now: datetime) -> bool:
     if not alert or not participant or alert.status != Alert.Status.OPEN:
         return False
     # After a long outage of the mail server, only the newest is worth sending.
-    newer = Message.objects.filter(alert=alert, staff=message.staff, pk__gt=message.pk)
+    newer = Message.objects.filter(kind=message.kind, alert=alert, staff=message.staff, pk__gt=message.pk)
     allowed = recipients(participant.study_id, participant.site_id).filter(staff=message.staff)
     return allowed.exists() and not newer.exists()
 

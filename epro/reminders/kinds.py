@@ -15,6 +15,7 @@ from epro.reminders.contents import reminder_context
 from epro.reminders.digest import digest_context, digest_is_wanted
 from epro.reminders.models import Message
 from epro.reminders.queueing import queue_reminders, reminder_is_wanted
+from epro.reminders.unblinding import queue_unblindings, unblinding_is_wanted
 
 
 class Queue(Protocol):
@@ -35,6 +36,7 @@ class Kind:
 # The most urgent comes first, and so is sent first.
 KINDS: dict[str, Kind] = {
     Message.Kind.ALERT: Kind(queue_alerts, alert_is_wanted, alert_context),
+    Message.Kind.UNBLINDING: Kind(queue_unblindings, unblinding_is_wanted, alert_context),
     Message.Kind.BY_HAND: Kind(queue_reminders, by_hand_is_wanted, reminder_context),
     Message.Kind.NUDGE: Kind(queue_reminders, reminder_is_wanted, reminder_context),
     Message.Kind.CLOSING: Kind(queue_reminders, reminder_is_wanted, reminder_context),

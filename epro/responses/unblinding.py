@@ -22,11 +22,14 @@ def report_unblinding(
 ) -> Alert:
     """Flags this interview and their later ones, and takes them off the participant for good.
 
-    Returns the alert that tells the site.
+    Returns the alert that tells the site and the study's managers.
     """
     participant = assessment.participant
     with changing_participant(participant, actor=actor, now=now, right=Right.INTERVIEW_BLIND) as trail:
         staff_id = interviewer_of(actor, assessment)
+        assessment.refresh_from_db(fields=["opens_at", "status"])
+        if not is_reportable(assessment, now):
+            raise Refused("This interview has not opened, or was cancelled.")
         if ground not in Unblinding.Ground.values or timing not in Unblinding.Timing.values:
             raise Refused("Say how you learnt the treatment, and when.")
         flagged: list[tuple[int, Response | None]] = []
@@ -49,7 +52,13 @@ def report_unblinding(
                 reported_at=now,
             )
             trail.add("blinding.lost", report)
-        return _alert(trail, assessment)
+        alert = _alert(trail, assessment)
+        Alert.objects.filter(pk=alert.pk).update(managers_due_at=now)
+        return alert
+
+
+def is_reportable(assessment: Assessment, now: datetime) -> bool:
+    return assessment.opens_at <= now and assessment.status != Assessment.Status.CANCELLED
 
 
 def _entered_by(staff_id: int, assessment: Assessment) -> QuerySet[Response]:

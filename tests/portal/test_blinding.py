@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
+from epro.conduct.tick import tick
 from epro.corelab.models import Reading
 from epro.errors import NotAllowed, Refused
 from epro.reports.central_classes import central_classes
@@ -79,10 +80,7 @@ def test_each_interviewer_attests_before_each_interview(client, form, time_machi
     assert_verifies()
 
 
-def test_an_unblinded_interviewer_is_taken_off_and_another_starts_afresh(
-    client, form, settings, mailoutbox, django_capture_on_commit_callbacks
-):
-    settings.EMAIL_URL = "smtp://localhost"
+def test_an_unblinded_interviewer_is_taken_off_and_another_starts_afresh(client, form, mail_server):
     first, second, participant = interviewer_for(form), interviewer_for(form), form.participant
     manager = make_staff(participant.study, Role.MANAGER, site=None)
     attest(**by(first, form))
@@ -90,10 +88,10 @@ def test_an_unblinded_interviewer_is_taken_off_and_another_starts_afresh(
     client.force_login(first)
     report = url("report_unblinded", participant, form.pk)
     assert client.post(report, {"timing": "during", "ground": "the device"}).status_code == 200
-    with django_capture_on_commit_callbacks(execute=True):
-        listing = client.post(report, {"timing": "during", "ground": "participant"}, follow=True)
+    listing = client.post(report, {"timing": "during", "ground": "participant"}, follow=True)
     assert "No interview is open now" in text_of(listing)
-    assert [each.to for each in mailoutbox] == [[manager.email]]
+    tick(now=timezone.now())
+    assert [each["To"] for each in mail_server.inbox] == [manager.email]
     assert Unblinding.objects.get().response == draft
     later = extra_form(participant, "nyha-interview")
     for address in (report, url("blind_interview", participant, later.pk, "interview")):

@@ -14,6 +14,7 @@ class Message(models.Model):
         NUDGE = "nudge", "Diary week at risk"
         BY_HAND = "by_hand", "Reminder sent by staff"
         ALERT = "alert", "Alert"
+        UNBLINDING = "unblinding", "Interviewer needed"
         DIGEST = "digest", "Daily digest"
 
     class Channel(models.TextChoices):

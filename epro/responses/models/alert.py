@@ -43,6 +43,8 @@ class Alert(Audited):
     note = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+", db_index=False)
     # When site staff are next told. It belongs to the outbox and not to the record, so it is not audited.
     notice_due_at = models.DateTimeField(null=True, db_index=True)
+    # Likewise for the study's managers, who hear once of each unblinding.
+    managers_due_at = models.DateTimeField(null=True, db_index=True)
 
     class Meta:
         constraints = [
