@@ -4,6 +4,7 @@ import secrets
 from datetime import date
 
 from epro.audit.trail import Trail
+from epro.conduct.participation import standing_changes
 from epro.errors import Refused
 from epro.instruments.definition import Definition
 from epro.responses.availability import live_response
@@ -26,7 +27,7 @@ def check_day(participant: Participant, definition: Definition, on: date, today:
     if (participant.enrolled_on - on).days > LONGEST_STUDY_DAYS:
         raise Refused(f"{spell(on)} is more than 10 years before enrolment. Check the year.")
     if participant.status in Participant.ENDED:
-        end = participant.status_changes.order_by("pk").last()
+        end = standing_changes(participant).last()
         if end and on > end.on:
             raise Refused(f"{spell(on)} is after participation ended, on {spell(end.on)}.")
     if not definition.at_baseline and (not participant.day_one or on <= participant.day_one):
