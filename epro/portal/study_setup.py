@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from django import forms
-from django.core.validators import RegexValidator
 from django.db.models import Count
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
@@ -23,8 +22,6 @@ from epro.studies.readiness import checklist
 
 manager_page = study_page(Right.MANAGE_STUDY, whole_study=True)
 _STEP_ROUTES = {"Sites": "add_site", "Protocol": "protocol", "Wording": "questionnaires", "Staff": "staff"}
-# Loose, because a site may add an extension or a second number.
-_has_a_number = RegexValidator(r"\d", "Give a number that a patient can call.")
 
 
 class NameForm(forms.Form):
@@ -47,11 +44,11 @@ class SiteForm(forms.Form):
         blank="Choose a time zone", help_text="The default for participants enrolled from now on."
     )
     phone = forms.CharField(
-        max_length=40, validators=[_has_a_number], help_text="Shown to patients, for reaching the site."
+        max_length=40, validators=[setup.has_a_number], help_text="Shown to patients, for reaching the site."
     )
     emergency_number = forms.CharField(
         max_length=20,
-        validators=[_has_a_number],
+        validators=[setup.has_a_number],
         help_text="Such as 999 or 911. Shown to patients who report an urgent symptom.",
     )
 

@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
 from django.db import transaction
 
 from epro.audit.actors import Actor
@@ -14,6 +16,9 @@ from epro.studies.access import require_administrator
 from epro.studies.changes import changing_study, check_fields
 from epro.studies.models import Membership, ProtocolVersion, Role, Site, Study
 from epro.studies.questionnaires import adopt_builtins, definitions_of, require_wording, stand_in_instruments
+
+# Loose, because a site may add an extension or a second number.
+has_a_number = RegexValidator(r"\d", "Give a number that a patient can call.")
 
 
 def find_study(code: str) -> Study:
@@ -132,6 +137,11 @@ def change_site(
 def _check_site(site: Site) -> None:
     check_fields(site)
     check_time_zone(site.time_zone)
+    for label, number in [("Phone", site.phone), ("Emergency number", site.emergency_number)]:
+        try:
+            has_a_number(number)
+        except ValidationError as error:
+            raise Refused(f"{label}: {' '.join(error.messages)}") from None
     if Site.objects.filter(study_id=site.study_id, code__iexact=site.code).exclude(pk=site.pk).exists():
         raise Refused(f"The study already has a site with the code {site.code}.")
 
