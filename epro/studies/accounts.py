@@ -15,7 +15,7 @@ from epro.audit.trail import SYSTEM_CHAIN, Trail, recording, required_reason
 from epro.errors import NotAllowed, Refused
 from epro.studies.access import require_administrator
 from epro.studies.models import Staff
-from epro.studies.staffing import create_staff
+from epro.studies.staffing import check_new_password, create_staff
 
 FIRST_LINK_LIFE = timedelta(hours=24)
 
@@ -83,6 +83,7 @@ def end_sessions(staff: Staff) -> None:
 def set_password(*, actor: Actor, now: datetime, staff: Staff, password: str) -> None:
     if not _is_self(actor, staff):
         raise NotAllowed("Only its owner can set an account's password.")
+    check_new_password(password, staff)
     staff.set_password(password)
     with changing_accounts(actor=actor, now=now) as trail:
         staff.save(update_fields=["password"])

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from epro.audit.actors import Actor
@@ -14,9 +16,18 @@ from epro.studies.changes import check_fields
 from epro.studies.models import Membership, Role, Site, Staff, Study
 
 
+def check_new_password(password: str, staff: Staff) -> None:
+    """By AUTH_PASSWORD_VALIDATORS, which the forms apply too."""
+    try:
+        validate_password(password, staff)
+    except ValidationError as error:
+        raise Refused(" ".join(error.messages)) from None
+
+
 def new_account(*, email: str, name: str, password: str) -> Staff:
     """Checked, but not saved."""
     staff = Staff(email=email.strip().lower(), name=name.strip())
+    check_new_password(password, staff)
     staff.set_password(password)
     check_fields(staff)
     return staff
