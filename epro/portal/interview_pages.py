@@ -51,7 +51,7 @@ def question(sitting: Sitting, item: str) -> HttpResponse:
     asked = next((each for each in progress.asked if each.key == item), None)
     if not asked:
         return _turn_back(sitting, sitting.resume_url, "That question does not apply.")
-    declinable = may_decline(progress.definition, scope.study.protocol) and not sitting.is_rating
+    declinable = may_decline(progress.definition, scope.study.protocol) and sitting.giving.takes_declines
     decline = scope.request.POST.get("decline") if declinable else None
     form = AnswerForm(scope.posted, asked, progress.answers.get(item))
     if decline == "confirmed":

@@ -12,7 +12,7 @@ from epro.responses.availability import ASSESSMENT, Availability, NotOpen, requi
 from epro.responses.giving import AT_HOME, Giving, Mode, check_giving, right_to_enter
 from epro.responses.models import Assessment, Response
 from epro.responses.progress import Progress, progress_of
-from epro.responses.storing import Given, complete, continue_response, start_response, store_answers
+from epro.responses.storing import DECLINED, Given, complete, continue_response, start_response, store_answers
 from epro.studies.access import Right
 from epro.studies.changes import StudyLocked, changing_participant
 from epro.studies.questionnaires import definitions_of
@@ -67,6 +67,8 @@ def save_answers(
     with _answering(actor, now, assessment, giving) as (trail, progress):
         if not answers:
             raise Refused("There is no answer to save.")
+        if DECLINED in answers.values() and not giving.takes_declines:
+            raise Refused("A clinician's rating cannot be declined.")
         if not progress.response:
             progress.response = start_response(
                 trail, assessment, progress.pack, replacing=progress.stale, giving=giving

@@ -24,6 +24,11 @@ class Giving:
     def by_patient(self) -> bool:
         return self.mode in BY_THE_PATIENT
 
+    @property
+    def takes_declines(self) -> bool:
+        """Declining is the patient's choice, and a rating asks the patient nothing."""
+        return self.mode != Mode.RATING
+
     def can_continue(self, draft: Response) -> bool:
         """One response must not mix the patient's own answers with an interviewer's or a surrogate's."""
         for group in (BY_THE_PATIENT, BY_AN_INTERVIEWER):

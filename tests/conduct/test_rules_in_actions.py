@@ -5,12 +5,19 @@ from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.errors import Refused
+from epro.instruments.catalogue import builtin_definition
+from epro.responses.answering import save_answers
+from epro.responses.giving import Giving, Mode
+from epro.responses.storing import DECLINED
 from epro.studies.accounts import create_first_administrator, first_administrator_token, set_password
 from epro.studies.invitations import invite, join
 from epro.studies.models import Role
+from epro.studies.own_questionnaires import add_definition
 from epro.studies.setup import add_site, change_site
 from epro.studies.staffing import create_staff
-from tests.support.builders import make_staff, make_study
+from tests.support.builders import make_participant, make_staff, make_study, open_form
+from tests.support.interviews import at_enrolment
+from tests.support.wording import approve, made_up_texts, schedule, sheet_of, upload
 
 pytestmark = pytest.mark.django_db
 SITE = {"name": "Clinic", "time_zone": "Europe/London", "phone": "020 7946 0003", "emergency_number": "999"}
@@ -60,3 +67,16 @@ def test_a_password_is_not_changed_to_a_weak_one():
     staff = make_staff(make_study())
     with pytest.raises(Refused, match="too short"):
         set_password(**by(staff.actor), staff=staff, password="short")
+
+
+def test_a_clinician_cannot_decline_their_own_rating():
+    study = make_study()
+    own = {"id": "rating", "short_name": "Rating", "may_decline": True}
+    add_definition(**by(), study=study, definition=builtin_definition("nyha-class").model_copy(update=own))
+    approve(upload(study, sheet_of(made_up_texts(study, "rating")), "rating"))
+    schedule(study, at_enrolment("rating", allow_decline=True))
+    form, clinician = open_form(make_participant(study), "rating"), make_staff(study, Role.CLINICIAN)
+    with pytest.raises(Refused, match="rating cannot be declined"):
+        save_answers(
+            **by(clinician.actor), assessment=form, answers={"class": DECLINED}, giving=Giving(Mode.RATING)
+        )
