@@ -8,10 +8,12 @@ from django.http import QueryDict
 
 from epro.instruments.definition import Definition
 from epro.schedule.editing import Part, build
+from epro.schedule.flaws import new_flaws
 from epro.schedule.outline import anchor_names, setting_label
 from epro.schedule.protocol import (
     DAY_ONE,
     ENROLMENT,
+    LONGEST_NAME,
     LONGEST_STUDY_DAYS,
     DiaryPeriod,
     Offset,
@@ -174,13 +176,14 @@ class SettingsForm(forms.Form):
 
     def __init__(self, data: QueryDict | None, protocol: Protocol) -> None:
         super().__init__(data, initial=dict(protocol) | {"arms": "\n".join(protocol.arms)})
+        self.protocol = protocol
         for name, field in self.fields.items():
             field.label = setting_label(name)
 
     def clean_arms(self) -> list[str]:
         arms = [line.strip() for line in self.cleaned_data["arms"].splitlines() if line.strip()]
-        if len({arm.casefold() for arm in arms}) < len(arms):
-            raise forms.ValidationError("Name each arm once.")
-        if any(len(arm) > 60 for arm in arms):
-            raise forms.ValidationError("An arm's name can have at most 60 characters.")
+        if flaws := new_flaws(self.protocol.model_copy(update={"arms": tuple(arms)}), self.protocol):
+            raise forms.ValidationError(flaws)
+        if any(len(arm) > LONGEST_NAME for arm in arms):
+            raise forms.ValidationError(f"An arm's name can have at most {LONGEST_NAME} characters.")
         return arms

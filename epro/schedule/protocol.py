@@ -11,6 +11,7 @@ from epro.instruments.definition import AlertRule, Definition
 ENROLMENT = "enrolment"
 DAY_ONE = "day1"
 LONGEST_STUDY_DAYS = 3660
+LONGEST_NAME = 60
 # Clocks jump by up to two hours, and a window must outlast the jump.
 SHORTEST_DIARY_WINDOW = timedelta(hours=3)
 
@@ -28,7 +29,7 @@ def _local(at: time) -> time:
 
 
 Key = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_-]{0,39}$")]
-Name = Annotated[str, Field(min_length=1, max_length=60)]
+Name = Annotated[str, Field(min_length=1, max_length=LONGEST_NAME)]
 Day = Annotated[int, Field(ge=-LONGEST_STUDY_DAYS, le=LONGEST_STUDY_DAYS), AfterValidator(_not_zero)]
 Days = Annotated[int, Field(ge=0, le=366)]
 ClockTime = Annotated[time, AfterValidator(_local)]

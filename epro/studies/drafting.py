@@ -10,6 +10,7 @@ from epro.instruments.catalogue import builtin_definition, builtin_ids
 from epro.instruments.definition import Definition
 from epro.schedule.breaches import breaches
 from epro.schedule.editing import keys_in, with_rules_only_for
+from epro.schedule.flaws import new_flaws
 from epro.schedule.protocol import Protocol
 from epro.studies.changes import changing_study
 from epro.studies.models import Allocation, ProtocolDraft, Study
@@ -40,7 +41,9 @@ def keys_ever_used(study: Study) -> set[str]:
 
 def obstacles(study: Study, protocol: Protocol) -> list[str]:
     """What keeps `protocol` from being adopted."""
-    return breaches(protocol, definitions_for(study, protocol)) + _arms_in_use(study, protocol)
+    definitions = definitions_for(study, protocol)
+    flaws = new_flaws(protocol, study.protocol)
+    return breaches(protocol, definitions) + flaws + _arms_in_use(study, protocol)
 
 
 def _arms_in_use(study: Study, protocol: Protocol) -> list[str]:
@@ -60,7 +63,10 @@ def edit_protocol(*, actor: Actor, now: datetime, study: Study, edit: Callable[[
     with changing_study(study, actor=actor, now=now) as trail:
         before = working_copy(study)
         protocol = edit(before)
-        protocol = with_rules_only_for(protocol, definitions_for(study, protocol))
+        definitions = definitions_for(study, protocol)
+        protocol = with_rules_only_for(protocol, definitions)
+        if flaws := new_flaws(protocol, before, study.protocol):
+            raise Refused(" ".join(flaws))
         if protocol.arms != before.arms and (in_use := _arms_in_use(study, protocol)):
             raise Refused(" ".join(in_use))
         version = study.protocol_version

@@ -11,6 +11,7 @@ from epro.audit.trail import Trail, recording
 from epro.errors import Refused
 from epro.schedule.breaches import breaches
 from epro.schedule.days import check_time_zone
+from epro.schedule.flaws import new_flaws
 from epro.schedule.protocol import Protocol
 from epro.studies.access import require_administrator
 from epro.studies.changes import changing_study, check_fields
@@ -63,9 +64,10 @@ def rename_study(*, actor: Actor, now: datetime, study: Study, name: str) -> Non
 
 
 def store_protocol(trail: Trail, study: Study, protocol: Protocol, *, reason: str = "") -> None:
-    """Make `protocol` the study's next version, unless it breaks an instrument's rules."""
+    """Make `protocol` the study's next version, unless it breaks an instrument's rules or gains a flaw."""
     adopt_builtins(trail, study, protocol.instruments)
-    if problems := breaches(protocol, definitions_of(study)):
+    definitions = definitions_of(study)
+    if problems := breaches(protocol, definitions) + new_flaws(protocol, study.protocol):
         raise Refused(" ".join(problems))
     if study.status == Study.Status.LIVE:
         require_wording(study, protocol.instruments)

@@ -1,0 +1,95 @@
+"""Rules that hold whenever a protocol is saved, and that spare one stored before them."""
+
+from datetime import time
+
+import pytest
+from django.utils import timezone
+
+from epro.audit.actors import SYSTEM
+from epro.conduct.amending import amend
+from epro.errors import Refused
+from epro.schedule.editing import with_values
+from epro.schedule.protocol import Offset, Protocol, Visit
+from epro.studies.drafting import edit_protocol, obstacles, working_copy
+from epro.studies.models import ProtocolDraft, ProtocolVersion, Role, Study
+from tests.support.builders import make_staff, make_study
+
+pytestmark = pytest.mark.django_db
+
+
+def visit(key, name, day, **more):
+    return Visit(key=key, name=name, due=Offset(day=day), forms=("mlhfq",), **more)
+
+
+FIRST = visit("first", "First", 1)
+SOUND = Protocol(visits=(FIRST,))
+FLAWED = pytest.mark.parametrize(
+    ("values", "why"),
+    [
+        pytest.param({"arms": ("Active", "active ")}, "Name each arm once", id="an arm twice"),
+    ],
+)
+
+
+def edit(study, **values):
+    edit_protocol(actor=SYSTEM, now=timezone.now(), study=study, edit=lambda old: with_values(old, **values))
+
+
+def adopt(study):
+    amend(actor=SYSTEM, now=timezone.now(), study=study, reviewed=working_copy(study), reason="Amendment")
+
+
+def stored_earlier(**values):
+    study = make_study(SOUND)
+    ProtocolVersion.objects.update(document=with_values(SOUND, **values).model_dump_json())
+    return Study.objects.get(pk=study.pk)
+
+
+@FLAWED
+def test_a_study_is_not_created_with_a_flaw(values, why):
+    with pytest.raises(Refused, match=why):
+        make_study(with_values(SOUND, **values))
+
+
+@FLAWED
+def test_an_edit_cannot_bring_in_a_flaw(values, why):
+    study = make_study(SOUND)
+    with pytest.raises(Refused, match=why):
+        edit(study, **values)
+
+
+@FLAWED
+def test_a_flaw_in_an_older_working_copy_is_shown_as_an_obstacle(values, why):
+    study = make_study(SOUND)
+    ProtocolDraft.objects.create(study=study, document=with_values(SOUND, **values).model_dump_json())
+    assert why in " ".join(obstacles(study, working_copy(study)))
+
+
+@FLAWED
+def test_a_flaw_in_force_does_not_block_another_amendment(values, why):
+    study = stored_earlier(**values)
+    edit(study, require_pin=True)
+    adopt(study)
+    assert study.protocol.require_pin
+
+
+def test_a_flaw_in_force_does_not_excuse_another_like_it():
+    study = stored_earlier(arms=("A", "a"))
+    with pytest.raises(Refused, match="Name each arm once"):
+        edit(study, arms=("A", "a", "B", "b"))
+
+
+def test_the_settings_page_spares_arms_that_are_in_force(client):
+    study = stored_earlier(arms=("A", "a"))
+    client.force_login(make_staff(study, Role.MANAGER, site=None))
+    address = "/studies/TEST/protocol/settings/"
+    shown = {field.name: field.value() for field in client.get(address).context["form"]}
+    typed = {name: f"{at:%H:%M}" if isinstance(at, time) else at for name, at in shown.items() if at}
+    client.post(address, typed | {"require_pin": "on"})
+    assert working_copy(study).require_pin
+
+
+def test_an_arms_name_has_at_most_60_characters():
+    study = make_study(SOUND)
+    with pytest.raises(Refused, match="at most 60 characters"):
+        edit(study, arms=("A" * 61,))
