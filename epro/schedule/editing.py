@@ -50,10 +50,6 @@ def new_key(name: str, taken: Collection[str]) -> str:
 def with_part(protocol: Protocol, section: Section, part: Part) -> Protocol:
     """Add `part`, or replace the one with its key."""
     parts = parts_of(protocol, section)
-    if section == "visits" and any(
-        other.key != part.key and other.name.casefold() == part.name.casefold() for other in parts.values()
-    ):
-        raise Refused(f"There is already a visit called “{part.name}”.")
     if isinstance(part, Visit):
         visits = {visit.key: visit for visit in protocol.visits} | {part.key: part}
         return with_values(protocol, visits=_in_order(visits))

@@ -27,7 +27,7 @@ def new_flaws(protocol: Protocol, *earlier: Protocol) -> list[str]:
 
 
 def _flaws(protocol: Protocol) -> Counter[_Flaw]:
-    return Counter(_repeated_arms(protocol))
+    return Counter([*_repeated_arms(protocol), *_repeated_visits(protocol)])
 
 
 def _repeats(names: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -42,3 +42,8 @@ def _repeats(names: Iterable[str]) -> Iterator[tuple[str, str]]:
 def _repeated_arms(protocol: Protocol) -> Iterator[_Flaw]:
     for plain, _ in _repeats(protocol.arms):
         yield _Flaw(("arm", plain), "Name each arm once.")
+
+
+def _repeated_visits(protocol: Protocol) -> Iterator[_Flaw]:
+    for plain, name in _repeats(visit.name for visit in protocol.visits):
+        yield _Flaw(("visit", plain), f"There is already a visit called “{name}”.")

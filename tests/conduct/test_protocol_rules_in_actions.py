@@ -27,6 +27,11 @@ FLAWED = pytest.mark.parametrize(
     ("values", "why"),
     [
         pytest.param({"arms": ("Active", "active ")}, "Name each arm once", id="an arm twice"),
+        pytest.param(
+            {"visits": (FIRST, visit("second", "first", 29))},
+            "already a visit called “first”",
+            id="a visit twice",
+        ),
     ],
 )
 

@@ -128,7 +128,8 @@ def test_filters_cuts_and_rights_narrow_the_history_too(tmp_path):
 
 def test_changed_drafts_expired_drafts_and_explained_gaps(tmp_path):
     visits = tuple(
-        Visit(key=f"d{day}", name="Visit", due=Offset(day=day), forms=("mlhfq",)) for day in (1, 29, 57, 85)
+        Visit(key=f"d{day}", name=f"Day {day}", due=Offset(day=day), forms=("mlhfq",))
+        for day in (1, 29, 57, 85)
     )
     start = utc("2026-06-01 09:00")
     study = make_study(Protocol(visits=visits, allow_decline=True), now=start)
