@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from epro.schedule.protocol import Protocol
+from epro.schedule.protocol import Protocol, Repeat, Visit
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def new_flaws(protocol: Protocol, *earlier: Protocol) -> list[str]:
 
 
 def _flaws(protocol: Protocol) -> Counter[_Flaw]:
-    return Counter([*_repeated_arms(protocol), *_repeated_visits(protocol)])
+    return Counter([*_repeated_arms(protocol), *_repeated_visits(protocol), *_blank_reasons(protocol)])
 
 
 def _repeats(names: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -47,3 +47,12 @@ def _repeated_arms(protocol: Protocol) -> Iterator[_Flaw]:
 def _repeated_visits(protocol: Protocol) -> Iterator[_Flaw]:
     for plain, name in _repeats(visit.name for visit in protocol.visits):
         yield _Flaw(("visit", plain), f"There is already a visit called “{name}”.")
+
+
+def _blank_reasons(protocol: Protocol) -> Iterator[_Flaw]:
+    """Any reason lifts the spacing rule, so one of spaces alone would lift it unexplained."""
+    parts: list[Visit | Repeat] = [*protocol.visits, *protocol.repeats]
+    for part in parts:
+        if part.spacing_reason.isspace():
+            problem = f"The spacing reason of “{part.name}” is blank. Give a reason, or leave it out."
+            yield _Flaw(("reason", part.key), problem)

@@ -32,6 +32,11 @@ FLAWED = pytest.mark.parametrize(
             "already a visit called “first”",
             id="a visit twice",
         ),
+        pytest.param(
+            {"visits": (FIRST, visit("second", "Second", 8, spacing_reason=" "))},
+            "spacing reason of “Second” is blank",
+            id="a blank reason",
+        ),
     ],
 )
 
