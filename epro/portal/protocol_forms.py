@@ -182,7 +182,8 @@ class SettingsForm(forms.Form):
 
     def clean_arms(self) -> list[str]:
         arms = [line.strip() for line in self.cleaned_data["arms"].splitlines() if line.strip()]
-        if flaws := new_flaws(self.protocol.model_copy(update={"arms": tuple(arms)}), self.protocol):
+        edited = self.protocol.model_copy(update={"arms": tuple(arms)})
+        if flaws := new_flaws(edited, self.protocol, definitions={}):
             raise forms.ValidationError(flaws)
         if any(len(arm) > LONGEST_NAME for arm in arms):
             raise forms.ValidationError(f"An arm's name can have at most {LONGEST_NAME} characters.")

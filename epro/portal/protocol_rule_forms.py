@@ -8,6 +8,7 @@ from django.http import QueryDict
 from epro.instruments.alerts import AlertRule, AnswerAlert, ChangeAlert, ScoreAlert
 from epro.instruments.definition import Definition, Item, Score
 from epro.schedule.editing import build, with_thresholds
+from epro.schedule.flaws import largest_threshold
 from epro.schedule.protocol import Protocol
 
 ALERT_KINDS = {"answer": "an answer", "score": "a score", "change": "a change in a score"}
@@ -36,7 +37,7 @@ class ThresholdsForm(forms.Form):
                 label=score.label,
                 required=False,
                 initial=protocol.thresholds.get(definition.id, {}).get(score.name),
-                max_value=score.maximum - score.minimum,
+                max_value=largest_threshold(score),
                 validators=[_above_zero],
                 help_text=f"{_range(score)}. Default threshold: {default}.",
             )

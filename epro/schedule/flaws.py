@@ -4,9 +4,10 @@ They are neither validators nor breaches, as a running study that has one must s
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from epro.instruments.definition import Definition, Score
 from epro.schedule.protocol import Protocol, Repeat, Visit
 
 
@@ -17,17 +18,29 @@ class _Flaw:
     problem: str = field(compare=False)
 
 
-def new_flaws(protocol: Protocol, *earlier: Protocol) -> list[str]:
+def new_flaws(protocol: Protocol, *earlier: Protocol, definitions: Mapping[str, Definition]) -> list[str]:
     """One sentence for each flaw of `protocol` that none of `earlier` has."""
-    found = _flaws(protocol)
+    found = _flaws(protocol, definitions)
     known: Counter[_Flaw] = Counter()
     for each in earlier:
-        known |= _flaws(each)
+        known |= _flaws(each, definitions)
     return list(dict.fromkeys(flaw.problem for flaw in found - known))
 
 
-def _flaws(protocol: Protocol) -> Counter[_Flaw]:
-    return Counter([*_repeated_arms(protocol), *_repeated_visits(protocol), *_blank_reasons(protocol)])
+def largest_threshold(score: Score) -> float:
+    """Nobody can change by more than the score's range."""
+    return score.maximum - score.minimum
+
+
+def _flaws(protocol: Protocol, definitions: Mapping[str, Definition]) -> Counter[_Flaw]:
+    return Counter(
+        [
+            *_repeated_arms(protocol),
+            *_repeated_visits(protocol),
+            *_blank_reasons(protocol),
+            *_thresholds_out_of_reach(protocol, definitions),
+        ]
+    )
 
 
 def _repeats(names: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -56,3 +69,13 @@ def _blank_reasons(protocol: Protocol) -> Iterator[_Flaw]:
         if part.spacing_reason.isspace():
             problem = f"The spacing reason of “{part.name}” is blank. Give a reason, or leave it out."
             yield _Flaw(("reason", part.key), problem)
+
+
+def _thresholds_out_of_reach(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iterator[_Flaw]:
+    for form, definition in definitions.items():
+        for score in definition.scores:
+            threshold, largest = protocol.thresholds.get(form, {}).get(score.name), largest_threshold(score)
+            if threshold and threshold > largest:
+                what = f"The threshold for “{score.label}” of {definition.short_name}"
+                problem = f"{what} cannot be above {largest:g}, the score's whole range."
+                yield _Flaw(("threshold", form, score.name, threshold), problem)

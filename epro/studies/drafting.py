@@ -42,7 +42,7 @@ def keys_ever_used(study: Study) -> set[str]:
 def obstacles(study: Study, protocol: Protocol) -> list[str]:
     """What keeps `protocol` from being adopted."""
     definitions = definitions_for(study, protocol)
-    flaws = new_flaws(protocol, study.protocol)
+    flaws = new_flaws(protocol, study.protocol, definitions=definitions)
     return breaches(protocol, definitions) + flaws + _arms_in_use(study, protocol)
 
 
@@ -65,7 +65,7 @@ def edit_protocol(*, actor: Actor, now: datetime, study: Study, edit: Callable[[
         protocol = edit(before)
         definitions = definitions_for(study, protocol)
         protocol = with_rules_only_for(protocol, definitions)
-        if flaws := new_flaws(protocol, before, study.protocol):
+        if flaws := new_flaws(protocol, before, study.protocol, definitions=definitions):
             raise Refused(" ".join(flaws))
         if protocol.arms != before.arms and (in_use := _arms_in_use(study, protocol)):
             raise Refused(" ".join(in_use))

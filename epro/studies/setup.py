@@ -67,7 +67,8 @@ def store_protocol(trail: Trail, study: Study, protocol: Protocol, *, reason: st
     """Make `protocol` the study's next version, unless it breaks an instrument's rules or gains a flaw."""
     adopt_builtins(trail, study, protocol.instruments)
     definitions = definitions_of(study)
-    if problems := breaches(protocol, definitions) + new_flaws(protocol, study.protocol):
+    flaws = new_flaws(protocol, study.protocol, definitions=definitions)
+    if problems := breaches(protocol, definitions) + flaws:
         raise Refused(" ".join(problems))
     if study.status == Study.Status.LIVE:
         require_wording(study, protocol.instruments)

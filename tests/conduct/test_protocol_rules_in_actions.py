@@ -37,6 +37,10 @@ FLAWED = pytest.mark.parametrize(
             "spacing reason of “Second” is blank",
             id="a blank reason",
         ),
+        # The MLHFQ's total runs from 0 to 105.
+        pytest.param(
+            {"thresholds": {"mlhfq": {"total": 106}}}, "cannot be above 105", id="a threshold out of reach"
+        ),
     ],
 )
 
@@ -103,3 +107,9 @@ def test_an_arms_name_has_at_most_60_characters():
     study = make_study(SOUND)
     with pytest.raises(Refused, match="at most 60 characters"):
         edit(study, arms=("A" * 61,))
+
+
+def test_a_threshold_can_be_the_scores_whole_range():
+    study = make_study(SOUND)
+    edit(study, thresholds={"mlhfq": {"total": 105}})
+    assert working_copy(study).thresholds == {"mlhfq": {"total": 105}}
