@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from typing import get_args
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Trail
@@ -9,7 +10,7 @@ from epro.errors import Refused
 from epro.instruments.catalogue import builtin_definition, builtin_ids
 from epro.instruments.definition import Definition
 from epro.schedule.breaches import breaches
-from epro.schedule.editing import keys_in, with_rules_only_for
+from epro.schedule.editing import Section, keys_in, parts_of, with_rules_only_for
 from epro.schedule.flaws import new_flaws
 from epro.schedule.protocol import Protocol
 from epro.studies.changes import changing_study
@@ -55,6 +56,28 @@ def _arms_in_use(study: Study, protocol: Protocol) -> list[str]:
     ]
 
 
+def _keys_taken_over(study: Study, before: Protocol, protocol: Protocol) -> list[str]:
+    """Bookings and forms are stored by key. A removed part may come back, but only under its own name."""
+    present = _names_by_key(before) | _names_by_key(study.protocol)
+    added = {place: name for place, name in _names_by_key(protocol).items() if place not in present}
+    removed: dict[tuple[Section, str], str] = {}
+    for version in study.protocol_versions.order_by("number") if added else ():
+        removed |= _names_by_key(version.protocol)
+    return [
+        f"The key “{key}” belonged to “{old}”, which was removed. Give “{name}” a key of its own."
+        for (section, key), name in added.items()
+        if (old := removed.get((section, key), name)) != name
+    ]
+
+
+def _names_by_key(protocol: Protocol) -> dict[tuple[Section, str], str]:
+    return {
+        (section, key): part.name
+        for section in get_args(Section)
+        for key, part in parts_of(protocol, section).items()
+    }
+
+
 def edit_protocol(*, actor: Actor, now: datetime, study: Study, edit: Callable[[Protocol], Protocol]) -> None:
     """`edit` is given the copy as it is under the study's lock, so edits to different parts all survive.
 
@@ -67,6 +90,8 @@ def edit_protocol(*, actor: Actor, now: datetime, study: Study, edit: Callable[[
         protocol = with_rules_only_for(protocol, definitions)
         if flaws := new_flaws(protocol, before, study.protocol, definitions=definitions):
             raise Refused(" ".join(flaws))
+        if taken := _keys_taken_over(study, before, protocol):
+            raise Refused(" ".join(taken))
         if protocol.arms != before.arms and (in_use := _arms_in_use(study, protocol)):
             raise Refused(" ".join(in_use))
         version = study.protocol_version

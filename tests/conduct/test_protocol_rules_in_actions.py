@@ -113,3 +113,21 @@ def test_a_threshold_can_be_the_scores_whole_range():
     study = make_study(SOUND)
     edit(study, thresholds={"mlhfq": {"total": 105}})
     assert working_copy(study).thresholds == {"mlhfq": {"total": 105}}
+
+
+@pytest.fixture
+def without_second():
+    study = make_study(Protocol(visits=(FIRST, visit("second", "Week 4", 29))))
+    edit(study, visits=(FIRST,))
+    adopt(study)
+    return study
+
+
+def test_a_new_visit_cannot_take_a_removed_ones_key(without_second):
+    with pytest.raises(Refused, match="“second” belonged to “Week 4”, which was removed"):
+        edit(without_second, visits=(FIRST, visit("second", "Week 52", 365)))
+
+
+def test_a_removed_visit_can_come_back(without_second):
+    edit(without_second, visits=(FIRST, visit("second", "Week 4", 30)))
+    assert working_copy(without_second).visit("second").due.day == 30
