@@ -78,8 +78,8 @@ def _send_due(done: Round, now: datetime, started: float) -> None:
         later = now + timedelta(seconds=int(monotonic() - started))
         done.outcomes = send_messages(message_ids=[message.id for message in waiting], now=later)
     elif waiting:
-        # Imported here because the tasks import this module, and a server without Redis needs no Celery.
-        from epro.conduct.tasks import hand_to_workers
+        # Imported here because a server without Redis needs no Celery.
+        from epro.conduct.message_queue import hand_to_workers
 
         transaction.on_commit(lambda: hand_to_workers(waiting))
         done.handed_over = len(waiting)

@@ -5,7 +5,8 @@ from functools import partial
 
 from epro.demo.answering import answer_forms
 from epro.demo.oversight import ARMS, oversee
-from epro.demo.stories import DemoStudy, Story
+from epro.demo.stories import Story
+from epro.demo.studies import DemoStudy
 from epro.demo.visits import arrange_visits
 from epro.responses.giving import Mode
 from epro.schedule.protocol import ENROLMENT, Offset, Visit

@@ -4,7 +4,8 @@ from epro.demo.answering import answer_forms
 from epro.demo.cohort import cohort, with_site_difference
 from epro.demo.core_lab import AT_ODDS, grade_interviews
 from epro.demo.oversight import ARMS, oversee
-from epro.demo.stories import DemoStudy, Story
+from epro.demo.stories import Story
+from epro.demo.studies import DemoStudy
 from epro.demo.visits import arrange_visits
 from epro.responses.giving import Mode
 from epro.schedule.protocol import Offset, Protocol, Repeat, Visit

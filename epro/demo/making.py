@@ -10,7 +10,7 @@ from epro.demo.cardiomyopathy import CARDIOMYOPATHY
 from epro.demo.heart_failure import HEART_FAILURE
 from epro.demo.participants import play_stories, ready_visitor
 from epro.demo.staff import appoint_staff
-from epro.demo.stories import DemoStudy
+from epro.demo.studies import DemoStudy
 from epro.errors import Refused
 from epro.studies.models import Participant, Study
 from epro.studies.setup import add_site, create_study, go_live

@@ -8,7 +8,8 @@ from zlib import crc32
 from epro.conduct.enrolment import enrol
 from epro.conduct.windows import advance_participant
 from epro.demo.staff import COORDINATOR
-from epro.demo.stories import DemoStudy, Story, StudyFeature
+from epro.demo.stories import Story
+from epro.demo.studies import DemoStudy, StudyFeature
 from epro.demo.timeline import History, Timeline
 from epro.responses.agenda import agenda_of
 from epro.responses.models import Assessment

@@ -1,15 +1,9 @@
-"""What a synthetic study and its participants are like, before anything is stored."""
+"""What a synthetic participant is like, before anything is stored."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from epro.responses.giving import Mode
-from epro.schedule.protocol import Protocol
-from epro.studies.models import Study
-
-if TYPE_CHECKING:
-    from epro.demo.timeline import History, Timeline
 
 # Most of an improvement or a decline has happened this long after Day 1.
 DAYS_TO_CHANGE = 56
@@ -58,21 +52,3 @@ class Story:
     def severity(self, day: int) -> float:
         progress = min(max(day - self.screening_days, 0) / DAYS_TO_CHANGE, 1)
         return self.severity_before + (self.severity_after - self.severity_before) * progress
-
-
-# Puts one feature's events on a participant's timeline.
-Feature = Callable[["Timeline"], None]
-# Likewise for what happens to a whole study.
-StudyFeature = Callable[[Study, "History"], None]
-
-
-@dataclass(frozen=True)
-class DemoStudy:
-    code: str
-    name: str
-    protocol: Protocol
-    stories: Sequence[Story]
-    # The participant behind the printed link.
-    visitor: Story
-    features: Sequence[Feature]
-    study_features: Sequence[StudyFeature] = ()

@@ -29,8 +29,8 @@ def has_workers() -> bool:
 
 def hand_over(jobs: Sequence[Job]) -> None:
     if settings.REDIS_URL:
-        # Imported here because the tasks import this module, and a server without Redis needs no Celery.
-        from epro.jobs.tasks import send_to_heavy_queue
+        # Imported here because a server without Redis needs no Celery.
+        from epro.jobs.heavy_queue import send_to_heavy_queue
 
         send_to_heavy_queue(jobs)
     else:

@@ -1,13 +1,13 @@
 """Diary weeks, derived from the current anchors. An entry has a date and never a week."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from epro.schedule.anchors import Anchors, resolve
 from epro.schedule.days import dates_between
 from epro.schedule.protocol import DAY_ONE, DiaryPeriod, Protocol
-from epro.schedule.superseded import before_amendment, keep_finished
+from epro.schedule.superseded import before_amendment
 
 WEEK = timedelta(days=7)
 SIX_DAYS = timedelta(days=6)
@@ -49,6 +49,22 @@ def diary_weeks(protocol: Protocol, instrument: str, anchors: Anchors, today: da
         earlier = diary_weeks(before_amendment(protocol), instrument, anchors, today)
         weeks = keep_finished(earlier, weeks, amended_on)
     return sorted(weeks, key=lambda week: week.first)
+
+
+def keep_finished(old: list[Week], new: list[Week], on: date) -> list[Week]:
+    """The old weeks up to the amendment and the new ones after it. A running week that is dropped stays."""
+    keys = {week.key for week in new}
+    kept = {week.key: week for week in old if week.last <= on or (week.first <= on and week.key not in keys)}
+    spans = {(week.first, week.last) for week in kept.values()}
+    weeks = list(kept.values())
+    for week in new:
+        if (week.last <= on and not week.baseline) or (week.first, week.last) in spans:
+            continue
+        if week.key not in kept:
+            weeks.append(week)
+        elif week.first > kept[week.key].last:
+            weeks.append(replace(week, key=f"{week.key}@{on}", label=f"{week.label} (amended)"))
+    return weeks
 
 
 def _end_of_week(first: date, today: date) -> date:

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from redis import Redis
 
-from epro.conduct.tasks import hand_to_workers
+from epro.conduct.message_queue import hand_to_workers
 from epro.reminders.sending import Waiting
 from tests.support.builders import utc
 
