@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 from epro.reports.drawing import ACCENT, BAND, INK, MUTED, RULE, Drawing, box, line, marker, shortened
 from epro.reports.presenting import exact_text, is_yes_or_no, marks_of, range_text, score_text
+from epro.reports.ticks import round_step, ticks_between
 from epro.responses.results import Point, Results, Series
 from epro.schedule.days import spell
 
@@ -154,10 +155,8 @@ def _draw_scale(panel: _Panel, dates: list[date]) -> None:
         shown = series.levels if len(series.levels) <= roomy + 1 else ends
         ticks = {value: shortened(score_text(series, value), _LONGEST_LEVEL) for value in shown}
     else:
-        span = score.maximum - score.minimum
-        steps = (size * 10.0**power for power in range(-3, 9) for size in (1, 2, 5))
-        step = next((each for each in steps if span / each <= min(roomy / 1.5, 6)), span)
-        inner = [round(step * (math.floor(score.minimum / step) + n), 6) for n in range(1, 8)]
+        step = round_step(score.maximum - score.minimum, min(max(roomy / 1.5, 1), 6))
+        inner = ticks_between(score.minimum, score.maximum, step)
         clear = [at for at in inner if panel.top + 8 < panel.y(at) < panel.bottom - 8]
         ticks = {value: exact_text(value) for value in ends + clear}
     rules = [line(panel.left, panel.y(value), panel.right, panel.y(value)) for value in ticks]

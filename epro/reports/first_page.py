@@ -1,11 +1,11 @@
 """What fits on page one. Heights are in points, follow report.css, and err on the high side."""
 
 import math
-import unicodedata
 from dataclasses import dataclass
 
 from epro.reports import charts
 from epro.reports.answers import Urgent
+from epro.reports.letter_widths import ems
 from epro.reports.open_alerts import OpenAlert
 from epro.reports.sections import Section
 from epro.reports.summary import Change, Standing
@@ -57,25 +57,14 @@ def plan_first_page(
     return FirstPage(len(heights), every_score, listed, drawn, min(HIGHEST_CHART, room // (drawn or 1)))
 
 
-def _ems(letter: str) -> float:
-    """Roughly its width in Noto Sans."""
-    if letter in " .,:;ijlI()“”":
-        return 0.29
-    if letter in "frt":
-        return 0.39
-    if letter in "mwMW" or unicodedata.east_asian_width(letter) in "WF":
-        return 1
-    return 0.7 if letter.isupper() or not letter.isascii() else 0.58
-
-
 def _lines(text: str, size: float, width: float) -> int:
     """For bold text, give a larger size."""
     lines, used = 0, width
     for word in text.split():
-        length = size * sum(map(_ems, word))
+        length = size * sum(map(ems, word))
         if used + length > width:
             lines, used = lines + math.ceil(length / width), -width * (length // width)
-        used += length + size * _ems(" ")
+        used += length + size * ems(" ")
     return lines
 
 

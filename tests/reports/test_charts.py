@@ -28,6 +28,18 @@ def test_the_scale_is_the_whole_range_and_says_which_way_is_better(make_series):
     assert {"0", "105", "0 to 105, lower is better"} <= set(texts(drawn(make_series(50, 52))))
 
 
+@pytest.mark.parametrize(
+    ("size", "ticks"),
+    [
+        ((7.0, 1.8), ["0", "105", "20", "40", "60", "80"]),
+        ((7.0, 1.0), ["0", "105", "50"]),
+        ((7.0, 0.5), ["0", "105"]),
+    ],
+)
+def test_a_lower_chart_has_fewer_ticks_between_its_ends(make_series, size, ticks):
+    assert [text for text in texts(drawn(make_series(), size=size)) if text.isdigit()] == ticks
+
+
 def test_the_key_explains_only_what_is_drawn(make_series):
     plain = "Dashes: baseline. Band: less than a meaningful change."
     assert trend_key([make_series(50, 40)]) == plain

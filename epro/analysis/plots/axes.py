@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil, floor, log10
+from math import ceil, floor
 
 from epro.reports.presenting import number_text
-
-# Absorbs the error of dividing one float by another.
-_SLACK = 1e-9
+from epro.reports.ticks import SLACK, decimal_places, round_step, ticks_between
 
 
 @dataclass(frozen=True)
@@ -23,19 +21,15 @@ class Axis:
 def number_axis(values: Sequence[float], *, exact: bool = False, most_steps: int = 7) -> Axis:
     """Covers `values`, and unless `exact` runs on to round numbers."""
     low, high = min(values), max(values)
-    if high - low <= _SLACK * max(abs(low), 1):
+    if high - low <= SLACK * max(abs(low), 1):
         low, high = low - (low != 0), high + 1
-    power = floor(log10((high - low) / most_steps))
-    step = next(
-        size for each in (1, 2, 5, 10) if (high - low) / (size := each * 10.0**power) <= most_steps + _SLACK
-    )
+    step = round_step(high - low, most_steps)
     if all(float(value).is_integer() for value in values) and high - low > 1:
         step = max(step, 1)
     if not exact:
-        low, high = floor(low / step + _SLACK) * step, ceil(high / step - _SLACK) * step
-    places = max(0, -floor(log10(step) + _SLACK))
-    steps = range(ceil(low / step - _SLACK), floor(high / step + _SLACK) + 1)
-    return Axis(low, high, [(each * step, number_text(each * step, places)) for each in steps])
+        low, high = floor(low / step + SLACK) * step, ceil(high / step - SLACK) * step
+    places = decimal_places(step)
+    return Axis(low, high, [(each, number_text(each, places)) for each in ticks_between(low, high, step)])
 
 
 def name_axis(names: Sequence[str]) -> Axis:

@@ -1,9 +1,9 @@
 """Fitting words to a width. No font is at hand, so widths are generous estimates."""
 
 import re
-from unicodedata import combining, east_asian_width
 
 from epro.reports.drawing import LETTER_SIZE, Anchor, Drawing, Kind
+from epro.reports.letter_widths import ems
 
 LINE = 9
 # A space, but none inside "(n = 12)".
@@ -15,13 +15,8 @@ def width_of(text: str) -> float:
 
 
 def _ems(letter: str) -> float:
-    if combining(letter):
-        return 0
-    if east_asian_width(letter) in "WF" or letter in "MWmw@":
-        return 1
-    if letter in " iljtfr.,:;()'":
-        return 0.36
-    return 0.6 if letter.isascii() and not letter.isupper() else 0.7
+    """A browser that lacks Noto Sans may use a wider font, but a full-width letter is one em in all."""
+    return min(ems(letter) * 1.05, 1)
 
 
 def wrapped(text: str, width: float, most: int) -> list[str]:
