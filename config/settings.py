@@ -110,7 +110,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "allauth.account.middleware.AccountMiddleware",
-    "epro.portal.sessions.StaffSessions",
+    "epro.portal.auth.sessions.StaffSessions",
 ]
 
 ROOT_URLCONF = "config.urls"
@@ -167,7 +167,7 @@ ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
-ACCOUNT_ADAPTER = "epro.portal.accounts.Adapter"
+ACCOUNT_ADAPTER = "epro.portal.auth.accounts.Adapter"
 ACCOUNT_SESSION_REMEMBER = False
 LOGIN_URL = ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 LOGIN_REDIRECT_URL = "/"
@@ -189,7 +189,7 @@ CACHES = {
         "OPTIONS": {"MAX_ENTRIES": 50_000},
     }
 }
-MFA_ADAPTER = "epro.portal.second_factor.Adapter"
+MFA_ADAPTER = "epro.portal.auth.second_factor.Adapter"
 MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_RECOVERY_CODES_SHOW_ONCE = True

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from epro.analysis.observations import Observation, Observed, Subject
-from epro.responses.levels import levels_of
+from epro.responses.scores.levels import levels_of
 
 NEAREST_DAYS = 7
 PAIRING = (

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from epro.analysis.findings import Column, Findings, Plot, Row, Table
-from epro.reports.presenting import NO_VALUE, number_text
+from epro.display.scores import NO_VALUE, number_text
 
 _SMALLEST_P = 0.001
 # On a printed page, at 8 points.

@@ -9,14 +9,14 @@ from epro.analysis.occasions import Occasion as Occasion
 from epro.analysis.occasions import key_of_slot
 from epro.analysis.occasions import occasions_of as occasions_of
 from epro.audit.actors import Actor
+from epro.audit.snapshot import snapshot
 from epro.exports.filters import Filters
-from epro.exports.records import Form, Record
+from epro.exports.record_stream.records import Form, Record
 from epro.exports.running import collecting_seldom, reported_records
 from epro.exports.scope import Scope, scope_of
-from epro.exports.snapshot import snapshot
 from epro.instruments.definition import Definition
 from epro.responses.models import Assessment, Response
-from epro.responses.results import Point, Results
+from epro.responses.scores.results import Point, Results
 from epro.studies.access import Right
 from epro.studies.models import Study
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from epro.analysis.findings import Findings
 from epro.analysis.layout import laid_out
 from epro.analysis.plots import panels_of
-from epro.reports.moments import moment
+from epro.display.moments import moment
 from epro.reports.paper_sizes import A4, LETTER, paper_for
 from epro.reports.printing import page_of, print_pdf
 from epro.studies.models import Site, Study

@@ -14,8 +14,8 @@ from pydantic import BaseModel, Field
 from epro.api.bodies import ExportOrder
 from epro.api.callers import Caller, Request, caller_in
 from epro.api.problems import PROBLEMS, Problem
-from epro.jobs.asking import jobs_of, start_job
 from epro.jobs.models import Job
+from epro.jobs.requests import jobs_of, start_job
 from epro.jobs.results import expire_if_due, open_result
 from epro.studies.access import Right
 

@@ -8,12 +8,12 @@ from ninja.params.functions import Query
 from pydantic import BaseModel, Field
 
 from epro.api.callers import Caller, Request, caller_in
+from epro.api.feed_positions import catch_up
 from epro.api.models import Change, Round
-from epro.api.numbering import catch_up
 from epro.api.problems import PROBLEMS, Failure, Problem
 from epro.api.responses import Response, responses_for
+from epro.audit.snapshot import snapshot
 from epro.audit.trail import recording
-from epro.exports.snapshot import snapshot
 
 LARGEST_PAGE = 500
 # The token's site, the position, and the mark of the round that gave it.

@@ -16,7 +16,7 @@ from epro.api.callers import Caller, Request, caller_in
 from epro.api.enrolling import enrol_once
 from epro.api.problems import PROBLEMS, heed
 from epro.conduct import participation, scheduling
-from epro.conduct.consequences import warnings_for_booking, warnings_for_day_one
+from epro.conduct.reschedule_warnings import warnings_for_booking, warnings_for_day_one
 from epro.studies import models
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant

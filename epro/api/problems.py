@@ -12,7 +12,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 
 from epro.api.tokens import BadToken
 from epro.errors import NotAllowed, Refused
-from epro.jobs.asking import TooManyJobs
+from epro.jobs.requests import TooManyJobs
 from epro.jobs.results import Expired
 
 _MOST_DETAILS = 20

@@ -9,9 +9,9 @@ from pydantic import BaseModel, Field
 from epro.api.callers import Request, caller_in
 from epro.api.participants import ONE
 from epro.api.problems import PROBLEMS
-from epro.exports.snapshot import snapshot
-from epro.responses import results
-from epro.responses.withholding import results_for
+from epro.audit.snapshot import snapshot
+from epro.responses.blinding import results_for
+from epro.responses.scores import results
 
 _AS_COMPUTED = (
     *("label", "on", "value", "why_empty", "imputed", "is_baseline"),

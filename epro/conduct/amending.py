@@ -11,11 +11,11 @@ from epro.audit.trail import Trail, required_reason
 from epro.conduct.amendment_effects import changes_calendars
 from epro.conduct.expectation import settle_forms
 from epro.errors import Refused
-from epro.responses.alerting import review_alerts
+from epro.responses.alerts.alerting import review_alerts
+from epro.responses.assessments.planning import replan
+from epro.responses.entry.progress import current_answers
+from epro.responses.entry.storing import store_scores
 from epro.responses.models import Assessment, Response, Score
-from epro.responses.planning import replan
-from epro.responses.progress import current_answers
-from epro.responses.storing import store_scores
 from epro.schedule.protocol import Protocol
 from epro.schedule.superseded import succeeding
 from epro.studies.access import Right

@@ -8,8 +8,8 @@ from datetime import date, datetime, timedelta
 from django.db.models import Q
 
 from epro.instruments.definition import Definition
+from epro.responses.assessments.planning import history_from
 from epro.responses.models import Assessment, Response
-from epro.responses.planning import history_from
 from epro.schedule.anchors import Anchors
 from epro.schedule.days import spell
 from epro.schedule.plan import Planned, plan

@@ -8,7 +8,7 @@ from epro.audit.actors import Actor
 from epro.audit.trail import recording
 from epro.conduct.scheduling import check_date
 from epro.errors import Refused
-from epro.responses.planning import replan
+from epro.responses.assessments.planning import replan
 from epro.schedule.days import check_time_zone, local_date
 from epro.schedule.protocol import LONGEST_STUDY_DAYS
 from epro.studies.access import Right, require

@@ -10,10 +10,10 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Trail, recording, required_reason
 from epro.corelab.progress import ungraded_interviews
 from epro.errors import Refused
-from epro.responses.availability import deadline
-from epro.responses.lifecycle import advance, withdraw_form
+from epro.responses.assessments.availability import deadline
+from epro.responses.assessments.lifecycle import advance, withdraw_form
+from epro.responses.assessments.planning import replan
 from epro.responses.models import Alert, Assessment, Query, Response
-from epro.responses.planning import replan
 from epro.studies.changes import changing_study
 from epro.studies.models import Participant, Study
 

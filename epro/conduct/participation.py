@@ -8,9 +8,9 @@ from epro.audit.actors import Actor
 from epro.audit.trail import Trail, required_reason
 from epro.conduct.expectation import settle_forms
 from epro.errors import Refused
-from epro.responses.lifecycle import advance
+from epro.responses.assessments.lifecycle import advance
+from epro.responses.assessments.planning import replan
 from epro.responses.models import Assessment, Response
-from epro.responses.planning import replan
 from epro.schedule.days import spell
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant

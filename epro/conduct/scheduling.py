@@ -7,9 +7,9 @@ from epro.audit.actors import Actor
 from epro.audit.trail import required_reason
 from epro.conduct.expectation import settle_forms
 from epro.errors import Refused
-from epro.responses.alerting import review_after_move
+from epro.responses.alerts.alerting import review_after_move
+from epro.responses.assessments.planning import replan
 from epro.responses.models import Assessment
-from epro.responses.planning import replan
 from epro.schedule.days import spell
 from epro.schedule.protocol import LONGEST_STUDY_DAYS
 from epro.schedule.windows import whole_days

@@ -15,12 +15,12 @@ from epro.conduct.amending import finish_updates
 from epro.conduct.digests import queue_digests
 from epro.conduct.health import record_tick
 from epro.conduct.windows import advance_windows
-from epro.corelab.dealing import deal_interviews
+from epro.corelab.assignment import deal_interviews
 from epro.reminders.kinds import queue_messages
 from epro.reminders.models import Attempt
 from epro.reminders.planning import plan_reminders
 from epro.reminders.sending import send_messages, waiting_messages
-from epro.responses.handover import end_idle_handovers
+from epro.responses.entry.handover import end_idle_handovers
 
 logger = logging.getLogger(__name__)
 

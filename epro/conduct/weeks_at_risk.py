@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Count, Func, IntegerField, Min, Q, Sum, Value
 
-from epro.responses.missed import answerable
+from epro.responses.assessments.missed import answerable
 from epro.responses.models import Assessment
 from epro.schedule.anchors import Anchors
 from epro.schedule.days import dates_between, local_date

@@ -9,9 +9,9 @@ from django.db.models import Q
 
 from epro.audit.actors import SYSTEM
 from epro.audit.batches import change_each
-from epro.responses.lifecycle import advance
+from epro.responses.assessments.lifecycle import advance
+from epro.responses.assessments.planning import replan
 from epro.responses.models import Assessment
-from epro.responses.planning import replan
 from epro.schedule.windows import GRACE
 from epro.studies.changes import StudyLocked, changing_participant
 from epro.studies.models import Participant, Study

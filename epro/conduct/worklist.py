@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, QuerySet, Subquery
 
 from epro.reminders.models import Attempt, Message
-from epro.responses.missed import answerable, unexplained
+from epro.responses.assessments.missed import answerable, unexplained
 from epro.responses.models import Alert, Assessment, Query
 from epro.studies.models import Participant, Site
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Count, Exists, Max, OuterRef, Q
 
-from epro.corelab.dealing import interviews_of
+from epro.corelab.assignment import interviews_of
 from epro.corelab.models import FinalClass, GradingCase, Reading
 from epro.corelab.results import standing_cases, standing_classes, standing_readings
 from epro.corelab.roster import Roster, roster_of, seats_of

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from string import ascii_uppercase
 
 from epro.instruments.worksheet import worksheet_for
+from epro.responses.entry.progress import current_answers, values_of
 from epro.responses.models import Answer, Response
-from epro.responses.progress import current_answers, values_of
 from epro.studies.models import Questionnaire
 
 

@@ -8,11 +8,11 @@ from epro.conduct.windows import advance_participant
 from epro.demo.answers import habits, plausible_answers
 from epro.demo.giving import Givers
 from epro.demo.timeline import Timeline
-from epro.responses.answering import save_answers, send_response
 from epro.responses.attesting import attest
-from epro.responses.giving import Mode, may_decline
+from epro.responses.entry.answering import save_answers, send_response
+from epro.responses.entry.modes import Mode, may_decline
+from epro.responses.entry.storing import DECLINED, Given
 from epro.responses.models import Assessment
-from epro.responses.storing import DECLINED, Given
 from epro.schedule.windows import GRACE
 from epro.studies.languages import without_wording
 from epro.studies.questionnaires import definitions_of

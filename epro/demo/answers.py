@@ -5,7 +5,7 @@ from random import Random
 
 from epro.instruments.answers import asked_items
 from epro.instruments.definition import Definition, Item
-from epro.responses.storing import Given
+from epro.responses.entry.storing import Given
 
 ITEM_SPREAD = 0.13
 HABIT_SPREAD = 0.15

@@ -8,7 +8,7 @@ from epro.demo.oversight import ARMS, oversee
 from epro.demo.stories import Story
 from epro.demo.studies import DemoStudy
 from epro.demo.visits import arrange_visits
-from epro.responses.giving import Mode
+from epro.responses.entry.modes import Mode
 from epro.schedule.protocol import ENROLMENT, Offset, Visit
 from epro.schedule.templates import explorer_hcm, week_visit
 

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from epro.corelab.adjudicating import adjudicate, disputes_for
-from epro.corelab.dealing import deal
+from epro.corelab.assignment import deal
 from epro.corelab.grading import grade, queue_of
 from epro.corelab.managing import draw_repeats, repeatable
 from epro.corelab.models import CLASSES, Reading

@@ -6,10 +6,10 @@ from epro.audit.actors import Actor
 from epro.demo.staff import CLINICIAN, INTERVIEWER
 from epro.demo.timeline import Timeline
 from epro.instruments.definition import Definition
-from epro.responses.giving import AT_HOME, ON_A_TABLET, Giving, Mode, modes_allowed
+from epro.responses.entry.modes import AT_HOME, ON_A_TABLET, Giving, Mode, modes_allowed
+from epro.responses.entry.paper import enter_paper_form
+from epro.responses.entry.storing import Given
 from epro.responses.models import Assessment, Response
-from epro.responses.paper import enter_paper_form
-from epro.responses.storing import Given
 from epro.studies.questionnaires import pack_for
 
 _BY_A_SURROGATE = Giving(Mode.SURROGATE, Response.Relationship.PARTNER, Response.SurrogateReason.TOO_ILL)

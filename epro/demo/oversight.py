@@ -7,12 +7,12 @@ from functools import partial
 from epro.conduct.participation import change_status
 from epro.demo.staff import CLINICIAN, INTERVIEWER, MANAGER, MONITOR
 from epro.demo.timeline import Timeline
-from epro.responses.correcting import correct_answers
-from epro.responses.firing import acknowledge_alert
+from epro.responses.alerts.firing import acknowledge_alert
 from epro.responses.models import Alert, Correction, QueryNote, Response, Unblinding
-from epro.responses.querying import move_query, raise_query
-from epro.responses.record_digest import record_digest
-from epro.responses.signing import sign_record
+from epro.responses.review.correcting import correct_answers
+from epro.responses.review.queries import move_query, raise_query
+from epro.responses.review.record_digest import record_digest
+from epro.responses.review.signing import sign_record
 from epro.responses.unblinding import report_unblinding
 from epro.studies.arms import set_arm
 from epro.studies.models import Participant

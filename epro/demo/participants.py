@@ -11,7 +11,7 @@ from epro.demo.staff import COORDINATOR
 from epro.demo.stories import Story
 from epro.demo.studies import DemoStudy, StudyFeature
 from epro.demo.timeline import History, Timeline
-from epro.responses.agenda import agenda_of
+from epro.responses.assessments.agenda import agenda_of
 from epro.responses.models import Assessment
 from epro.schedule.days import local_date
 from epro.schedule.windows import instant

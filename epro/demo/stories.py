@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from epro.responses.giving import Mode
+from epro.responses.entry.modes import Mode
 
 # Most of an improvement or a decline has happened this long after Day 1.
 DAYS_TO_CHANGE = 56

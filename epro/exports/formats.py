@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from epro.errors import Refused
-from epro.exports.records import Record
+from epro.exports.record_stream.records import Record
 from epro.exports.scope import Scope
 
 
@@ -26,14 +26,16 @@ class Format:
 FORMATS = {
     each.name: each
     for each in [
-        Format("csv", "CSV files", "csv_files", "R, Python or SAS. Every table, with the audit trail."),
-        Format("xlsx", "Excel workbook", "workbook", "The same tables, as sheets."),
+        Format(
+            "csv", "CSV files", "tabular.csv_files", "R, Python or SAS. Every table, with the audit trail."
+        ),
+        Format("xlsx", "Excel workbook", "tabular.workbook", "The same tables, as sheets."),
         Format("sdtm", "CDISC SDTM", "sdtm", "QS and DM as XPT and Dataset-JSON, with Define-XML."),
-        Format("adam", "ADaM-style ADQS", "adam", "Scores with baseline, change and responder flags."),
+        Format("adam", "ADaM-style ADQS", "cdisc.adam", "Scores with baseline, change and responder flags."),
         Format("odm", "CDISC ODM", "odm", "An archive with metadata, every change and signatures."),
         Format("fhir", "HL7 FHIR R4", "fhir", "Questionnaires, responses and score observations."),
-        Format("spss", "SPSS", "spss", "A wide file for each questionnaire, with labels."),
-        Format("stata", "Stata", "stata", "A wide file for each questionnaire, with labels."),
+        Format("spss", "SPSS", "stat_packages.spss", "A wide file for each questionnaire, with labels."),
+        Format("stata", "Stata", "stat_packages.stata", "A wide file for each questionnaire, with labels."),
     ]
 }
 

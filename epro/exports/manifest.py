@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from epro.exports.entries import name_of
+from epro.exports.record_stream.entries import name_of
 from epro.exports.scope import Scope
 
 MANIFEST = "manifest.json"

@@ -11,18 +11,18 @@ from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from epro.audit.actors import Actor
+from epro.audit.snapshot import snapshot
 from epro.audit.trail import recording
 from epro.errors import Refused
-from epro.exports.checking import checked_filters
 from epro.exports.data_cut import fix_cut
 from epro.exports.filters import EVERYTHING, FORMATS_WITH_TABLES, Filters
 from epro.exports.formats import FORMATS as FORMATS
 from epro.exports.formats import Format, format_named
 from epro.exports.manifest import MANIFEST, sha256_of, write_manifest
-from epro.exports.records import Record
+from epro.exports.record_stream.records import Record
+from epro.exports.record_stream.stream import records
+from epro.exports.request_checks import checked_filters
 from epro.exports.scope import Scope, scope_of
-from epro.exports.snapshot import snapshot
-from epro.exports.stream import records
 from epro.studies.models import Study
 
 EXPORTED = "study.exported"

@@ -11,10 +11,10 @@ from epro.audit.actors import Actor
 from epro.audit.models import FreeText
 from epro.audit.trail import chain_name
 from epro.corelab.agreement import graders_in_order
-from epro.exports.checking import checked_filters, may_export_grades
 from epro.exports.data_cut import lengths_at
 from epro.exports.filters import EVERYTHING, Filters
-from epro.exports.undoing import Undo, relate
+from epro.exports.record_stream.as_of import Undo, relate
+from epro.exports.request_checks import checked_filters, may_export_grades
 from epro.instruments.definition import Definition
 from epro.responses.models import Response
 from epro.studies.access import Right, rights_of, sites_of

@@ -7,9 +7,9 @@ from epro.audit.trail import Trail
 from epro.conduct.participation import standing_changes
 from epro.errors import Refused
 from epro.instruments.definition import Definition
-from epro.responses.availability import live_response
+from epro.responses.assessments.availability import live_response
+from epro.responses.entry.transcribing import is_outside_window
 from epro.responses.models import Assessment, Response
-from epro.responses.transcribing import is_outside_window
 from epro.schedule.days import spell
 from epro.schedule.protocol import LONGEST_STUDY_DAYS
 from epro.schedule.windows import diary_window, whole_days

@@ -17,10 +17,10 @@ from epro.imports.sheet import Sheet
 from epro.instruments.definition import Definition, Item
 from epro.instruments.marks import BLANK, Mark
 from epro.instruments.sheets import item_columns, parse_value
-from epro.responses.giving import IMPORTED, right_to_enter
+from epro.responses.entry.modes import IMPORTED, right_to_enter
+from epro.responses.entry.transcribing import asked_of, is_outside_window, store_whole_response
 from epro.responses.models import Assessment, Response
-from epro.responses.results import scores_of
-from epro.responses.transcribing import asked_of, is_outside_window, store_whole_response
+from epro.responses.scores.results import scores_of
 from epro.schedule.days import spell
 from epro.studies.access import Right, participants_of, sites_of
 from epro.studies.changes import changing_participant

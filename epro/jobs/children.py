@@ -10,7 +10,7 @@ import threading
 from django.conf import settings
 from django.db import connections
 
-from epro.jobs.handing import BELL
+from epro.jobs.dispatch import BELL
 from epro.jobs.models import Job
 
 logger = logging.getLogger(__name__)

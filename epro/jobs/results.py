@@ -8,9 +8,9 @@ from django.core.files.storage import default_storage
 from epro.audit.actors import Actor
 from epro.audit.trail import recording
 from epro.errors import NotAllowed, Refused
-from epro.jobs.asking import require_asker
 from epro.jobs.contents import names_someone_erased, still_allowed
 from epro.jobs.models import Job
+from epro.jobs.requests import require_asker
 
 ERASED = "A participant in it has been erased since it was made."
 MISSING = "It is no longer in the server's storage."

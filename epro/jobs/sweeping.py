@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from django.db.models import Q
 
-from epro.jobs.handing import hand_over
+from epro.jobs.dispatch import hand_over
 from epro.jobs.lease import while_held
 from epro.jobs.models import Job
 from epro.jobs.results import delete_file, expire_if_due

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Count, Min, Q
 
-from epro.jobs.handing import has_workers
+from epro.jobs.dispatch import has_workers
 from epro.jobs.kinds import kind_named
 from epro.jobs.models import Job
 from epro.jobs.running import run_job

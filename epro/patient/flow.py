@@ -4,7 +4,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from epro.instruments.definition import Item
-from epro.responses.progress import Progress
+from epro.responses.entry.progress import Progress
 
 
 def return_url(request: HttpRequest) -> str:

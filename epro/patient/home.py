@@ -14,8 +14,8 @@ from epro.patient.language import speaking
 from epro.patient.pages import for_visitor, page
 from epro.patient.presenting import introduction
 from epro.patient.visitor import TEXT_SIZE_COOKIE, Visitor, admit, forget, remember
-from epro.responses.agenda import agenda_of
-from epro.responses.progress import progress_of
+from epro.responses.assessments.agenda import agenda_of
+from epro.responses.entry.progress import progress_of
 from epro.studies.links import find_link
 from epro.studies.models import Study
 

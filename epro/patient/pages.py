@@ -14,11 +14,11 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from epro.patient.language import LANGUAGE_COOKIE, remembered_language, speaking
 from epro.patient.visitor import Visitor, clear_tablet, is_tablet, remember, visitor_of, wants_larger_text
-from epro.responses.agenda import agenda_of
-from epro.responses.availability import Availability, NotOpen, own_assessment, require_open
-from epro.responses.giving import modes_allowed
-from epro.responses.handover import IDLE_LIMIT, IDLE_WARNING, note_activity
-from epro.responses.progress import Progress, progress_of
+from epro.responses.assessments.agenda import agenda_of
+from epro.responses.assessments.availability import Availability, NotOpen, own_assessment, require_open
+from epro.responses.entry.handover import IDLE_LIMIT, IDLE_WARNING, note_activity
+from epro.responses.entry.modes import modes_allowed
+from epro.responses.entry.progress import Progress, progress_of
 from epro.studies.questionnaires import NoWording
 
 View = Callable[..., HttpResponse]

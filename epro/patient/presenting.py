@@ -13,8 +13,8 @@ from epro.instruments.wording import Wording
 from epro.patient.flow import question_url, resume_url
 from epro.patient.replies import as_typed
 from epro.patient.templatetags.patient_dates import day, day_and_time
+from epro.responses.entry.progress import Progress, recall_dates, values_of
 from epro.responses.models import Answer
-from epro.responses.progress import Progress, recall_dates, values_of
 
 _MOST_STEPS = 10
 

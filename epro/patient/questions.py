@@ -12,16 +12,16 @@ from epro.errors import Refused
 from epro.instruments.definition import Item
 from epro.patient.flow import form_url, item_after, question_url, resume_url, url_after, url_before
 from epro.patient.language import speaking
-from epro.patient.next_question import is_the_same_for_all, unanswered_page
+from epro.patient.page_cache import is_the_same_for_all, unanswered_page
 from epro.patient.pages import for_open_form, for_visitor, go_to, in_background, page, with_open_form
 from epro.patient.presenting import is_declined, question_texts
 from epro.patient.replies import Unreadable, as_typed, read_reply, whole_number
 from epro.patient.visitor import Visitor
-from epro.responses.answering import save_answers
-from epro.responses.availability import NotOpen, own_assessment
-from epro.responses.giving import may_decline
-from epro.responses.progress import Progress
-from epro.responses.storing import DECLINED, Given
+from epro.responses.assessments.availability import NotOpen, own_assessment
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.modes import may_decline
+from epro.responses.entry.progress import Progress
+from epro.responses.entry.storing import DECLINED, Given
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -14,10 +14,10 @@ from epro.errors import Refused
 from epro.patient.pages import for_visitor, page
 from epro.patient.stopping import switch, switch_context
 from epro.patient.visitor import Visitor
+from epro.reminders.addresses import route_of
 from epro.reminders.calendar_file import calendar_of, coming_forms
 from epro.reminders.models import Preference
 from epro.reminders.preferences import choose_language, choose_time, languages_on_offer
-from epro.reminders.reaching import route_of
 from epro.reminders.timing import chosen_time
 from epro.schedule.reminding import is_quiet
 from epro.studies.models import Participant

@@ -13,8 +13,8 @@ from epro.audit.actors import SYSTEM
 from epro.patient.flow import return_url
 from epro.patient.pages import close_tablet, for_visitor, page
 from epro.patient.visitor import Visitor, is_tablet, visitor_of
-from epro.responses.agenda import agenda_of
-from epro.responses.handover import end_handover
+from epro.responses.assessments.agenda import agenda_of
+from epro.responses.entry.handover import end_handover
 from epro.studies.models import Handover
 
 

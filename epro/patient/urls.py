@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from epro.patient import home, pin, questions, reminders, sending, stopping, tablet
+from epro.patient import form_pages, home, pin, questions, reminders, stopping, tablet
 
 _FORM = "me/forms/<int:assessment_id>/"
 _pages = [
@@ -12,11 +12,11 @@ _pages = [
     path("me/reminders.ics", reminders.calendar, name="calendar"),
     path("me/stop/", stopping.stop, name="stop"),
     path("me/text-size/", home.text_size, name="text_size"),
-    path(_FORM, sending.start, name="start"),
+    path(_FORM, form_pages.start, name="start"),
     path(f"{_FORM}questions/<str:key>/", questions.question, name="question"),
     path(f"{_FORM}questions/<str:key>/decline/", questions.decline, name="decline"),
-    path(f"{_FORM}review/", sending.review, name="review"),
-    path(f"{_FORM}thanks/", sending.thanks, name="thanks"),
+    path(f"{_FORM}review/", form_pages.review, name="review"),
+    path(f"{_FORM}thanks/", form_pages.thanks, name="thanks"),
     path("me/tablet/", tablet.closed, name="tablet_closed"),
     path("me/tablet/leave/", tablet.leave, name="tablet_leave"),
     path("me/tablet/active/", tablet.active, name="tablet_active"),

@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 
 from epro.audit.actors import SYSTEM, Actor
 from epro.audit.statements import Lookup
-from epro.responses.giving import AT_HOME, ON_A_TABLET, Giving
-from epro.responses.handover import end_handover, live_handover
+from epro.responses.entry.handover import end_handover, live_handover
+from epro.responses.entry.modes import AT_HOME, ON_A_TABLET, Giving
 from epro.studies.links import working_links
 from epro.studies.models import Handover, Link, Participant, Pin
 from epro.studies.pins import pin_of, proof_of

@@ -1,57 +1,35 @@
 from django.urls import include, path
 
-from epro.portal import (
-    accounts,
-    agreement,
+from epro.portal.auth import accounts
+from epro.portal.care import (
     alerts,
-    analyses,
-    audit,
-    change,
-    completion,
-    core_lab,
-    corrections,
     enrolment,
-    exports,
-    giving,
-    grading,
-    handover,
-    imports,
-    interviews,
-    jobs,
     mailbox,
-    measurement,
     messages,
     missed,
-    paper,
     participant,
-    participants,
+    participant_list,
     participation,
-    protocol,
-    queries,
-    questionnaires,
-    reports,
-    responses,
     scheduling,
     scores,
-    signatures,
-    staff,
-    studies,
-    study_setup,
-    submission,
     today,
-    tokens,
-    wording,
 )
+from epro.portal.corelab import grading, progress
+from epro.portal.downloads import cdisc_settings, exports, jobs, reports
+from epro.portal.entry import choose_mode, imports, interviews, paper, tablet
+from epro.portal.review import audit, completion, corrections, queries, responses, signatures
+from epro.portal.setup import protocol, questionnaires, staff, studies, study_setup, tokens, wording
+from epro.portal.statistics import agreement, analyses, change, measurement
 
 _FEATURES = [
     studies,
-    participants,
+    participant_list,
     participant,
     enrolment,
     scheduling,
     responses,
-    giving,
-    handover,
+    choose_mode,
+    tablet,
     interviews,
     paper,
     questionnaires,
@@ -75,9 +53,9 @@ _FEATURES = [
     jobs,
     reports,
     tokens,
-    submission,
+    cdisc_settings,
     grading,
-    core_lab,
+    progress,
     agreement,
     analyses,
     measurement,

@@ -8,8 +8,8 @@ from django.db.models import OuterRef, Q, QuerySet
 
 from epro.reminders.models import Message
 from epro.reminders.planning import batches
+from epro.responses.blinding import tells_blinded_answer
 from epro.responses.models import Alert
-from epro.responses.withholding import tells_blinded_answer
 from epro.studies.access import Right, granting
 from epro.studies.models import Membership, Staff, Study
 from epro.studies.reader import reader_of

@@ -7,12 +7,12 @@ from django.db.models import QuerySet
 
 from epro.audit.actors import Actor
 from epro.errors import Refused
+from epro.reminders.addresses import route_of, why_unreachable
 from epro.reminders.models import Message, Reminder
 from epro.reminders.planning import lock
 from epro.reminders.queueing import reminder_is_wanted, unsent, wanted_reminders
-from epro.reminders.reaching import route_of, why_unreachable
 from epro.reminders.timing import may_send_at
-from epro.responses.agenda import agenda_of
+from epro.responses.assessments.agenda import agenda_of
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 from epro.studies.links import working_links

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from epro.responses.missed import answerable
+from epro.responses.assessments.missed import answerable
 from epro.responses.models import Assessment
 from epro.schedule.anchors import Anchors
 from epro.schedule.days import dates_between

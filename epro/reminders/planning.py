@@ -8,7 +8,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from epro.reminders.models import Message, Reminder
 from epro.reminders.timing import timetable_of
-from epro.responses.giving import Mode, modes_allowed
+from epro.responses.entry.modes import Mode, modes_allowed
 from epro.responses.models import Assessment
 from epro.responses.models.reminded import TO_PLAN
 from epro.studies.models import Link, Participant, Study

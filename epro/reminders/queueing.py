@@ -7,10 +7,10 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
 from epro.audit.statements import Lookup
+from epro.reminders.addresses import route_of
 from epro.reminders.models import Message, Reminder
 from epro.reminders.nudging import DiaryDay, to_nudge
 from epro.reminders.planning import STILL_CURRENT, batches, lock
-from epro.reminders.reaching import route_of
 from epro.responses.models import Assessment
 from epro.schedule.reminding import TOGETHER
 from epro.studies.models import Link, Participant, Study, WordingPack

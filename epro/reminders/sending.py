@@ -15,13 +15,13 @@ from django.db import OperationalError, connection, transaction
 from django.db.models import QuerySet
 
 from epro.audit.statements import insert
+from epro.reminders.addresses import route_of
 from epro.reminders.channels import Channel, Outcome, Result
 from epro.reminders.kinds import KINDS
 from epro.reminders.letters import letter_of
 from epro.reminders.models import Attempt, Message, Preference
 from epro.reminders.preferences import opt_out
-from epro.reminders.reaching import route_of
-from epro.reminders.reading_ahead import ReadAhead
+from epro.reminders.prefetch import ReadAhead
 from epro.reminders.sms import TextChannel
 from epro.reminders.smtp import EmailChannel
 from epro.reminders.timing import may_send_at

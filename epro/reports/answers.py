@@ -4,10 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 
+from epro.display import answers as answer_display
 from epro.instruments.definition import Item
-from epro.reports import provenance
+from epro.responses.entry.quoting import earlier_texts
 from epro.responses.models import Answer, Response
-from epro.responses.quoting import earlier_texts
 from epro.studies.languages import is_right_to_left
 from epro.studies.models import Participant
 
@@ -38,11 +38,11 @@ class Form:
 
     @property
     def mode(self) -> str:
-        return provenance.mode_text(self.response)
+        return answer_display.mode_text(self.response)
 
     @property
     def entered_by(self) -> str:
-        return provenance.entered_by(self.response)
+        return answer_display.entered_by(self.response)
 
     @property
     def sent(self) -> bool:
@@ -95,12 +95,12 @@ def _form(response: Response, stored: dict[str, Answer], *, with_text: bool) -> 
     for item in wording.definition.items:
         if not (answer := stored.get(item.key)):
             continue
-        words = provenance.answer_text(wording, item, answer, with_text=with_text)
+        words = answer_display.answer_text(wording, item, answer, with_text=with_text)
         if item.kind != "text":
             answers[item.key] = Coded(
                 item, answer.value, words, texts.get(item.quotes or "", ""), bool(answer.correction_id)
             )
-        if reading := provenance.reading_text(answer):
+        if reading := answer_display.reading_text(answer):
             notes.append(f"{item.topic}: {reading}")
         elif answer.text_id:
             notes.append(f"{item.topic}: {words}")

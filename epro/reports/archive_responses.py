@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from epro.display import answers as answer_display
+from epro.display.response import score_tile
 from epro.instruments.wording import Wording
-from epro.reports import provenance
 from epro.reports.editions import Edition
 from epro.reports.response_pdf import printable
-from epro.reports.response_words import score_tile
 from epro.responses.models import Answer, Response, Score
 from epro.studies.languages import is_right_to_left, language_name
 
@@ -71,8 +71,8 @@ def _day(response: Response, answers: dict[str, Answer], scores: dict[str, Score
     given = [answers[item.key] for item in definition.items if item.key in answers]
     return Day(
         response,
-        provenance.mode_text(response),
-        provenance.entered_by(response),
+        answer_display.mode_text(response),
+        answer_display.entered_by(response),
         [(each.item, each.status if each.value is None else each.value) for each in given],
         [score_tile(wording, each, scores[each.name]) for each in definition.scores if each.name in scores],
     )

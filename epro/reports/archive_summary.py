@@ -3,10 +3,10 @@
 from collections import Counter
 from typing import Any
 
+from epro.display.response import AnswerRow
 from epro.reports.editions import Edition
-from epro.reports.response_words import AnswerRow
 from epro.responses.models import Response
-from epro.responses.signing import signatures_of
+from epro.responses.review.signing import signatures_of
 
 
 def summary_of(edition: Edition, parts: list[dict[str, Any]]) -> dict[str, Any]:

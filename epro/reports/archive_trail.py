@@ -6,7 +6,7 @@ from typing import TextIO
 from epro.audit.data_migrations import RECORDED
 from epro.audit.models import Entry
 from epro.audit.trail import TEXT_STORED, chain_name
-from epro.reports.audit_words import Change, Line, lines_for
+from epro.display.audit_entries import Change, Line, lines_for
 from epro.reports.editions import Edition
 from epro.tables.writing import write_csv
 

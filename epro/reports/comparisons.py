@@ -1,9 +1,9 @@
 """The latest scores beside something else: published group means, or each other and baseline."""
 
-from epro.reports.charts import PAGE_WIDTH
-from epro.reports.drawing import ACCENT, BAND, INK, MUTED, RULE, Drawing, box, line, marker, shortened
-from epro.reports.presenting import exact_text, marks_of, range_text, score_text
-from epro.responses.results import Results, Series
+from epro.display.drawing import ACCENT, BAND, INK, MUTED, RULE, Drawing, box, line, marker, shortened
+from epro.display.scores import exact_text, marks_of, range_text, score_text
+from epro.display.trends import PAGE_WIDTH
+from epro.responses.scores.results import Results, Series
 from epro.schedule.days import spell
 
 FEWEST_IN_PROFILE = 5

@@ -5,15 +5,16 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from epro.reports import charts, comparisons
+from epro.corelab.central_classes import central_classes
+from epro.display import trends
+from epro.display.week_marks import shown_results
+from epro.reports import comparisons
 from epro.reports.answers import forms_of
-from epro.reports.central_classes import central_classes
 from epro.reports.diary_grid import GRID_KEY
 from epro.reports.first_page import MOST_ALERTS, MOST_TROUBLES, MOST_URGENT, plan_first_page
 from epro.reports.open_alerts import open_alerts
 from epro.reports.sections import Section, assessments_of, section_of
 from epro.reports.troubles import troubles_of
-from epro.reports.week_marks import shown_results
 from epro.studies.languages import language_name
 from epro.studies.models import Participant
 
@@ -66,14 +67,14 @@ def _first_page(participant: Participant, name: str, sections: list[Section]) ->
     worst, worse = troubles = troubles_of([(each.results, each.forms) for each in sections])
     study = f"{participant.study.name} · Site {participant.site}"
     plan = plan_first_page(name=name, study=study, alerts=alerts, sections=sections, troubles=troubles)
-    dates = charts.dates_of(each.results for each in sections)
+    dates = trends.dates_of(each.results for each in sections)
     # A trend says most where it has a band to be read against.
     trending = sorted(
         (each for each in sections if each.has_trend), key=lambda each: not each.titled[1].threshold
     )
     titled = [each.titled for each in trending[: plan.charts]]
     later = {
-        each.definition.id: charts.trends([each.titled], dates, each_height=LATER_CHART_HEIGHT).picture()
+        each.definition.id: trends.trends([each.titled], dates, each_height=LATER_CHART_HEIGHT).picture()
         for each in trending[plan.charts :]
         if len(each.titled[1].points) > 1
     }
@@ -87,7 +88,7 @@ def _first_page(participant: Participant, name: str, sections: list[Section]) ->
         "summarised": sections[: plan.rows],
         "later_summarised": sections[plan.rows :],
         "every_score": plan.every_score,
-        "trends": charts.trends(titled, dates, each_height=plan.chart_height).picture() if titled else None,
+        "trends": trends.trends(titled, dates, each_height=plan.chart_height).picture() if titled else None,
         "troubles_on": ("first" if plan.troubles else "second") if trending else "",
         "compared": any(each.standings[0].from_last.since for each in trending),
         "worst": worst[: plan.troubles or MOST_TROUBLES],

@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 
+from epro.display.drawing import FIGURE_WIDTH, INK, Drawing, box, shortened
+from epro.display.scores import NO_VALUE, is_yes_or_no, number_text, score_text
+from epro.display.trends import PAGE_WIDTH
 from epro.reports.answers import Coded, Form
-from epro.reports.charts import PAGE_WIDTH
-from epro.reports.drawing import FIGURE_WIDTH, INK, Drawing, box, shortened
-from epro.reports.presenting import NO_VALUE, is_yes_or_no, number_text, score_text
 from epro.responses.models import Assessment
-from epro.responses.results import Point, Results, Series, scores_of
+from epro.responses.scores.results import Point, Results, Series, scores_of
 from epro.schedule.days import spell
 
 WEEKS_ACROSS = 4

@@ -5,9 +5,9 @@ from datetime import datetime
 from typing import Any
 
 from epro.audit.actors import Actor
+from epro.display.moments import moment
 from epro.errors import NotAllowed
 from epro.instruments.definition import Definition
-from epro.reports.moments import moment
 from epro.reports.paper_sizes import paper_for
 from epro.reports.printing import require_printing
 from epro.studies.access import Right, require

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from epro.reports import charts
+from epro.display import trends as charts
+from epro.display.letter_widths import ems
 from epro.reports.answers import Urgent
-from epro.reports.letter_widths import ems
 from epro.reports.open_alerts import OpenAlert
 from epro.reports.sections import Section
 from epro.reports.summary import Change, Standing

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from django.db.models import Prefetch
 
+from epro.display.scores import number_text
 from epro.instruments.alerts import AnswerAlert
-from epro.reports.presenting import number_text
+from epro.responses.blinding import WITHHELD_ALERT
 from epro.responses.models import Alert, Firing
-from epro.responses.withholding import WITHHELD_ALERT
 from epro.schedule.days import spell
 from epro.studies.models import Participant
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from epro.display.response import response_for
 from epro.errors import Refused
 from epro.reports.editions import Document, Edition
 from epro.reports.printing import page_of, print_pdf
-from epro.reports.response_words import response_for
 from epro.responses.models import Response, Voiding
 from epro.studies.models import Participant
 

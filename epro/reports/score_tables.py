@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from math import ceil
 
-from epro.reports import presenting
-from epro.responses.results import Point, Results, Series
+from epro.display import scores
+from epro.responses.scores.results import Point, Results, Series
 
 MOST_COLUMNS = 5
 
@@ -58,8 +58,8 @@ def _table(every: list[Series], stand_in: set[date]) -> ScoreTable:
     columns = [
         Column(
             series.score.label,
-            presenting.scale_text(series),
-            presenting.exact_text(series.threshold) if series.threshold else "",
+            scores.scale_text(series),
+            scores.exact_text(series.threshold) if series.threshold else "",
         )
         for series in every
     ]
@@ -71,7 +71,7 @@ def _row(every: list[Series], points: tuple[Point, ...], stand_in: set[date]) ->
     """`stand_in` has the days to mark, where only some forms were given in stand-in wording."""
     occasion = points[0]
     reasons = {point.why_empty if point.value is None else "" for point in points}
-    notes = [mark for mark in presenting.marks_of(occasion) if mark != "imputed"]
+    notes = [mark for mark in scores.marks_of(occasion) if mark != "imputed"]
     if (occasion.week or occasion.response) and stand_in.intersection(
         occasion.week.dates if occasion.week else [occasion.on]
     ):
@@ -90,8 +90,8 @@ def _cell(series: Series, point: Point, first: Point) -> Cell:
     note = point.why_empty or ("" if point.days_used == first.days_used else _days(point))
     if point.is_baseline and not first.is_baseline:
         note = "baseline"
-    value = presenting.score_text(series, point.value)
-    if point.change is None or presenting.is_yes_or_no(series.score):
+    value = scores.score_text(series, point.value)
+    if point.change is None or scores.is_yes_or_no(series.score):
         return Cell(point, value, "", meaningful=False, note=note)
-    change = presenting.change_text(series, point.change)
+    change = scores.change_text(series, point.change)
     return Cell(point, value, change, meaningful=bool(series.is_meaningful(point.change)), note=note)

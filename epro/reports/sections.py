@@ -4,17 +4,17 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
+from epro.corelab.central_classes import CentralClass
+from epro.display.drawing import Drawing, Picture
 from epro.instruments.definition import Definition
 from epro.reports import comparisons
 from epro.reports.answers import Form, Urgent, urgent_answers
-from epro.reports.central_classes import CentralClass
 from epro.reports.diary_grid import diary_grids
-from epro.reports.drawing import Drawing, Picture
 from epro.reports.gaps import gaps_by_reason
 from epro.reports.score_tables import ScoreTable, score_tables
 from epro.reports.summary import Standing, standing_of
 from epro.responses.models import Assessment, Response
-from epro.responses.results import Results, Series
+from epro.responses.scores.results import Results, Series
 from epro.studies.models import Participant
 from epro.studies.questionnaires import is_blinded
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from epro.reports import presenting
-from epro.responses.results import Point, Series
+from epro.display import scores
+from epro.responses.scores.results import Point, Series
 from epro.schedule.days import spell
 
 
@@ -47,14 +47,14 @@ class Standing:
 
 
 def standing_of(series: Series) -> Standing:
-    latest, last = series.latest, presenting.change_since_last(series)
+    latest, last = series.latest, scores.change_since_last(series)
     after = series.points[series.points.index(latest) + 1 :] if latest else series.points
     return Standing(
         label=series.score.label,
-        range=presenting.scale_text(series),
+        range=scores.scale_text(series),
         latest=latest,
-        value=presenting.score_text(series, latest.value if latest else None),
-        marks=presenting.marks_of(latest) if latest else [],
+        value=scores.score_text(series, latest.value if latest else None),
+        marks=scores.marks_of(latest) if latest else [],
         from_baseline=_from_baseline(series),
         from_last=_change(series, *last) if last else Change("No earlier score"),
         gaps_since=after,
@@ -73,12 +73,12 @@ def _from_baseline(series: Series) -> Change:
 
 
 def _change(series: Series, since: Point, change: float) -> Change:
-    marks = ", ".join(presenting.marks_of(since))
+    marks = ", ".join(scores.marks_of(since))
     return Change(
-        words=presenting.movement_text(series, change),
+        words=scores.movement_text(series, change),
         since=since,
-        since_value=presenting.score_text(series, since.value) + (f" ({marks})" if marks else ""),
-        against_threshold=presenting.threshold_text(series, change),
+        since_value=scores.score_text(series, since.value) + (f" ({marks})" if marks else ""),
+        against_threshold=scores.threshold_text(series, change),
         direction=series.direction(change),
         meaningful=bool(series.is_meaningful(change)),
     )

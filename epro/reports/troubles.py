@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 from statistics import fmean
 
+from epro.display.drawing import shortened
+from epro.display.scores import is_yes_or_no, number_text
 from epro.instruments.definition import Definition, Item
 from epro.reports.answers import Coded, Form
-from epro.reports.drawing import shortened
-from epro.reports.presenting import is_yes_or_no, number_text
-from epro.responses.levels import level_item
-from epro.responses.results import Results
+from epro.responses.scores.levels import level_item
+from epro.responses.scores.results import Results
 from epro.schedule.days import spell
 
 # Shares of the way from an item's best answer to its worst.

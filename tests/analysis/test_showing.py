@@ -16,9 +16,9 @@ from pypdf import PdfReader
 from epro.analysis.downloads import write_bundle
 from epro.analysis.findings import Findings, Remark, Section
 from epro.audit.models import Entry
-from epro.jobs.asking import start_job
 from epro.jobs.kinds import KINDS
 from epro.jobs.models import Job
+from epro.jobs.requests import start_job
 from epro.jobs.running import run_job
 from epro.studies.models import Membership, Role
 from tests.support.browser import PHONE, assert_accessible

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.errors import NotAllowed
-from epro.jobs.asking import start_job
+from epro.jobs.requests import start_job
 from epro.jobs.running import run_waiting
 from epro.studies.access import require_administrator
 from epro.studies.arms import set_arm

@@ -6,15 +6,15 @@ from django.core.management import call_command
 from django.db import connection, transaction
 from django.utils import timezone
 
-from epro.api import numbering
+from epro.api import feed_positions
 from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
 from epro.conduct.amending import amend, rescore
 from epro.conduct.erasure import erase_identity
 from epro.conduct.locking import lock_study, unlock_study
-from epro.responses.answering import save_answers
-from epro.responses.correcting import correct_answers
-from epro.responses.voiding import void_response
+from epro.responses.entry.answering import save_answers
+from epro.responses.review.correcting import correct_answers
+from epro.responses.review.voiding import void_response
 from epro.schedule.editing import with_values
 from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.studies.drafting import edit_protocol, working_copy
@@ -106,7 +106,7 @@ def test_free_text_is_withheld_as_in_exports_and_its_erasure_is_a_change():
 
 
 def test_a_backlog_and_a_change_between_pages_lose_nothing(study, monkeypatch):
-    monkeypatch.setattr(numbering, "ENTRIES_PER_CALL", 1)
+    monkeypatch.setattr(feed_positions, "ENTRIES_PER_CALL", 1)
     caller, made = program(study), [answered(study) for _ in range(3)]
     page = caller.read("/responses")
     assert (ids(page["responses"]), page["more"]) == ([made[0].pk], True)
@@ -118,15 +118,15 @@ def test_a_backlog_and_a_change_between_pages_lose_nothing(study, monkeypatch):
 
 
 def test_a_reader_that_is_overtaken_numbers_nothing_twice(study, monkeypatch):
-    caller, response, number, seen = program(study), answered(study), numbering._number, []
+    caller, response, number, seen = program(study), answered(study), feed_positions._number, []
 
     def overtaken(*arguments):
         monkeypatch.undo()
         seen.extend(caller.changes())
         return number(*arguments)
 
-    monkeypatch.setattr(numbering, "_number", overtaken)
-    assert not numbering.catch_up(study)
+    monkeypatch.setattr(feed_positions, "_number", overtaken)
+    assert not feed_positions.catch_up(study)
     assert (ids(seen[0]), caller.changes(seen[1])[0]) == ([response.pk], [])
 
 

@@ -15,12 +15,12 @@ from epro.audit.actors import SYSTEM
 from epro.audit.data_migrations import audit_key_given_up, change_rows, record_fields, record_new_rows
 from epro.audit.models import Entry
 from epro.conduct.verification import verify
+from epro.display.audit_entries import lines_for
 from epro.errors import Refused
 from epro.exports.filters import Filters
+from epro.exports.record_stream.stream import records
 from epro.exports.running import export_zip
 from epro.exports.scope import scope_of
-from epro.exports.stream import records
-from epro.reports.audit_words import lines_for
 from epro.responses.models import Answer, Response
 from epro.studies.models import Participant, Site, Staff
 from epro.studies.reader import reader_of

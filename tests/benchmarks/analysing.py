@@ -5,8 +5,8 @@ import time
 from django.db.models import Count
 from django.utils import timezone
 
-from epro.jobs.asking import start_job
 from epro.jobs.models import Job
+from epro.jobs.requests import start_job
 from epro.jobs.running import run_job
 from epro.studies.models import Role
 from tests.benchmarks.figures import Figure

@@ -12,9 +12,9 @@ from epro.conduct.amendment_effects import effects_of
 from epro.conduct.tick import tick
 from epro.conduct.verification import verify
 from epro.errors import NotAllowed, Refused
+from epro.responses.entry.paper import enter_paper_form
 from epro.responses.models import Score
-from epro.responses.paper import enter_paper_form
-from epro.responses.results import results_of, scores_of
+from epro.responses.scores.results import results_of, scores_of
 from epro.schedule.editing import with_part, with_values, without_part
 from epro.schedule.protocol import DiaryPeriod, Offset, Protocol, Repeat, Visit
 from epro.studies.changes import StudyLocked

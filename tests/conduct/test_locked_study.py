@@ -13,16 +13,16 @@ from epro.conduct.locking import lock_study
 from epro.conduct.participation import change_status
 from epro.conduct.verification import verify
 from epro.errors import Refused
-from epro.responses.answering import save_answers, send_response
-from epro.responses.correcting import correct_answers
-from epro.responses.firing import acknowledge_alert
-from epro.responses.handover import hand_over
-from epro.responses.paper import enter_paper_form
-from epro.responses.querying import raise_query
-from epro.responses.record_digest import record_digest
-from epro.responses.reviewing import mark_reviewed
-from epro.responses.signing import sign_record, signatures_of
-from epro.responses.voiding import void_response
+from epro.responses.alerts.firing import acknowledge_alert
+from epro.responses.entry.answering import save_answers, send_response
+from epro.responses.entry.handover import hand_over
+from epro.responses.entry.paper import enter_paper_form
+from epro.responses.review.correcting import correct_answers
+from epro.responses.review.queries import raise_query
+from epro.responses.review.record_digest import record_digest
+from epro.responses.review.reviewing import mark_reviewed
+from epro.responses.review.signing import sign_record, signatures_of
+from epro.responses.review.voiding import void_response
 from epro.studies.arms import set_arm
 from epro.studies.identity import Contact
 from epro.studies.links import revoke_link

@@ -9,8 +9,8 @@ from epro.conduct.locking import StillOpen, lock_study, still_open, unlock_study
 from epro.conduct.scheduling import add_unscheduled, set_day_one
 from epro.conduct.verification import verify
 from epro.errors import NotAllowed, Refused
-from epro.responses.answering import save_answers
-from epro.responses.availability import NotOpen
+from epro.responses.assessments.availability import NotOpen
+from epro.responses.entry.answering import save_answers
 from epro.responses.models import Response
 from epro.studies.changes import StudyLocked
 from epro.studies.models import Role, Study

@@ -9,7 +9,7 @@ from epro.conduct.scheduling import add_unscheduled, book_visit
 from epro.conduct.verification import verify
 from epro.conduct.windows import advance_windows
 from epro.errors import NotAllowed, Refused
-from epro.responses.answering import save_answers
+from epro.responses.entry.answering import save_answers
 from epro.responses.models import Answer
 from epro.studies.links import link_url
 from epro.studies.models import Role, Study

@@ -6,9 +6,9 @@ from django.utils import timezone
 from epro.audit.actors import SYSTEM
 from epro.errors import Refused
 from epro.instruments.catalogue import builtin_definition
-from epro.responses.answering import save_answers
-from epro.responses.giving import Giving, Mode
-from epro.responses.storing import DECLINED
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.modes import Giving, Mode
+from epro.responses.entry.storing import DECLINED
 from epro.studies.accounts import create_first_administrator, first_administrator_token, set_password
 from epro.studies.invitations import invite, join
 from epro.studies.models import Role

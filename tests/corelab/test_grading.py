@@ -13,16 +13,16 @@ from epro.conduct.locking import lock_study, still_open
 from epro.conduct.tick import tick
 from epro.conduct.verification import verify
 from epro.corelab.adjudicating import adjudicate, disputes_for
+from epro.corelab.assignment import deal_interviews
 from epro.corelab.cases import majority
-from epro.corelab.dealing import deal_interviews
 from epro.corelab.grading import Withdrawn, grade, mend_grade, queue_of
 from epro.corelab.managing import draw_repeats, set_graders
 from epro.corelab.models import FinalClass, Reading
 from epro.corelab.progress import progress_of
 from epro.corelab.results import final_classes, grades_of
 from epro.errors import NotAllowed, Refused
-from epro.responses.record_digest import record_digest
-from epro.responses.voiding import void_response
+from epro.responses.review.record_digest import record_digest
+from epro.responses.review.voiding import void_response
 from epro.studies.changes import StudyLocked, changing_participant
 from epro.studies.models import Role
 from epro.studies.staffing import grant_role, revoke_role

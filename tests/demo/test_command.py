@@ -20,9 +20,9 @@ from epro.corelab.agreement import study_agreement
 from epro.corelab.grading import queue_of
 from epro.corelab.models import FinalClass
 from epro.demo.staff import ADJUDICATOR, GRADERS, MANAGER
-from epro.responses.agenda import agenda_of
+from epro.responses.assessments.agenda import agenda_of
 from epro.responses.models import Response
-from epro.responses.results import results_of
+from epro.responses.scores.results import results_of
 from epro.studies.access import Right, sites_of
 from epro.studies.identity import contact_of
 from epro.studies.links import find_link

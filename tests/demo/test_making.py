@@ -11,7 +11,7 @@ from epro.demo.making import STUDIES, make_demo
 from epro.demo.oversight import ARMS
 from epro.demo.staff import ACCOUNTS, COORDINATOR, GRADERS, existing_accounts
 from epro.errors import Refused
-from epro.responses.agenda import agenda_of
+from epro.responses.assessments.agenda import agenda_of
 from epro.schedule.templates import mlhfq_every_four_weeks
 from epro.studies.models import Participant, Staff, Study
 from tests.support.builders import complete_form, make_study, utc

@@ -8,13 +8,13 @@ from epro.conduct.participation import change_status
 from epro.conduct.windows import advance_participant
 from epro.instruments.parsing import parse_definition
 from epro.instruments.wording import wording_keys
-from epro.responses.answering import save_answers
-from epro.responses.correcting import correct_answers
-from epro.responses.giving import Giving, Mode
-from epro.responses.record_digest import record_digest
-from epro.responses.signing import sign_record
-from epro.responses.storing import DECLINED
-from epro.responses.voiding import void_response
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.modes import Giving, Mode
+from epro.responses.entry.storing import DECLINED
+from epro.responses.review.correcting import correct_answers
+from epro.responses.review.record_digest import record_digest
+from epro.responses.review.signing import sign_record
+from epro.responses.review.voiding import void_response
 from epro.schedule.protocol import DiaryPeriod, Offset, Protocol, Visit
 from epro.studies.arms import set_arm
 from epro.studies.changes import changing_study

@@ -9,7 +9,7 @@ from epro.audit.actors import SYSTEM
 from epro.conduct.windows import advance_windows
 from epro.exports.filters import Filters
 from epro.exports.running import export_to_folder
-from epro.responses.answering import save_answers
+from epro.responses.entry.answering import save_answers
 from epro.schedule.protocol import Offset, Protocol, Visit
 from tests.support.builders import complete_form, make_participant, make_study, open_form, utc
 

@@ -9,7 +9,7 @@ from epro.audit.actors import SYSTEM
 from epro.conduct.windows import advance_windows
 from epro.exports.filters import Filters
 from epro.exports.running import export_to_folder
-from epro.responses.paper import enter_paper_form
+from epro.responses.entry.paper import enter_paper_form
 from epro.studies.changes import changing_study
 from epro.studies.questionnaires import current_pack
 from epro.studies.setup import store_protocol

@@ -9,7 +9,7 @@ from epro.audit.actors import SYSTEM
 from epro.corelab.models import Reading
 from epro.errors import NotAllowed
 from epro.exports.running import export_to_folder
-from epro.responses.voiding import void_response
+from epro.responses.review.voiding import void_response
 from epro.studies.models import Membership, Role
 from tests.exports.odm_reading import checked
 from tests.support.builders import make_staff, utc

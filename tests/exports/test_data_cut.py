@@ -9,11 +9,11 @@ from epro.conduct.participation import undo_status_change
 from epro.conduct.scheduling import book_visit, set_day_one
 from epro.conduct.verification import verify
 from epro.conduct.windows import advance_windows
-from epro.exports import stream
-from epro.responses.correcting import correct_answers
+from epro.exports.record_stream import stream
 from epro.responses.models import DataCut
-from epro.responses.signing import signatures_of
-from epro.responses.voiding import void_response
+from epro.responses.review.correcting import correct_answers
+from epro.responses.review.signing import signatures_of
+from epro.responses.review.voiding import void_response
 from epro.studies.arms import set_arm
 from epro.studies.changes import changing_study
 from epro.studies.own_questionnaires import add_builtin

@@ -5,9 +5,9 @@ from odmlib.exceptions import OdmlibOIDError
 
 from epro.audit.actors import SYSTEM
 from epro.conduct.windows import advance_windows
-from epro.responses.answering import save_answers
-from epro.responses.missed import record_missed_reason
-from epro.responses.storing import DECLINED
+from epro.responses.assessments.missed import record_missed_reason
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.storing import DECLINED
 from epro.schedule.protocol import Offset, Protocol, Visit
 from tests.exports.awkward import (
     BEFORE_CORRECTION,

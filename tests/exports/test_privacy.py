@@ -13,7 +13,7 @@ from epro.conduct.scheduling import add_unscheduled
 from epro.conduct.windows import advance_windows
 from epro.instruments.parsing import parse_definition
 from epro.instruments.wording import wording_keys
-from epro.responses.answering import save_answers, send_response
+from epro.responses.entry.answering import save_answers, send_response
 from epro.schedule.protocol import Protocol
 from epro.schedule.templates import mlhfq_every_four_weeks
 from epro.studies.identity import Contact

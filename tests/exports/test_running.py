@@ -12,7 +12,8 @@ from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
 from epro.conduct.verification import verify
 from epro.errors import NotAllowed, Refused
-from epro.exports import running, stream
+from epro.exports import running
+from epro.exports.record_stream import stream
 from epro.exports.running import export_to_folder, export_zip
 from epro.studies.models import Role
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, utc

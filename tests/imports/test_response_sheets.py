@@ -7,15 +7,15 @@ from django.utils import timezone
 from epro.audit.actors import SYSTEM
 from epro.conduct.tick import tick
 from epro.conduct.verification import verify
+from epro.display.scores import marks_of
 from epro.errors import Refused
 from epro.exports.running import export_to_folder
 from epro.imports.responses import import_responses, importable
 from epro.reminders.models import Message
 from epro.reports.pdf import participant_report
-from epro.reports.presenting import marks_of
-from epro.responses.answering import save_answers
+from epro.responses.entry.answering import save_answers
 from epro.responses.models import Alert, Response
-from epro.responses.results import results_of, scores_of
+from epro.responses.scores.results import results_of, scores_of
 from epro.schedule.templates import mlhfq_every_four_weeks
 from epro.studies.changes import StudyLocked
 from epro.studies.models import Role, Study

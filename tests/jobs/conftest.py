@@ -2,7 +2,7 @@ import pytest
 from django.utils import timezone
 
 import tests.support.gated_job  # noqa: F401 - registers its kind
-from epro.jobs.asking import start_job
+from epro.jobs.requests import start_job
 from tests.support.builders import make_participant, make_staff, make_study
 
 

@@ -11,8 +11,8 @@ from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
 from epro.conduct.erasure import erase_identity
 from epro.errors import NotAllowed, Refused
-from epro.jobs.asking import cancel_job
 from epro.jobs.models import Job
+from epro.jobs.requests import cancel_job
 from epro.jobs.results import Expired, open_result
 from epro.jobs.running import run_job
 from epro.jobs.sweeping import sweep_jobs

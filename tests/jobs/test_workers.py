@@ -8,9 +8,9 @@ import pytest
 from django.utils import timezone
 from redis import Redis
 
-from epro.jobs.asking import cancel_job
 from epro.jobs.kinds import export
 from epro.jobs.models import Job
+from epro.jobs.requests import cancel_job
 from epro.jobs.sweeping import sweep_jobs
 from tests.support.builders import make_participant
 from tests.support.servers import PATIENCE_SECONDS, wait_for

@@ -2,7 +2,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from epro.responses.progress import current_answers
+from epro.responses.entry.progress import current_answers
 from epro.studies.questionnaires import pack_for
 from tests.support.browser import assert_accessible
 from tests.support.builders import make_participant, make_staff, make_study, open_form

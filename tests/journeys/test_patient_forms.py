@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from epro.responses.entry.progress import current_answers, values_of
 from epro.responses.models import Response
-from epro.responses.progress import current_answers, values_of
 from epro.studies.links import link_url
 from tests.support.browser import PHONE, assert_accessible
 from tests.support.builders import make_participant, make_study

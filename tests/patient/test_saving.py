@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.conduct.locking import lock_study
+from epro.responses.entry.progress import progress_of
 from epro.responses.models import Answer, Response
-from epro.responses.progress import progress_of
 from epro.schedule.protocol import build_protocol
 from epro.studies.links import link_url, revoke_link
 from tests.support.builders import complete_form, make_participant, make_study, open_form

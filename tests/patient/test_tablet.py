@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from epro.audit.models import Entry
 from epro.errors import NotAllowed
-from epro.responses.handover import end_idle_handovers, hand_over
+from epro.responses.entry.handover import end_idle_handovers, hand_over
 from epro.responses.models import Response
 from epro.studies.links import link_url
 from epro.studies.models import Handover, Role

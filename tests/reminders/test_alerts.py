@@ -7,7 +7,7 @@ from epro.conduct.tick import tick
 from epro.reminders.alerts import queue_alerts
 from epro.reminders.kinds import KINDS
 from epro.reminders.models import Message
-from epro.responses.firing import acknowledge_alert
+from epro.responses.alerts.firing import acknowledge_alert
 from epro.responses.models import Alert
 from epro.studies.models import Membership, Participant, Role, Staff
 from tests.support.alerts import answer_diary

@@ -5,11 +5,11 @@ import pytest
 from django.core import serializers
 from django.test import RequestFactory
 
+from epro.api.sms_webhooks import reply
 from epro.audit.actors import SYSTEM
 from epro.conduct.tick import tick
 from epro.conduct.verification import verify
 from epro.conduct.worklist import undeliverable
-from epro.portal.sms_webhooks import reply
 from epro.reminders import sending
 from epro.reminders.kinds import queue_messages
 from epro.reminders.models import Attempt, Message, Preference

@@ -5,7 +5,7 @@ import pytest
 from epro.conduct.tick import tick
 from epro.errors import Refused
 from epro.reminders.models import Message
-from epro.responses.firing import acknowledge_alert
+from epro.responses.alerts.firing import acknowledge_alert
 from epro.responses.unblinding import report_unblinding
 from epro.studies.models import Role
 from tests.support.builders import make_participant, make_staff, make_study, open_form, utc

@@ -18,14 +18,14 @@ from epro.reports import archive
 from epro.reports.archive import write_archive
 from epro.reports.editions import edition_for
 from epro.reports.response_pdf import response_document
-from epro.responses.answering import save_answers
-from epro.responses.correcting import correct_answers
-from epro.responses.giving import Giving
+from epro.responses.entry.answering import save_answers
+from epro.responses.entry.modes import Giving
 from epro.responses.models import Response
-from epro.responses.querying import raise_query
-from epro.responses.record_digest import record_digest
-from epro.responses.signing import sign_record
-from epro.responses.voiding import void_response
+from epro.responses.review.correcting import correct_answers
+from epro.responses.review.queries import raise_query
+from epro.responses.review.record_digest import record_digest
+from epro.responses.review.signing import sign_record
+from epro.responses.review.voiding import void_response
 from epro.studies.arms import set_arm
 from epro.studies.models import Membership, Role, Study
 from tests.support.builders import (

@@ -8,10 +8,10 @@ import pytest
 from epro.audit.actors import SYSTEM
 from epro.exports.running import export_to_folder
 from epro.reports.pdf import participant_report
-from epro.responses.giving import Giving, Mode
-from epro.responses.paper import enter_paper_form
-from epro.responses.results import results_of
-from epro.responses.storing import DECLINED
+from epro.responses.entry.modes import Giving, Mode
+from epro.responses.entry.paper import enter_paper_form
+from epro.responses.entry.storing import DECLINED
+from epro.responses.scores.results import results_of
 from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.schedule.templates import explorer_hcm
 from epro.studies.models import Role

@@ -10,7 +10,7 @@ from epro.instruments.catalogue import builtin_definition
 from epro.reports.content import report_content
 from epro.reports.paper_sizes import LETTER
 from epro.reports.pdf import participant_report
-from epro.responses.giving import Giving, Mode
+from epro.responses.entry.modes import Giving, Mode
 from epro.responses.models import Alert, Response, Score
 from epro.schedule.protocol import Offset, Visit
 from epro.schedule.templates import explorer_hcm

@@ -17,7 +17,7 @@ from epro.exports.running import export_to_folder
 from epro.instruments.definition import Definition
 from epro.instruments.wording import wording_keys
 from epro.reports.pdf import participant_report, print_pdf
-from epro.responses.answering import save_answers
+from epro.responses.entry.answering import save_answers
 from epro.responses.models import Score
 from epro.schedule.templates import explorer_hcm
 from epro.studies.changes import changing_study

@@ -14,9 +14,9 @@ from config.cli import main
 from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
 from epro.errors import Refused
-from epro.reports.charts import trend_svg
+from epro.display.trends import trend_svg
 from epro.reports.pdf import participant_report, pdf_problem
-from epro.responses.results import results_of
+from epro.responses.scores.results import results_of
 from tests.support.builders import complete_form, make_participant, make_study
 
 call_command("migrate", verbosity=0)

@@ -12,12 +12,12 @@ from epro.audit.models import Entry
 from epro.audit.sensitivity import CODED, IDENTITY, audited
 from epro.audit.trail import chain_name, recording
 from epro.conduct.enrolment import change_consent
-from epro.exports.entries import entries_of
+from epro.display import audit_withholding
+from epro.display.audit_entries import lines_for
+from epro.display.response import response_for
+from epro.exports.record_stream.entries import entries_of
 from epro.exports.scope import scope_of
-from epro.reports import audit_withholding
-from epro.reports.audit_words import lines_for
-from epro.reports.response_words import response_for
-from epro.responses.giving import Giving, Mode
+from epro.responses.entry.modes import Giving, Mode
 from epro.studies.arms import set_arm
 from epro.studies.models import Participant, Role
 from epro.studies.reader import NOBODY, reader_of

@@ -2,10 +2,10 @@
 
 from django.utils import timezone
 
-from epro.corelab.dealing import deal
+from epro.corelab.assignment import deal
 from epro.corelab.grading import grade
 from epro.corelab.models import Reading
-from epro.responses.giving import Giving, Mode
+from epro.responses.entry.modes import Giving, Mode
 from epro.studies.models import Role
 from tests.support.builders import complete_form, make_participant, make_staff, make_study
 from tests.support.interviews import at_enrolment

@@ -8,10 +8,10 @@ from django.utils import timezone
 from epro.audit.actors import SYSTEM
 from epro.conduct.enrolment import enrol
 from epro.instruments.answers import asked_items
-from epro.responses.answering import save_answers, send_response
 from epro.responses.attesting import attest
-from epro.responses.giving import AT_HOME
-from epro.responses.progress import progress_of
+from epro.responses.entry.answering import save_answers, send_response
+from epro.responses.entry.modes import AT_HOME
+from epro.responses.entry.progress import progress_of
 from epro.schedule.templates import mlhfq_every_four_weeks
 from epro.studies.identity import Contact
 from epro.studies.models import Role

@@ -3,9 +3,9 @@
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
-from epro.corelab.dealing import deal_interviews
+from epro.corelab.assignment import deal_interviews
 from epro.corelab.grading import grade
-from epro.responses.giving import Giving
+from epro.responses.entry.modes import Giving
 from epro.responses.models import Response
 from epro.studies.models import Role
 from tests.support.builders import complete_form, make_participant, make_staff, make_study

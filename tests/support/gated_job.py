@@ -4,7 +4,7 @@ import time
 from io import BytesIO
 from pathlib import Path
 
-from epro.exports.snapshot import snapshot
+from epro.audit.snapshot import snapshot
 from epro.jobs.kinds import KINDS, Holds, Kind, Output
 from epro.studies.access import Right
 

@@ -4,9 +4,9 @@ from datetime import date
 from types import SimpleNamespace
 
 from epro.corelab.adjudicating import adjudicate
-from epro.corelab.dealing import deal
+from epro.corelab.assignment import deal
 from epro.corelab.grading import grade
-from epro.responses.giving import Giving, Mode
+from epro.responses.entry.modes import Giving, Mode
 from epro.responses.unblinding import report_unblinding
 from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.studies.models import Role

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import datetime
 
-from epro.analysis.change.asking import Parameters, check, describe
+from epro.analysis.change.choices import Parameters, check, describe
 from epro.analysis.findings import Findings
 from epro.audit.actors import Actor
 from epro.studies.models import Study

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from epro.analysis.change import figures
-from epro.analysis.change.asking import scores_followed
+from epro.analysis.change.choices import scores_followed
 from epro.analysis.change.courses import Focus, Group, after_day_one, as_stored, plotted
 from epro.analysis.change.figures import BASELINE_MEAN, MEAN_CHANGE, SIZES, VISIT, N, row, table
 from epro.analysis.findings import Column, Plot, Section, Table

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from epro.analysis.change import anchoring, comparing, over_time, responding
-from epro.analysis.change.asking import Asked
+from epro.analysis.change import anchoring, comparing, over_time, responders
+from epro.analysis.change.choices import Asked
 from epro.analysis.change.courses import Course, Focus, after_day_one, as_stored
 from epro.analysis.change.deaths import Deaths
 from epro.analysis.change.sensitivity import sensitivity
@@ -79,8 +79,8 @@ def _sections(
         return [over_time.without_baseline(focus, groups)]
     return [
         over_time.by_visit(focus, groups),
-        responding.responders(focus, groups),
-        responding.distribution(focus, groups),
+        responders.responders(focus, groups),
+        responders.distribution(focus, groups),
         *([comparing.against_control(focus, groups)] if focus.arms else []),
         anchoring.by_rating(observed, focus, groups),
         sensitivity(focus, courses, deaths, observed.scope.study.protocol.missing, asked.leave_out),

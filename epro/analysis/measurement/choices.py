@@ -10,8 +10,8 @@ from epro.analysis.anchors import ANCHORS
 from epro.analysis.occasions import BASELINE, Occasion, occasions_of
 from epro.audit.actors import Actor
 from epro.errors import Refused
-from epro.exports.checking import checked_filters
 from epro.exports.filters import Filters
+from epro.exports.request_checks import checked_filters
 from epro.studies.access import Right
 from epro.studies.models import Study
 from epro.studies.questionnaires import definitions_of

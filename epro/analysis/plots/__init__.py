@@ -7,7 +7,7 @@ from epro.analysis.findings import Plot
 from epro.analysis.plots.frame import categories_of, frame_for, rows_that_fit
 from epro.analysis.plots.looks import LOOKS
 from epro.analysis.plots.traces import draw_trace
-from epro.reports.drawing import Drawing
+from epro.display.drawing import Drawing
 
 
 def panels_of(plot: Plot) -> list[Drawing]:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, floor
 
-from epro.reports.presenting import number_text
-from epro.reports.ticks import SLACK, decimal_places, round_step, ticks_between
+from epro.display.scores import number_text
+from epro.display.ticks import SLACK, decimal_places, round_step, ticks_between
 
 
 @dataclass(frozen=True)

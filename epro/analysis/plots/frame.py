@@ -9,7 +9,7 @@ from epro.analysis.findings import Plot, Trace
 from epro.analysis.plots.axes import Axis, name_axis, number_axis
 from epro.analysis.plots.legend import draw_legend
 from epro.analysis.plots.lettering import LINE, width_of, wrapped, write
-from epro.reports.drawing import INK, MUTED, RULE, Drawing, line
+from epro.display.drawing import INK, MUTED, RULE, Drawing, line
 
 WIDTH = 500
 _TALLEST, _NAME_WIDTH, _NARROWEST_NAME = 480, 170, 40

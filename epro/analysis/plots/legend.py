@@ -3,7 +3,7 @@
 from epro.analysis.findings import Plot, Trace
 from epro.analysis.plots.lettering import LINE, width_of, wrapped, write
 from epro.analysis.plots.looks import LOOKS
-from epro.reports.drawing import Drawing, box
+from epro.display.drawing import Drawing, box
 
 _KEY, _GAP = 27, 12
 

@@ -2,8 +2,8 @@
 
 import re
 
-from epro.reports.drawing import LETTER_SIZE, Anchor, Drawing, Kind
-from epro.reports.letter_widths import ems
+from epro.display.drawing import LETTER_SIZE, Anchor, Drawing, Kind
+from epro.display.letter_widths import ems
 
 LINE = 9
 # A space, but none inside "(n = 12)".

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from epro.reports.drawing import ACCENT, Drawing, marker
+from epro.display.drawing import ACCENT, Drawing, marker
 
 # WeasyPrint takes a time that grows with the square of a path's length.
 _MOST_IN_A_PATH = 60

@@ -7,7 +7,7 @@ from itertools import groupby, zip_longest
 from epro.analysis.findings import Plot, Trace
 from epro.analysis.plots.frame import Frame, bin_width, name_of
 from epro.analysis.plots.looks import LOOKS, Look
-from epro.reports.drawing import box, line
+from epro.display.drawing import box, line
 
 _MARKER_SPACING = 56
 

@@ -2,7 +2,7 @@
 
 from epro.exports.cdisc.dataset import Variable
 from epro.exports.cdisc.text import LONGEST_VALUE, plain
-from epro.exports.records import Record
+from epro.exports.record_stream.records import Record
 
 STUDYID = Variable("STUDYID", "Study Identifier", origin="Protocol", required=True)
 USUBJID = Variable("USUBJID", "Unique Subject Identifier", required=True)

@@ -13,7 +13,7 @@ from epro.exports.fhir.observations import central_observations, form_observatio
 from epro.exports.fhir.people import patient_and_subject, study_and_sites
 from epro.exports.fhir.questionnaires import questionnaires
 from epro.exports.fhir.responses import questionnaire_response
-from epro.exports.records import Record
+from epro.exports.record_stream.records import Record
 from epro.exports.scope import Scope
 
 _EMPTY: tuple[object, ...] = (None, "", [], {})

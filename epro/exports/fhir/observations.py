@@ -6,7 +6,7 @@ from epro.corelab.models import CLASSES
 from epro.exports.fhir import loinc
 from epro.exports.fhir.naming import HL7_CODES, Json, Naming
 from epro.exports.fhir.responses import is_completed, is_corrected, is_stand_in, occasion, when
-from epro.exports.records import Form, Record
+from epro.exports.record_stream.records import Form, Record
 
 _SURVEY = [{"coding": [{"system": f"{HL7_CODES}/observation-category", "code": "survey"}]}]
 

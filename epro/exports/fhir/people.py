@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from epro.exports.fhir.naming import HL7_CODES, Json, Naming
-from epro.exports.records import Record
+from epro.exports.record_stream.records import Record
 from epro.exports.scope import Scope
 from epro.studies.models import Participant, Study
 

@@ -2,10 +2,10 @@
 
 from zoneinfo import ZoneInfo
 
-from epro.exports.coding import MISSED, NOT_ANSWERED
 from epro.exports.fhir.naming import HL7_EXTENSIONS, Json, Naming
 from epro.exports.fhir.questionnaires import question_text
-from epro.exports.records import CodedAnswer, Form, Record
+from epro.exports.record_stream.coding import MISSED, NOT_ANSWERED
+from epro.exports.record_stream.records import CodedAnswer, Form, Record
 from epro.exports.scope import Scope
 from epro.responses.models import Answer, Response
 

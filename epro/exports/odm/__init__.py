@@ -12,7 +12,7 @@ from epro.exports.odm.elements import Element, add, serialised, start_tag
 from epro.exports.odm.history import History
 from epro.exports.odm.metadata import study_element
 from epro.exports.odm.transactions import Transactions
-from epro.exports.records import Record
+from epro.exports.record_stream.records import Record
 from epro.exports.scope import Scope
 
 FILE = "odm.xml"

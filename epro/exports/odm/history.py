@@ -9,7 +9,7 @@ from epro.exports.odm.admin import Admin
 from epro.exports.odm.names import Place
 from epro.exports.odm.steps import Step, steps_of
 from epro.exports.odm.transactions import Stamp, Transactions
-from epro.exports.records import CodedEntry, CodedSignature, Form, Record
+from epro.exports.record_stream.records import CodedEntry, CodedSignature, Form, Record
 from epro.exports.scope import Scope
 from epro.instruments.definition import Definition
 from epro.responses.models import Answer, Assessment, Correction, Response, Voiding

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 
 from epro.audit.trail import LONGEST_TEXT
-from epro.exports.coding import MISSED, NOT_ANSWERED
 from epro.exports.odm import names
 from epro.exports.odm.elements import Element, add, add_aliases, add_translated
 from epro.exports.odm.names import Event
+from epro.exports.record_stream.coding import MISSED, NOT_ANSWERED
 from epro.exports.scope import Scope
 from epro.instruments.definition import Definition, Item, Score
 from epro.responses.models import Answer

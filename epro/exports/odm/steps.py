@@ -4,7 +4,7 @@ import json
 from typing import Any, NamedTuple
 
 from epro.audit.data_migrations import RECORDED
-from epro.exports.records import CodedEntry, Form, Record
+from epro.exports.record_stream.records import CodedEntry, Form, Record
 from epro.responses.models import Response
 
 _OF_PARTICIPANT = ("participant", "allocation", "signature")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from epro.exports.cdisc.dataset import Dataset
 from epro.exports.cdisc.files import write_files
-from epro.exports.records import Record
+from epro.exports.record_stream.records import Record
 from epro.exports.scope import Scope
 from epro.exports.sdtm.define import DEFINE, write_define
 from epro.exports.sdtm.dm import DM, Demographics

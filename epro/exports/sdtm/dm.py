@@ -6,7 +6,7 @@ from datetime import date
 from epro.exports.cdisc.dataset import Layout, Row, Variable
 from epro.exports.cdisc.subjects import SITEID, STUDYID, USUBJID, arm_of, flag, subject_of
 from epro.exports.cdisc.text import plain, unused
-from epro.exports.records import Record
+from epro.exports.record_stream.records import Record
 from epro.exports.scope import Scope
 from epro.studies.models import Participant
 

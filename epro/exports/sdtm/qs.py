@@ -11,7 +11,7 @@ from epro.exports.cdisc.dataset import Row
 from epro.exports.cdisc.subjects import flag, subject_of
 from epro.exports.cdisc.text import LONGEST_VALUE, plain
 from epro.exports.cdisc.visits import Visits
-from epro.exports.records import CodedAnswer, Form, Record
+from epro.exports.record_stream.records import CodedAnswer, Form, Record
 from epro.exports.scope import Scope
 from epro.exports.sdtm.suppqs import Qualifiers
 from epro.instruments.definition import Definition, Recall

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from epro.exports.cdisc.dataset import Layout, Row, Variable
 from epro.exports.cdisc.subjects import STUDYID, USUBJID, flag
 from epro.exports.cdisc.text import numbered, pieces, plain
-from epro.exports.records import CodedAnswer, Form
+from epro.exports.record_stream.records import CodedAnswer, Form
 from epro.exports.sdtm.qs_layout import QS
 from epro.responses.models import Response
 

@@ -10,8 +10,8 @@ from epro.analysis.downloads import write_bundle
 from epro.analysis.findings import Findings
 from epro.analysis.printing import findings_pdf, paper_of
 from epro.audit.actors import Actor
-from epro.exports.checking import checked_filters
 from epro.exports.filters import Filters
+from epro.exports.request_checks import checked_filters
 from epro.jobs.kinds import Holds, Kind, Output, Parameters, Progress
 from epro.reports.printing import pdf_problem
 from epro.studies.access import Right, sites_of

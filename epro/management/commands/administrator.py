@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from epro.errors import Refused
 from epro.management.command import EproCommand
-from epro.portal.staff_mail import address_of
+from epro.portal.auth.staff_mail import address_of
 from epro.studies.accounts import first_administrator_token, has_administrator
 
 

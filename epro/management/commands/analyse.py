@@ -5,10 +5,10 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
+from epro.analysis.from_file.forms import read_forms
+from epro.analysis.from_file.options import Question
 from epro.errors import Refused
 from epro.instruments.sheets import ItemValues
-from epro.management.analysing.forms import read_forms
-from epro.management.analysing.question import Question
 from epro.management.commands import score
 from epro.tables.reading import open_table
 
@@ -55,8 +55,8 @@ class Command(score.Command):
             raise Refused(f"{error} {score.OPTION_THAT_HELPS[type(error)]}") from None
 
         # SciPy is slow to load, so a faulty file is refused first.
-        from epro.management.analysing.findings import find
-        from epro.management.analysing.text import lines
+        from epro.analysis.from_file.findings import find
+        from epro.analysis.from_file.text import lines
 
         findings = find(question, forms)
         self._report_assumptions(answers)

@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
-from epro.management.backups.keys import KEYS, from_environment, sealed_with_another_key
-from epro.management.backups.taking import take_backup
+from epro.backups.backup import take_backup
+from epro.backups.keys import KEYS, from_environment, sealed_with_another_key
 from epro.management.command import EproCommand
 
 

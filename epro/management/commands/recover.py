@@ -7,7 +7,7 @@ from django.utils import timezone
 from epro.audit.actors import COMMAND_LINE
 from epro.errors import Refused
 from epro.management.command import EproCommand
-from epro.portal.staff_mail import issue_reset_link, reset_terms
+from epro.portal.auth.staff_mail import issue_reset_link, reset_terms
 from epro.studies.accounts import reset_second_factor
 from epro.studies.models import Staff
 

@@ -5,8 +5,8 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from epro.audit.actors import COMMAND_LINE
-from epro.management.backups.keys import KEYS
-from epro.management.backups.restoring import restore_backup
+from epro.backups.keys import KEYS
+from epro.backups.restore import restore_backup
 from epro.management.command import EproCommand
 
 

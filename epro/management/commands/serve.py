@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from epro.management.command import EproCommand
 from epro.management.serving import add_port_argument, check_port, prepare, serve
-from epro.portal.staff_mail import address_of
+from epro.portal.auth.staff_mail import address_of
 from epro.studies.accounts import first_administrator_token, has_administrator
 
 

@@ -7,8 +7,8 @@ from django import template
 from django.core.paginator import Page
 from django.utils.html import format_html
 
-from epro.reports.moments import moment
-from epro.reports.presenting import range_text
+from epro.display.moments import moment
+from epro.display.scores import range_text
 from epro.schedule.days import local_date, spell
 
 register = template.Library()

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from types import SimpleNamespace
 
-from epro.analysis.change.asking import Asked
+from epro.analysis.change.choices import Asked
 from epro.analysis.change.report import report
 from epro.analysis.observations import BASELINE, Observation, Observed, Occasion, Sheet, Subject
 from epro.instruments.catalogue import builtin_definition

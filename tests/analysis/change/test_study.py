@@ -9,7 +9,7 @@ from epro.audit.actors import SYSTEM
 from epro.conduct.participation import change_status
 from epro.errors import NotAllowed, Refused
 from epro.jobs.models import Job
-from epro.responses.storing import DECLINED
+from epro.responses.entry.storing import DECLINED
 from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.schedule.templates import TEMPLATES, week_visit
 from epro.studies.arms import set_arm

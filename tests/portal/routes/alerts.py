@@ -1,6 +1,6 @@
 from django.utils import timezone
 
-from epro.responses.answering import save_answers
+from epro.responses.entry.answering import save_answers
 from tests.support.builders import open_form
 from tests.support.roles import READERS, SITE
 

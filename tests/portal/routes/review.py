@@ -1,6 +1,6 @@
 from django.utils import timezone
 
-from epro.responses.querying import raise_query
+from epro.responses.review.queries import raise_query
 from epro.studies.models import Role
 from tests.support.builders import make_staff
 from tests.support.roles import READERS, SITE

@@ -1,0 +1,199 @@
+"""Audit entries in words, with what the reader may not see withheld. Any action and record can be read."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from django.db import models
+
+from epro.audit.actors import Actor
+from epro.audit.data_migrations import ADDED, CHANGED, RECORDED
+from epro.audit.models import Entry, FreeText
+from epro.audit.secrecy import fields_of, text_fields
+from epro.audit.sensitivity import TEXT
+from epro.display.audit_subjects import Subjects, some
+from epro.display.audit_withholding import Redaction
+from epro.display.moments import moment
+from epro.schedule.days import spell
+from epro.studies.models import Staff, Study
+from epro.studies.reader import Reader, reader_of
+
+WITHHELD = "[withheld]"
+_LONGEST_VALUE = 300
+# For a participant of another study, at which no reader of this one has a right.
+_NO_SITE = 0
+_SHOWN_ELSEWHERE = ("study_id", "participant_id", "response_id", "assessment_id")
+_ACTIONS = {
+    "staff.signed_in": "Signed in",
+    "staff.signed_out": "Signed out",
+    "staff.sign_in_failed": "Sign-in failed",
+    "study.stand_in_accepted": "Stand-in wording accepted",
+    "blinding.attested": "Interviewer attested to being blinded",
+    "gradingcase.opened": "Sent for grading",
+    "gradingcase.disputed": "Sent for adjudication",
+    "gradingcase.decided": "Grading finished",
+    "gradingcase.superseded": "Grading superseded",
+    "finalclass.decided": "Final class decided",
+    "finalclass.superseded": "Final class superseded",
+    "blinding.lost": "Interviewer reported being unblinded",
+    "participant.day_one_set": "Day 1 set",
+    RECORDED: "Recorded by an upgrade",
+    CHANGED: "Changed by an upgrade",
+    ADDED: "Added by an upgrade",
+}
+_LABELS = {
+    "nyha_class": "NYHA class",
+    "day_one": "Day 1",
+    "email": "E-mail",
+    "manifest_sha256": "Manifest SHA-256",
+}
+
+
+@dataclass(frozen=True)
+class Change:
+    label: str
+    # None where the value was recorded for the first time.
+    old: str | None
+    new: str
+
+
+@dataclass(frozen=True)
+class Line:
+    entry: Entry
+    who: str
+    participant: str
+    action: str
+    subject: str
+    changes: list[Change]
+    reason: str
+
+
+def lines_for(reader: Reader, study: Study, entries: list[Entry]) -> list[Line]:
+    return list(map(_Reading(reader, study, entries).line, entries))
+
+
+def _words(name: str) -> str:
+    text = name.replace(".", " ").replace("_", " ")
+    return text[:1].upper() + text[1:]
+
+
+def _is_staff(subject: str, name: str) -> bool:
+    field = fields_of(subject).get(name)
+    return field.related_model is Staff if field else name == "staff_id"
+
+
+class _Reading:
+    """Loads all that a page of entries refers to, in a fixed number of queries."""
+
+    def __init__(self, reader: Reader, study: Study, entries: list[Entry]) -> None:
+        self.reader, self.subjects = reader, Subjects(study, entries)
+        self.values = {
+            each.pk: (each.old_values or self.subjects.replaced_by(each), each.new_values) for each in entries
+        }
+        cells = [
+            (entry.subject, name, value)
+            for entry in entries
+            for values in self.values[entry.pk]
+            for name, value in values.items()
+        ]
+        typed = [value for subject, name, value in cells if name in text_fields(subject)]
+        self.texts = FreeText.objects.in_bulk(some([*typed, *(each.reason_id for each in entries)]))
+        people = [value for subject, name, value in cells if _is_staff(subject, name)]
+        self.staff = dict(Staff.objects.filter(pk__in=some(people)).values_list("pk", "name"))
+        theirs = study.participants.filter(pk__in=some(each.participant_id for each in entries))
+        rows = list(theirs.values_list("pk", "code", "site_id"))
+        self.codes: dict[int | None, str] = {pk: code for pk, code, _ in rows}
+        self.sites: dict[int | None, int | None] = {None: None, **{pk: site for pk, _, site in rows}}
+        self.redaction = Redaction(reader, study, [(each.subject, each.subject_id) for each in entries])
+
+    def line(self, entry: Entry) -> Line:
+        site = self.sites.get(entry.participant_id, _NO_SITE)
+        withheld = self.redaction.withheld((entry.subject, entry.subject_id), site, *self.values[entry.pk])
+        whole = withheld.whole_record
+        return Line(
+            entry,
+            who="The participant" if entry.actor_kind == "patient" else entry.actor_name.rsplit(" <", 1)[0],
+            participant=self.codes.get(entry.participant_id, ""),
+            action=_ACTIONS.get(entry.action, _words(entry.action)),
+            subject="Blinded interview" if whole else self.subjects.name(entry),
+            changes=[Change("Values", None, WITHHELD)] if whole else self._changes(entry, withheld.names),
+            reason=""
+            if not entry.reason_id
+            else WITHHELD
+            if withheld.reason
+            else self._text(entry.reason_id),
+        )
+
+    def _changes(self, entry: Entry, withheld: frozenset[str]) -> list[Change]:
+        old, new = self.values[entry.pk]
+        changes = []
+        for name, value in new.items():
+            if name not in old and (name in _SHOWN_ELSEWHERE or value in (None, "") or _is_now(entry, value)):
+                continue
+            before, after = (
+                "none"
+                if each in (None, "")
+                else WITHHELD
+                if name in withheld
+                else self._value(entry, name, each)
+                for each in (old.get(name), value)
+            )
+            label = _LABELS.get(bare := name.removesuffix("_id"), _words(bare))
+            changes.append(Change(label, before if name in old and entry.action != RECORDED else None, after))
+        return changes
+
+    def _text(self, text_id: int) -> str:
+        """A participant's text stays theirs, whichever entry points to it."""
+        text = self.texts[text_id]
+        site = self.sites.get(text.participant_id, _NO_SITE)
+        return str(text) if TEXT in self.reader.may_read(site) else WITHHELD
+
+    def _value(self, entry: Entry, name: str, value: Any) -> str:
+        field = fields_of(entry.subject).get(name)
+        if name in text_fields(entry.subject):
+            return self._text(value)
+        if _is_staff(entry.subject, name) and value in self.staff:
+            return self.staff[value]
+        if field and field.related_model:
+            return self.subjects.called(str(field.related_model._meta.model_name), value) or f"record {value}"
+        if isinstance(field, models.DateTimeField):
+            return moment(datetime.fromisoformat(value))
+        if isinstance(field, models.DateField):
+            return spell(date.fromisoformat(value))
+        if field and field.choices:
+            return str(dict(field.flatchoices).get(value, value))
+        return _plain(value)
+
+
+def _is_now(entry: Entry, value: object) -> bool:
+    return value == entry.at.isoformat()
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, dict):
+        return "; ".join(f"{name} {_plain(value[name])}" for name in value)
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value)) or "none"
+    text = str(value)
+    return text if len(text) <= _LONGEST_VALUE else f"{len(text):,} characters, in full in the exported trail"
+
+
+def lines_of(
+    actor: Actor,
+    study: Study,
+    entries: list[Entry],
+    *,
+    with_identity: bool = True,
+    with_arm: bool = True,
+    with_interviews: bool = True,
+    with_grades: bool = True,
+) -> list[Line]:
+    """The flags can only withhold more than the actor's rights do."""
+    reader = reader_of(actor, study).keeping(
+        identity=with_identity, arm=with_arm, interviews=with_interviews, grades=with_grades
+    )
+    return lines_for(reader, study, entries)

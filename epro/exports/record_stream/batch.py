@@ -1,0 +1,102 @@
+"""The stored rows of some participants as they stood at the cut, in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any, TypeVar
+
+from epro.audit.trail import chain_name
+from epro.exports.record_stream.as_of import Undo, Values, instances_of, relate
+from epro.exports.record_stream.corrected import corrections_by_participant
+from epro.exports.record_stream.entries import Trails
+from epro.exports.record_stream.graded import Graded
+from epro.exports.record_stream.records import CodedCorrection, CodedGrade, CodedSignature
+from epro.exports.record_stream.signed import signatures_by_participant
+from epro.exports.scope import Scope
+from epro.responses.models import Answer, Assessment, Response, Score
+from epro.studies.models import Allocation, Booking, Participant, StatusChange
+
+# After the id. A response's answers are kept as such rows, by item.
+_ANSWER = ("response_id", "item", "status", "value", "text_id", "correction_id", "reading", "marks")
+_SCORE = ("response_id", "name", "value", "why_empty", "imputed", "missing_rule", "definition_version")
+_TABLES_WITH_SCORES = ("scores", "wide", "weekly_scores")
+
+_Owned = TypeVar("_Owned", Assessment, Booking, Response, StatusChange)
+Stored = dict[str, Values]
+
+
+class Batch:
+    def __init__(self, scope: Scope, ids: list[int], staff_name: Callable[[int], str]) -> None:
+        self._scope, self._ids, self._staff_name = scope, ids, staff_name
+        self._chains = [chain_name(participant_id=pk) for pk in ids]
+        self._undo = undo = Undo(scope.lengths, self._chains)
+        self.participants = {each.pk: each for each in undo.instances(Participant.objects.filter(pk__in=ids))}
+        theirs: dict[str, Any] = {"participant__in": ids}
+        forms = theirs | {"instrument__in": list(scope.definitions)}
+        assessments = {each.pk: each for each in undo.instances(Assessment.objects.filter(**forms))}
+        self._responses = {each.pk: each for each in undo.instances(Response.objects.filter(**forms))}
+        finished = [each for each in self._responses.values() if each.status in Response.FINISHED]
+        self.assessments = _by_participant(assessments.values())
+        # Completed or partial.
+        self.responses = _by_participant(finished)
+        self.status_changes = _by_participant(undo.instances(StatusChange.objects.filter(**theirs)))
+        allocations = Allocation.objects.filter(**theirs, participant__site__in=scope.arm_sites)
+        self.arms = {each.participant_id: each.arm for each in undo.instances(allocations)}
+        self._relate(assessments, _by_participant(undo.instances(Booking.objects.filter(**theirs))))
+
+        self.graded = Graded(scope, undo, self._responses)
+
+        of_forms = {f"response__{name}": value for name, value in forms.items()}
+        rows = undo.standing(Answer.objects.filter(**of_forms), _ANSWER)
+        self.texts = scope.texts([row[5] for row in rows if row[5]])
+        self.answers: dict[int, Stored] = defaultdict(dict)
+        for row in rows:
+            self.answers[row[1]][row[2]] = row
+        self.scored = any(map(scope.filters.has_table, _TABLES_WITH_SCORES))
+        if self.scored:
+            scores = instances_of(Score, _SCORE, undo.standing(Score.objects.filter(**of_forms), _SCORE))
+            for score in scores:
+                vars(self._responses[score.response_id])["current_scores"].append(score)
+
+    def _relate(self, assessments: dict[int, Assessment], bookings: dict[int, list[Booking]]) -> None:
+        scope = self._scope
+        for pk, participant in self.participants.items():
+            relate(participant, study=scope.study, site=scope.sites[participant.site_id])
+            # As a list, so that a query on it fails instead of reading past the cut.
+            vars(participant)["_prefetched_objects_cache"] = {"bookings": bookings[pk]}
+            for assessment in self.assessments[pk]:
+                relate(assessment, participant=participant)
+        for response in self._responses.values():
+            form, participant = (
+                assessments[response.assessment_id],
+                self.participants[response.participant_id],
+            )
+            pack = {"pack": scope.packs[response.pack_id]} if response.pack_id in scope.packs else {}
+            relate(response, assessment=form, participant=participant, **pack)
+            vars(response)["current_scores"] = []
+
+    @cached_property
+    def trails(self) -> Trails:
+        return Trails(self._scope, self._chains)
+
+    @cached_property
+    def grades(self) -> dict[int, list[CodedGrade]]:
+        found = defaultdict(list)
+        for pk, grade in self.graded.grades():
+            found[pk].append(grade)
+        return found
+
+    @cached_property
+    def signatures(self) -> dict[int, list[CodedSignature]]:
+        return signatures_by_participant(self._undo, self._ids)
+
+    @cached_property
+    def corrections(self) -> dict[int, list[CodedCorrection]]:
+        return corrections_by_participant(self._scope, self._undo, self._responses, self._staff_name)
+
+
+def _by_participant(rows: Iterable[_Owned]) -> dict[int, list[_Owned]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row.participant_id].append(row)
+    return grouped

@@ -1,0 +1,50 @@
+"""What staff changed after a form was sent: each corrected answer, and each voided response."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from epro.exports.record_stream.as_of import Undo, Values
+from epro.exports.record_stream.records import CodedCorrection
+from epro.exports.scope import Scope
+from epro.responses.models import Answer, Correction, Response, Voiding
+
+_NO_ANSWER = ("", None, "")
+
+
+def corrections_by_participant(
+    scope: Scope, undo: Undo, responses: Mapping[int, Response], staff_name: Callable[[int], str]
+) -> dict[int, list[CodedCorrection]]:
+    """Those of `responses`, oldest first."""
+    theirs = {"response__participant__in": {each.participant_id for each in responses.values()}}
+    corrections = undo.instances(Correction.objects.filter(**theirs))
+    acts: list[Correction | Voiding] = [*corrections, *undo.instances(Voiding.objects.filter(**theirs))]
+    reasons = scope.texts(act.reason_id for act in acts)
+    changes = defaultdict(list)
+    for correction_id, change in _changed_answers(scope, undo, {each.response_id for each in corrections}):
+        changes[correction_id].append(change)
+    found: dict[int, list[CodedCorrection]] = defaultdict(list)
+    for act in sorted(acts, key=lambda act: act.made_at):
+        if not (response := responses.get(act.response_id)):
+            continue
+        form, voided = response.assessment, isinstance(act, Voiding)
+        about: Values = (
+            *(form.instrument, form.visit, form.label, response.answered_on, form.pk, response.pk),
+            *("voiding" if voided else "correction", act.pk, act.made_at, staff_name(act.made_by_id)),
+            *(act.ground, reasons[act.reason_id]),
+        )
+        rows: list[Values] = [()] if voided else changes[act.pk]
+        found[response.participant_id] += [CodedCorrection(*about, *row) for row in rows]
+    return found
+
+
+def _changed_answers(scope: Scope, undo: Undo, response_ids: set[int]) -> Iterator[tuple[int, Values]]:
+    names = ("response_id", "item", "correction_id", "status", "value", "text_id")
+    rows = undo.rows(Answer.objects.filter(response__in=response_ids), names)
+    texts = scope.texts(row[-1] for row in rows if row[-1])
+    before: dict[tuple[int, str], tuple[str, Any, str]] = {}
+    for _, response_id, item, correction_id, status, value, text_id in rows:
+        answer = (status, value, texts.get(text_id, ""))
+        if correction_id:
+            yield correction_id, (item, *before.get((response_id, item), _NO_ANSWER), *answer)
+        before[response_id, item] = answer

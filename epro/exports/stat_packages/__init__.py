@@ -1,0 +1,1 @@
+"""The `spss` and `stata` formats: wide datasets with labels."""

@@ -1,0 +1,1 @@
+"""The `csv` and `xlsx` formats, and the tables that they hold."""

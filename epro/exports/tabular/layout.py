@@ -1,0 +1,195 @@
+"""The tables of an export, whatever file type holds them."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache, partial
+from zoneinfo import ZoneInfo
+
+from epro.audit.trail import chain_name
+from epro.exports.record_stream.entries import entries_of
+from epro.exports.record_stream.records import (
+    CodedClass,
+    CodedCorrection,
+    CodedEntry,
+    CodedGrade,
+    Form,
+    Record,
+)
+from epro.exports.scope import WITHHELD, Scope
+from epro.exports.tabular import codebook, columns
+from epro.responses.models import Assessment
+from epro.responses.scores.results import lacks_time_stamp
+
+Row = Sequence[object]
+# Rows that begin alike: the cells that they share, and the rest of each.
+Group = tuple[Row, Iterable[Row]]
+# A record's forms, each with the cells that describe it.
+_Describe = Callable[[Record], list[tuple[Form, Row]]]
+
+_COMPLETED = Assessment.Status.COMPLETED.value
+
+
+@dataclass(frozen=True)
+class Table:
+    """`study_rows` come first, then `rows` for each record of the stream."""
+
+    name: str
+    columns: Sequence[str]
+    groups: Callable[[Record], Iterable[Group]] = lambda record: ()
+    study_rows: Iterable[Row] = ()
+
+    def rows(self, record: Record) -> Iterator[Row]:
+        return ((*shared, *rest) for shared, rests in self.groups(record) for rest in rests)
+
+
+def tables_of(scope: Scope) -> list[Table]:
+    who, form = columns.WHO, columns.FORM
+    # Every table is given one record before any is given the next.
+    describe = lru_cache(maxsize=1)(_described)
+    # The study's own chain tells of every site and its staff.
+    study_entries = entries_of(scope, chain_name(scope.study.pk)) if scope.whole_study else ()
+    arm = ("arm",) if scope.arm_sites & scope.sites.keys() else ()
+    tables = [
+        Table("participants", (*who, *columns.PARTICIPANT, *arm), partial(_participant, bool(arm))),
+        Table("answers", (*form, *columns.ANSWER), lambda r: ((row, f.answers) for f, row in describe(r))),
+        Table("scores", (*form, *columns.SCORE), lambda r: ((row, f.scores) for f, row in describe(r))),
+        *(_wide_table(scope, instrument, describe) for instrument in scope.definitions),
+        Table("weekly_scores", (*who, *columns.WEEK), _weekly_scores),
+        Table("completion", (*form, *columns.COMPLETION), partial(_completion, describe)),
+        *_core_lab_tables(scope),
+        Table("corrections", (*who, *CodedCorrection._fields), lambda r: [(_who(r), r.corrections)]),
+        Table("signatures", (*who, *columns.SIGNATURE), _signatures),
+        Table(
+            "audit_trail",
+            (*who, *CodedEntry._fields),
+            lambda record: [(_who(record), record.entries)],
+            ((scope.study.code, "", "", *entry) for entry in study_entries),
+        ),
+        Table("codebook", codebook.COLUMNS, study_rows=codebook.rows(scope)),
+    ]
+    wanted = scope.filters.has_table
+    return [each for each in tables if wanted("wide" if each.name.startswith("wide_") else each.name)]
+
+
+def _core_lab_tables(scope: Scope) -> Iterator[Table]:
+    who = columns.WHO
+    if scope.interviews or "central_classes" in scope.filters.tables:
+        yield Table(
+            "central_classes", (*who, *CodedClass._fields), lambda r: [(_who(r), r.central_classes.values())]
+        )
+    if scope.single_grades and (scope.interviews or "single_grades" in scope.filters.tables):
+        yield Table("single_grades", (*who, *CodedGrade._fields), lambda r: [(_who(r), r.single_grades)])
+
+
+def _local(moment: datetime | None, zone: str) -> str:
+    return moment.astimezone(ZoneInfo(zone)).isoformat(timespec="seconds") if moment else ""
+
+
+# Participants share their windows.
+_window_end = lru_cache(maxsize=4096)(_local)
+
+
+def _who(record: Record) -> Row:
+    participant = record.participant
+    return participant.study.code, participant.site.code, participant.code
+
+
+def _described(record: Record) -> list[tuple[Form, Row]]:
+    who = _who(record)
+    return [(form, (*who, *_form(record, form))) for form in record.forms]
+
+
+def _form(record: Record, form: Form) -> Row:
+    assessment, response, pack, on = form.assessment, form.response, form.pack, form.on
+    occasion = (
+        assessment.instrument,
+        assessment.visit,
+        assessment.label,
+        form.week,
+        on,
+        record.study_day(on),
+    )
+    if not (response and pack):
+        return (*occasion, "", assessment.status, *(None,) * 7, assessment.id, *(None,) * 5)
+    return (
+        *occasion,
+        *(
+            _local(response.answered_at, response.time_zone),
+            assessment.status,
+            response.mode,
+            form.entered_by,
+        ),
+        *(form.definition.version, pack.version, pack.language, pack.stand_in, form.overlaps),
+        *(assessment.id, response.id, response.surrogate_relationship, response.surrogate_reason),
+        *(not lacks_time_stamp(response), _local(response.corrected_at, response.time_zone)),
+    )
+
+
+def _participant(with_arm: bool, record: Record) -> Iterator[Group]:
+    each = record.participant
+    details = (each.site.country, each.status, each.enrolled_on, each.day_one, each.time_zone, each.language)
+    arm = [WITHHELD if record.arm is None else record.arm] if with_arm else []
+    yield _who(record), [(*details, each.consent_on, record.ended_on, *arm)]
+
+
+def _wide_table(scope: Scope, instrument: str, describe: _Describe) -> Table:
+    newest_first = scope.definitions[instrument][::-1]
+    items = list(dict.fromkeys(item.key for each in newest_first for item in each.items))
+    scores = list(dict.fromkeys(score.name for each in newest_first for score in each.scores))
+    # A study's own item or score may be called "site" or "mode", and `epro score` finds it by that name.
+    own = [*items, *(f"score_{name}" if name in items else name for name in scores)]
+    about = []
+    for name in columns.FORM:
+        while name in own:
+            name = f"form_{name}"
+        about.append(name)
+    return Table(f"wide_{instrument}", (*about, *own), partial(_wide, instrument, items, scores, describe))
+
+
+def _wide(
+    instrument: str, items: list[str], scores: list[str], describe: _Describe, record: Record
+) -> Iterator[Group]:
+    """Completed forms only: `epro score` would score any other row, and count it as a diary day."""
+    for form, about in describe(record):
+        if form.assessment.instrument == instrument and form.assessment.status == _COMPLETED:
+            answered = {answer.item: answer.text or answer.value for answer in form.answers}
+            scored = {score.name: score.value for score in form.scores}
+            yield about, [(*map(answered.get, items), *map(scored.get, scores))]
+
+
+def _weekly_scores(record: Record) -> Iterator[Group]:
+    who = _who(record)
+    for results in record.results:
+        baselines = {name: each.baseline and each.baseline.value for name, each in results.series.items()}
+        for position, week in enumerate(results.weeks):
+            days = (week.first, week.last, record.study_day(week.first), record.study_day(week.last))
+            points = {name: series.points[position] for name, series in results.series.items()}
+            rows = [
+                (
+                    *(name, point.value, point.why_empty, point.days_used, point.provisional),
+                    *(point.is_baseline, baselines[name], point.change, point.unstamped),
+                )
+                for name, point in points.items()
+            ]
+            yield (*who, results.definition.id, week.key, week.label, *days), rows
+
+
+def _completion(describe: _Describe, record: Record) -> Iterator[Group]:
+    for form, about in describe(record):
+        assessment, response, zone = form.assessment, form.response, form.assessment.time_zone
+        row = (
+            *(assessment.kind, assessment.due_on),
+            *(_window_end(assessment.opens_at, zone), _window_end(assessment.closes_at, zone), zone),
+            _local(response.started_at, response.time_zone) if response else "",
+            _local(response.entered_at, response.time_zone) if response else "",
+            *(assessment.cause, form.reason),
+            [answer.status for answer in form.answers].count("given") if form.answers else None,
+        )
+        yield about, [row]
+
+
+def _signatures(record: Record) -> Iterator[Group]:
+    """Without the digest, which only this server can check."""
+    rows = [(s.id, s.staff_id, s.name, s.meaning, s.at, s.valid) for s in record.signatures]
+    yield _who(record), rows

@@ -1,0 +1,1 @@
+"""Pages for signing in, second factors, invitations and the administration of accounts."""

@@ -1,0 +1,111 @@
+"""Running one action from a form: once only, after any warnings, with a refusal shown on the form."""
+
+import secrets
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.utils.crypto import salted_hmac
+
+from epro.errors import Refused
+from epro.portal.base.scopes import Scope
+from epro.portal.models import Submission
+
+Cleaned = dict[str, Any]
+
+
+class EditedMeanwhile(Refused):
+    def __init__(self, current: Mapping[str, object]) -> None:
+        reads = "; ".join(
+            f"{label}: {'none' if value in (None, '') else value}" for label, value in current.items()
+        )
+        super().__init__(
+            f"Someone else changed this while you had it open, so nothing was saved. It now reads: {reads}. "
+            "Send the form again to replace that."
+        )
+
+
+def action_page(
+    scope: Scope,
+    form: forms.BaseForm,
+    action: Callable[[Cleaned], str | None],
+    *,
+    title: str,
+    button: str,
+    done: str,
+    intro: str = "",
+    warn: Callable[[Cleaned], list[str]] | None = None,
+    editing: Callable[[], Mapping[str, object]] | None = None,
+    template: str = "portal/form.html",
+    context: Mapping[str, Any] | None = None,
+) -> HttpResponse:
+    """`action` runs in one transaction and returns where to go next, or None for `scope.home`.
+
+    If `warn` returns anything, that is shown first and the action waits for the form to be sent again.
+    `editing` reads afresh, by label, the values that the form would overwrite. If they are no longer those
+    that the page was opened on, the form comes back once with the new ones.
+    """
+    warnings: list[str] = []
+    opened_on = scope.request.POST.get("opened_on") or (_digest(editing()) if editing else "")
+
+    def act() -> str:
+        nonlocal opened_on
+        if editing:
+            scope.lock()
+            current, before = editing(), opened_on
+            if (opened_on := _digest(current)) != before:
+                raise EditedMeanwhile(current)
+        return action(form.cleaned_data) or scope.home
+
+    if form.is_valid():
+        try:
+            warnings = warn(form.cleaned_data) if warn and not _was_carried_out(scope) else []
+            if not warnings or scope.request.POST.get("accepted") == _digest(warnings):
+                return redirect(_once(scope, act, done))
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+    page = {
+        "form": form,
+        "title": title,
+        "button": button,
+        "intro": intro,
+        "back": scope.home,
+        "warnings": warnings,
+        "accepted": _digest(warnings),
+        "opened_on": opened_on,
+        "submission": secrets.token_urlsafe(16),
+    }
+    return scope.render(template, {**page, **(context or {})})
+
+
+def _digest(value: object) -> str:
+    return salted_hmac("epro.portal.acting", repr(value), algorithm="sha256").hexdigest()
+
+
+def _submission(scope: Scope) -> str:
+    """Covers what was typed too, so that a form reused through Back for someone else counts as new."""
+    request = scope.request
+    files = [(each.name, each.size) for _, uploads in request.FILES.lists() for each in uploads]
+    token = request.POST.get("submission") or secrets.token_urlsafe(16)
+    return _digest([token, scope.actor.id, request.path, sorted(request.POST.lists()), files])
+
+
+def _was_carried_out(scope: Scope) -> bool:
+    return Submission.objects.filter(digest=_submission(scope)).exists()
+
+
+@transaction.atomic
+def _once(scope: Scope, act: Callable[[], str], done: str) -> str:
+    # The second of two simultaneous requests waits here for the first to commit.
+    submission, first = Submission.objects.get_or_create(
+        digest=_submission(scope), defaults={"at": scope.now}
+    )
+    if first:
+        submission.led_to = act()
+        submission.save()
+        messages.success(scope.request, done)
+    return submission.led_to

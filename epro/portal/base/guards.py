@@ -1,0 +1,98 @@
+"""The way into every staff page. Each guard asks epro.studies.access, and hands the view its scope.
+
+A visitor is sent to sign in. Another study's or site's object is a 404, and a role without the right a 403.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, TypeAlias
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from epro.errors import NotAllowed, Refused
+from epro.portal.base.scopes import ParticipantScope, Scope, StudyScope
+from epro.studies import access
+from epro.studies.access import Right
+from epro.studies.models import Staff
+
+View: TypeAlias = Callable[..., HttpResponseBase]
+StaffView: TypeAlias = Callable[Concatenate[Scope, ...], HttpResponseBase]
+StudyView: TypeAlias = Callable[Concatenate[StudyScope, ...], HttpResponseBase]
+ParticipantView: TypeAlias = Callable[Concatenate[ParticipantScope, ...], HttpResponseBase]
+
+# The starts of routes, whose parameters the guards consume.
+STUDY = "studies/<slug:study>/"
+PARTICIPANT = f"{STUDY}participants/<slug:participant>/"
+
+
+def staff_page(view: StaffView) -> View:
+    @wraps(view)
+    def guarded(request: HttpRequest, /, **route: Any) -> HttpResponseBase:
+        if not isinstance(request.user, Staff):
+            return redirect_to_login(request.get_full_path())
+        scope = Scope(request, request.user.actor, timezone.now())
+        return _explaining(scope, lambda: view(scope, **route))
+
+    return guarded
+
+
+def study_page(right: Right | None, *, whole_study: bool = False) -> Callable[[StudyView], View]:
+    """Needs `right` at some site or, with `whole_study`, at all of them. None admits any role in the study.
+
+    The view must still limit what it lists, with `sites_of` or `participants_of`.
+    """
+
+    def decorate(view: StudyView) -> View:
+        @wraps(view)
+        def guarded(outer: Scope, /, study: str, **route: Any) -> HttpResponseBase:
+            studies = access.studies_of(outer.actor).select_related("protocol_version")
+            found = get_object_or_404(studies, code=study)
+            rights = access.rights_somewhere(outer.actor, found)
+            scope = StudyScope(outer.request, outer.actor, outer.now, found, rights)
+            held = access.rights_of(scope.actor, found) if whole_study else rights
+            if right and right not in held:
+                return _problem(scope, 403, "You cannot open this page", "Your role does not allow this.")
+            return _explaining(scope, lambda: view(scope, **route))
+
+        return staff_page(guarded)
+
+    return decorate
+
+
+def participant_page(right: Right) -> Callable[[ParticipantView], View]:
+    """Needs `right` at the participant's site. Look anything else up through `scope.participant`."""
+
+    def decorate(view: ParticipantView) -> View:
+        @wraps(view)
+        def guarded(outer: StudyScope, /, participant: str, **route: Any) -> HttpResponseBase:
+            allowed = access.participants_of(outer.actor, outer.study, right).select_related("site")
+            found = get_object_or_404(allowed, code=participant)
+            found.study = outer.study
+            rights = access.rights_of(outer.actor, outer.study, found.site)
+            scope = ParticipantScope(
+                outer.request, outer.actor, outer.now, outer.study, outer.study_rights, found, rights
+            )
+            return view(scope, **route)
+
+        return study_page(right)(guarded)
+
+    return decorate
+
+
+def _explaining(scope: Scope, respond: Callable[[], HttpResponseBase]) -> HttpResponseBase:
+    try:
+        return respond()
+    except Http404:
+        why = "There is no such page, or it belongs to a study or site where you have no role."
+        return _problem(scope, 404, "Page not found", why)
+    except NotAllowed as refusal:
+        return _problem(scope, 403, "You cannot open this page", str(refusal))
+    except Refused as refusal:
+        return _problem(scope, 409, "That cannot be done", str(refusal))
+
+
+def _problem(scope: Scope, status: int, title: str, why: str) -> HttpResponseBase:
+    return scope.render("portal/problem.html", {"title": title, "why": why}, status=status)

@@ -1,0 +1,1 @@
+"""Pages for following participants: the worklist, enrolment, visits, scores, alerts and messages."""

@@ -1,0 +1,211 @@
+"""Enrolling a participant and editing their details."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.http import HttpResponse
+from django.urls import path
+
+from epro.conduct.enrolment import change_consent, change_contact, change_language, change_time_zone, enrol
+from epro.errors import NotAllowed
+from epro.portal.base.action_form import Cleaned, action_page
+from epro.portal.base.fields import DateField, ReasonField, TimeZoneField
+from epro.portal.base.guards import PARTICIPANT, STUDY, participant_page, study_page
+from epro.portal.base.scopes import ParticipantScope, StudyScope
+from epro.portal.care import personal_link
+from epro.schedule.days import spell, study_day
+from epro.studies.access import Right, sites_of
+from epro.studies.arms import may_allocate
+from epro.studies.identity import LONGEST_DETAIL, Contact
+from epro.studies.languages import language_name, languages_of, wording_warnings
+from epro.studies.models import Participant
+
+
+class ContactForm(forms.Form):
+    name = forms.CharField(required=False, max_length=LONGEST_DETAIL, help_text="Only site staff see it.")
+    email = forms.EmailField(
+        label="E-mail",
+        required=False,
+        max_length=LONGEST_DETAIL,
+        help_text="For reminders. If they get none, hand over the printed card.",
+    )
+    phone = forms.CharField(required=False, max_length=LONGEST_DETAIL, widget=forms.TelInput)
+    consent_on = DateField(label="Consent date", required=False)
+
+
+def _channel_field(current: str) -> forms.Field:
+    caveat = "" if settings.SMS_URL else " No text service is set up, so reminders go by e-mail."
+    return forms.TypedChoiceField(
+        label="Preferred channel",
+        choices=Participant.Channel.choices,
+        initial=current,
+        required=False,
+        empty_value=current,
+        help_text=f"“Text message” needs a mobile number.{caveat}",
+    )
+
+
+def _language_field(tags: list[str], current: str) -> forms.Field:
+    return forms.TypedChoiceField(
+        choices=[(tag, language_name(tag)) for tag in dict.fromkeys([*tags, current])],
+        initial=current,
+        required=False,
+        empty_value=current,
+        help_text="For the participant's questionnaires, pages and messages.",
+    )
+
+
+def _known_contact(scope: ParticipantScope) -> Contact:
+    """A form without the present details would save empty ones over them."""
+    if not (contact := scope.reader.contact(scope.participant)):
+        raise NotAllowed("Your role does not allow this.")
+    return contact
+
+
+class DetailsForm(ContactForm):
+    time_zone = TimeZoneField(help_text="Forms open and close by the clock where the participant lives.")
+
+    def __init__(self, scope: ParticipantScope) -> None:
+        participant = scope.participant
+        initial = asdict(_known_contact(scope)) | {
+            "time_zone": participant.time_zone,
+            "consent_on": participant.consent_on,
+        }
+        super().__init__(scope.posted, initial=initial)
+        self.fields["language"] = _language_field(languages_of(scope.study), participant.language)
+        self.fields["channel"] = _channel_field(participant.channel)
+        if participant.consent_on:
+            self.fields["reason"] = ReasonField(
+                required=False, help_text="Needed only if you change the consent date."
+            )
+        self.order_fields(["name", "email", "phone", "channel", "language", "time_zone"])
+
+
+class EnrolmentForm(ContactForm):
+    code = forms.CharField(
+        label="Participant code", required=False, help_text="Leave empty for the site's next number."
+    )
+    time_zone = TimeZoneField(blank="The same as the site")
+    day_one = DateField(label="Day 1", required=False, help_text="You can set or move it later.")
+
+    def __init__(self, scope: StudyScope) -> None:
+        super().__init__(scope.posted)
+        sites = sites_of(scope.actor, scope.study, Right.MANAGE_PARTICIPANTS)
+        self.fields["site"] = forms.ModelChoiceField(
+            sites, to_field_name="code", empty_label=None if len(sites) == 1 else "Choose a site"
+        )
+        self.fields["language"] = _language_field(languages_of(scope.study), "en")
+        self.fields["channel"] = _channel_field(Participant.Channel.EMAIL)
+        self.order_fields(["site", "name", "email", "phone", "channel", "language"])
+
+
+def _contact(data: Cleaned) -> Contact:
+    return Contact(data["name"], data["email"], data["phone"])
+
+
+@study_page(Right.MANAGE_PARTICIPANTS)
+def enrol_participant(scope: StudyScope) -> HttpResponse:
+    def act(data: Cleaned) -> str:
+        participant = enrol(
+            actor=scope.actor,
+            now=scope.now,
+            site=data["site"],
+            contact=_contact(data),
+            code=data["code"],
+            time_zone=data["time_zone"],
+            day_one=data["day_one"],
+            language=data["language"],
+            consent_on=data["consent_on"],
+            channel=data["channel"],
+        )
+        return scope.study_url("link", participant.code)
+
+    return action_page(
+        scope,
+        EnrolmentForm(scope),
+        act,
+        title="Enrol a participant",
+        button="Enrol",
+        done="Enrolled.",
+        warn=lambda data: wording_warnings(scope.study, data["language"]),
+    )
+
+
+def _details(scope: ParticipantScope) -> dict[str, object]:
+    participant, contact = scope.participant, _known_contact(scope)
+    return {
+        "Name": contact.name,
+        "E-mail": contact.email,
+        "Phone": contact.phone,
+        "Preferred channel": participant.get_channel_display(),
+        "Language": language_name(participant.language),
+        "Time zone": participant.time_zone,
+        "Consent date": participant.consent_on and spell(participant.consent_on),
+    }
+
+
+@participant_page(Right.MANAGE_PARTICIPANTS)
+def edit_details(scope: ParticipantScope) -> HttpResponse:
+    participant = scope.participant
+
+    def warn(data: Cleaned) -> list[str]:
+        changed = data["language"] != participant.language
+        return wording_warnings(scope.study, data["language"]) if changed else []
+
+    def act(data: Cleaned) -> None:
+        change_contact(
+            actor=scope.actor,
+            now=scope.now,
+            participant=participant,
+            contact=_contact(data),
+            channel=data["channel"],
+        )
+        # Contact details can change in a locked study, and the rest cannot.
+        if data["consent_on"] != participant.consent_on:
+            change_consent(
+                actor=scope.actor,
+                now=scope.now,
+                participant=participant,
+                on=data["consent_on"],
+                reason=data.get("reason", ""),
+            )
+        if data["time_zone"] != participant.time_zone:
+            change_time_zone(
+                actor=scope.actor, now=scope.now, participant=participant, time_zone=data["time_zone"]
+            )
+        if data["language"] != participant.language:
+            change_language(
+                actor=scope.actor, now=scope.now, participant=participant, language=data["language"]
+            )
+
+    return action_page(
+        scope,
+        DetailsForm(scope),
+        act,
+        title="Edit details",
+        button="Save",
+        done="Details saved.",
+        warn=warn,
+        editing=lambda: _details(scope),
+    )
+
+
+def details_panel(scope: ParticipantScope) -> dict[str, Any]:
+    participant = scope.participant
+    return {
+        "contact": scope.reader.contact(participant),
+        "arm": scope.reader.arm(participant) or "",
+        "may_allocate": may_allocate(scope.rights) and bool(scope.study.protocol.arms),
+        "language": language_name(participant.language),
+        "warnings": wording_warnings(scope.study, participant.language),
+        "study_day": participant.day_one and study_day(participant.day_one, participant.today(scope.now)),
+    }
+
+
+urlpatterns = [
+    path(f"{STUDY}enrol/", enrol_participant, name="enrol"),
+    path(f"{PARTICIPANT}details/", edit_details, name="details"),
+    *personal_link.urlpatterns,
+]

@@ -1,0 +1,136 @@
+"""Setting Day 1, booking visits, releasing a held form and adding an unscheduled one."""
+
+from datetime import date
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+
+from epro.conduct import scheduling
+from epro.conduct.reschedule_warnings import warnings_for_booking, warnings_for_day_one
+from epro.portal.base.action_form import Cleaned, action_page
+from epro.portal.base.fields import DateField, ReasonField
+from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.scopes import ParticipantScope
+from epro.schedule.days import spell
+from epro.studies.access import Right
+from epro.studies.questionnaires import definitions_of
+
+
+class DateForm(forms.Form):
+    on = DateField(label="Date")
+    reason = ReasonField(required=False)
+
+
+class ReasonForm(forms.Form):
+    reason = ReasonField()
+
+
+class UnscheduledForm(forms.Form):
+    days_open = forms.IntegerField(
+        label="Days open", initial=7, min_value=1, max_value=scheduling.LONGEST_EXTRA_WINDOW_DAYS
+    )
+    reason = ReasonField()
+
+    def __init__(self, scope: ParticipantScope) -> None:
+        super().__init__(scope.posted)
+        offered = [(key, each.name) for key, each in definitions_of(scope.study).items() if not each.diary]
+        self.fields["instrument"] = forms.ChoiceField(label="Questionnaire", choices=offered)
+        self.order_fields(["instrument"])
+
+
+def _spelt(on: date | None) -> str:
+    return spell(on) if on else ""
+
+
+@participant_page(Right.MANAGE_PARTICIPANTS)
+def set_day_one(scope: ParticipantScope) -> HttpResponse:
+    participant = scope.participant
+    title = "Move Day 1" if participant.day_one else "Set Day 1"
+    form = DateForm(scope.posted, initial={"on": participant.day_one})
+    form.fields["reason"].required = bool(participant.day_one)
+
+    def warn(data: Cleaned) -> list[str]:
+        scheduling.check_date(participant, "Day 1", data["on"])
+        return warnings_for_day_one(participant, data["on"], scope.now)
+
+    return action_page(
+        scope,
+        form,
+        lambda data: scheduling.set_day_one(
+            actor=scope.actor, now=scope.now, participant=participant, **data
+        ),
+        title=title,
+        intro="Day 1 fixes the baseline and the planned date of each visit. No answer changes.",
+        button=title,
+        done="Day 1 saved.",
+        warn=warn,
+        editing=lambda: {"Day 1": _spelt(participant.day_one)},
+    )
+
+
+@participant_page(Right.MANAGE_PARTICIPANTS)
+def book_visit(scope: ParticipantScope, visit: str) -> HttpResponse:
+    participant, protocol = scope.participant, scope.study.protocol
+    if not (name := next((each.name for each in protocol.visits if each.key == visit), None)):
+        raise Http404
+    anchors = participant.anchors
+    verb = "Move" if visit in anchors.booked else "Book"
+
+    def warn(data: Cleaned) -> list[str]:
+        scheduling.check_date(participant, name, data["on"])
+        return warnings_for_booking(participant, visit, data["on"], scope.now)
+
+    return action_page(
+        scope,
+        DateForm(scope.posted, initial={"on": anchors.dates(protocol).get(visit)}),
+        lambda data: scheduling.book_visit(
+            actor=scope.actor, now=scope.now, participant=participant, visit=visit, **data
+        ),
+        title=f"{verb} {name}",
+        intro="The visit's forms and diary week move with it. No answer changes.",
+        button=f"{verb} visit",
+        done=f"{name} booked.",
+        warn=warn,
+        editing=lambda: {name: _spelt(participant.anchors.booked.get(visit))},
+    )
+
+
+@participant_page(Right.MANAGE_PARTICIPANTS)
+def release_form(scope: ParticipantScope, assessment: int) -> HttpResponse:
+    held = get_object_or_404(scope.participant.assessments, pk=assessment)
+    return action_page(
+        scope,
+        ReasonForm(scope.posted),
+        lambda data: scheduling.release_hold(actor=scope.actor, now=scope.now, assessment=held, **data),
+        title=f"Release {definitions_of(scope.study)[held.instrument].short_name} at {held.label}",
+        intro="The form will open as planned. Its recall period may overlap the last one's, "
+        "and its score is then marked as overlapping.",
+        button="Release",
+        done="Form released.",
+    )
+
+
+@participant_page(Right.MANAGE_PARTICIPANTS)
+def add_unscheduled(scope: ParticipantScope) -> HttpResponse:
+    def act(data: Cleaned) -> None:
+        scheduling.add_unscheduled(actor=scope.actor, now=scope.now, participant=scope.participant, **data)
+
+    return action_page(
+        scope,
+        UnscheduledForm(scope),
+        act,
+        title="Add an unscheduled form",
+        intro="It opens today, however recently the last one was answered.",
+        button="Add form",
+        done="Form added.",
+    )
+
+
+urlpatterns = [
+    path(f"{PARTICIPANT}day-1/", set_day_one, name="day_one"),
+    path(f"{PARTICIPANT}visits/<slug:visit>/", book_visit, name="visit"),
+    path(f"{PARTICIPANT}forms/add/", add_unscheduled, name="unscheduled"),
+    path(f"{PARTICIPANT}forms/<int:assessment>/release/", release_form, name="release"),
+]

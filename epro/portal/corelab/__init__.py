@@ -1,0 +1,1 @@
+"""Pages for central grading and adjudication."""

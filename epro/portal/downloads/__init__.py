@@ -1,0 +1,1 @@
+"""Pages for asking for exports and PDF reports, and for fetching the files."""

@@ -1,0 +1,1 @@
+"""Pages for entering answers: by tablet, interview, paper or imported sheet."""

@@ -1,0 +1,1 @@
+"""Pages for checking the data: responses, corrections, queries, signatures and the audit trail."""

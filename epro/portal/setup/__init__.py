@@ -1,0 +1,1 @@
+"""Pages for setting up a study: sites, protocol, questionnaires, wording, staff and API tokens."""

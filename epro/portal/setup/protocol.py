@@ -1,0 +1,150 @@
+"""Reading a protocol: what it asks, its versions, and the calendar that it would give."""
+
+from datetime import timedelta
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+
+from epro.audit.models import Entry
+from epro.audit.trail import chain_name
+from epro.conduct.amending import pending_updates, scored_by_another_rule
+from epro.portal.base.fields import DateField
+from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.scopes import StudyScope
+from epro.portal.setup import amendments, protocol_editing
+from epro.schedule.anchors import Anchors
+from epro.schedule.days import study_day
+from epro.schedule.outline import changes, outline
+from epro.schedule.preview import calendar
+from epro.schedule.protocol import LONGEST_STUDY_DAYS, Protocol
+from epro.studies.access import Right, rights_of
+from epro.studies.drafting import definitions_for, obstacles, working_copy
+from epro.studies.models import Study
+
+_SECTIONS = [
+    ("visits", "Visits", "visit", "A visit's forms open for a few days around its date."),
+    ("diaries", "Diary periods", "diary period", "A diary is asked on each day of a period."),
+    ("repeats", "Repeating forms", "repeating form", "One opens again a set time after the last."),
+]
+_YEARS = range(2000, 2101)
+
+
+def _manages(scope: StudyScope) -> bool:
+    return Right.MANAGE_STUDY in rights_of(scope.actor, scope.study)
+
+
+def _outline(study: Study, protocol: Protocol) -> dict[str, Any]:
+    definitions = definitions_for(study, protocol)
+    *lines, general = outline(protocol, definitions)
+    sections = []
+    for name, title, noun, hint in _SECTIONS:
+        own = [line for line in lines if line.section == name]
+        columns = [label for label in own[0].facts if any(each.facts[label] for each in own)] if own else []
+        sections.append(
+            {"name": name, "title": title, "noun": noun, "hint": hint, "lines": own, "columns": columns}
+        )
+    rules = []
+    for instrument in dict.fromkeys([*protocol.instruments, *definitions]):
+        thresholds, *alerts = (line for line in lines if line.instrument == instrument)
+        rules.append(
+            {
+                "definition": definitions[instrument],
+                "scheduled": instrument in protocol.instruments,
+                "thresholds": thresholds,
+                "alerts": alerts,
+                "own_alerts": instrument in protocol.alerts,
+            }
+        )
+    return {"sections": sections, "general": general, "rules": rules}
+
+
+def _adoptions(study: Study) -> QuerySet[Entry]:
+    return Entry.objects.filter(chain=chain_name(study.pk), action="protocol.saved").select_related("reason")
+
+
+@study_page(Right.VIEW_RECORDS)
+def protocol_page(scope: StudyScope) -> HttpResponse:
+    study, manages = scope.study, _manages(scope)
+    editable = manages and study.status != Study.Status.LOCKED
+    protocol = working_copy(study) if editable else study.protocol
+    entries = {entry.subject_id: entry for entry in _adoptions(study)}
+    versions = list(study.protocol_versions.order_by("-number"))
+    context = _outline(study, protocol) | {
+        "editable": editable,
+        "versions": [(each, entries.get(each.pk)) for each in versions],
+    }
+    if protocol != study.protocol:
+        context |= {
+            "unadopted": True,
+            "changes": amendments.unadopted_changes(study),
+            "obstacles": obstacles(study, protocol),
+        }
+    if manages:
+        context["waiting"] = pending_updates(study).count()
+        # Scores are many, so they are counted only if the rule was ever another.
+        if len({version.protocol.missing for version in versions}) > 1:
+            context["stale"] = scored_by_another_rule(study).count()
+    return scope.render("portal/protocol/protocol.html", context)
+
+
+@study_page(Right.VIEW_RECORDS)
+def version_page(scope: StudyScope, number: int) -> HttpResponse:
+    study = scope.study
+    version = get_object_or_404(study.protocol_versions, number=number)
+    context = _outline(study, version.protocol) | {
+        "title": f"Protocol version {number}",
+        "version": version,
+        "entry": _adoptions(study).filter(subject_id=version.pk).first(),
+    }
+    if before := study.protocol_versions.filter(number=number - 1).first():
+        definitions = definitions_for(study, version.protocol)
+        context["changes"] = changes(before.protocol, version.protocol, definitions)
+    return scope.render("portal/protocol/version.html", context)
+
+
+class CalendarForm(forms.Form):
+    enrolled_on = DateField(label="Enrolment")
+    day_one = DateField(label="Day 1")
+
+    def clean(self) -> dict[str, Any]:
+        if not self.errors:
+            enrolled_on, day_one = self.cleaned_data["enrolled_on"], self.cleaned_data["day_one"]
+            if enrolled_on.year not in _YEARS:
+                self.add_error("enrolled_on", f"Choose a year from {_YEARS[0]} to {_YEARS[-1]}.")
+            elif not 0 <= (day_one - enrolled_on).days <= LONGEST_STUDY_DAYS:
+                self.add_error("day_one", "Choose a date from enrolment to 10 years after it.")
+        return self.cleaned_data
+
+
+@study_page(Right.VIEW_RECORDS)
+def calendar_page(scope: StudyScope) -> HttpResponse:
+    study, today = scope.study, scope.now.date()
+    editable = _manages(scope) and study.status != Study.Status.LOCKED
+    protocol = working_copy(study) if editable else study.protocol
+    defaults = {"enrolled_on": today, "day_one": today + timedelta(days=14)}
+    form = CalendarForm(scope.request.GET or defaults, initial=defaults)
+    rows = []
+    if form.is_valid():
+        occasions = calendar(protocol, definitions_for(study, protocol), Anchors(**form.cleaned_data))
+        rows = [(each, study_day(form.cleaned_data["day_one"], each.on)) for each in occasions]
+    context = {
+        "title": "Preview a calendar",
+        "filters": form,
+        "rows": rows,
+        "protocol": protocol,
+        "unadopted": protocol != study.protocol,
+    }
+    return scope.render("portal/protocol/calendar.html", context)
+
+
+urlpatterns = [
+    path(f"{STUDY}protocol/", protocol_page, name="protocol"),
+    path(f"{STUDY}protocol/versions/<int:number>/", version_page, name="protocol_version"),
+    path(f"{STUDY}protocol/calendar/", calendar_page, name="protocol_calendar"),
+    *protocol_editing.urlpatterns,
+    *amendments.urlpatterns,
+]

@@ -1,0 +1,1 @@
+"""Pages for the measurement, change and agreement reports."""

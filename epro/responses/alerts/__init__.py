@@ -1,0 +1,1 @@
+"""Raising alerts from answers and scores."""

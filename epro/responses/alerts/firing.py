@@ -1,0 +1,95 @@
+"""Writing alerts and their firings."""
+
+from datetime import datetime
+from functools import cached_property
+
+from epro.audit.actors import Actor
+from epro.audit.trail import Trail
+from epro.errors import Refused
+from epro.instruments.alerts import AlertRule
+from epro.responses.alerts.readings import Reading
+from epro.responses.blinding import require_readable_alert
+from epro.responses.models import Alert, Firing
+from epro.studies.access import Right
+from epro.studies.changes import changing_participant
+from epro.studies.models import Participant, ProtocolVersion, Questionnaire, Study
+
+
+def fire(trail: Trail, participant: Participant, instrument: str, rule: AlertRule, reading: Reading) -> None:
+    """Join the rule's open alert, or raise one."""
+    subject = {"participant": participant, "instrument": instrument, "rule": rule.key}
+    alert = Alert.objects.filter(**subject, status=Alert.Status.OPEN).first() or trail.add(
+        "alert.raised", Alert(**subject, label=rule.label, raised_at=trail.now, notice_due_at=trail.now)
+    )
+    firing = Firing(alert=alert, condition=rule.model_dump_json(), fired_at=trail.now)
+    for name, value in _fields(reading).items():
+        setattr(firing, name, value)
+    trail.add("alert.fired", firing)
+
+
+def uphold(trail: Trail, firing: Firing, reading: Reading) -> None:
+    """It stays with its alert, so an acknowledged form or week is not raised again."""
+    action = "alert.firing_restored" if firing.withdrawn_at else "alert.firing_updated"
+    trail.change(action, firing, reason="", withdrawn_at=None, cause="", **_fields(reading))
+
+
+def withdraw(trail: Trail, firing: Firing, cause: str) -> None:
+    """The alert stays open, so that somebody sees what was reported and what became of it."""
+    if not firing.withdrawn_at:
+        trail.change("alert.firing_withdrawn", firing, withdrawn_at=trail.now, cause=cause)
+
+
+def _fields(reading: Reading) -> dict[str, object]:
+    names = ("occasion", "label", "on", "value", "before", "response_id")
+    return {name: getattr(reading, name) for name in names}
+
+
+def acknowledge_alert(*, actor: Actor, now: datetime, alert: Alert, note: str) -> None:
+    with changing_participant(
+        alert.participant, actor=actor, now=now, right=Right.MANAGE_PARTICIPANTS, despite_lock=True
+    ) as trail:
+        require_readable_alert(actor, alert)
+        alert.refresh_from_db()
+        if alert.status != Alert.Status.OPEN:
+            who = alert.acknowledged_by.name if alert.acknowledged_by else "Somebody"
+            raise Refused(f"{who} has already acknowledged this alert.")
+        if not note.strip():
+            raise Refused("Write a note of what was done.")
+        trail.change(
+            "alert.acknowledged",
+            alert,
+            status=Alert.Status.ACKNOWLEDGED,
+            acknowledged_at=now,
+            acknowledged_by_id=actor.id if actor.kind == "staff" else None,
+            note_id=trail.free_text(note).pk,
+        )
+        Alert.objects.filter(pk=alert.pk).update(notice_due_at=None)
+
+
+def _same_rule(one: AlertRule, other: AlertRule) -> bool:
+    return one.model_dump(exclude={"label"}) == other.model_dump(exclude={"label"})
+
+
+class RuleHistory:
+    """Which rules a study had for a questionnaire at a past moment. It is read only if it is needed."""
+
+    def __init__(self, study: Study, instrument: str, now: datetime) -> None:
+        self.study, self.instrument, self.now = study, instrument, now
+
+    def covers(self, rule: AlertRule, reading: Reading) -> bool:
+        """Whether `rule`, which is in force now, was so when `reading` was entered."""
+        at = reading.entered_at
+        if at is None or at >= self.now:
+            return at is not None
+        protocols = [each for each in self._protocols if each.created_at <= at] or self._protocols[:1]
+        versions = [each for each in self._versions if each.created_at <= at] or self._versions[:1]
+        then = protocols[-1].protocol.alert_rules(versions[-1].definition)
+        return any(_same_rule(rule, each) for each in then)
+
+    @cached_property
+    def _protocols(self) -> list[ProtocolVersion]:
+        return list(self.study.protocol_versions.order_by("number"))
+
+    @cached_property
+    def _versions(self) -> list[Questionnaire]:
+        return list(self.study.questionnaires.filter(instrument=self.instrument).order_by("version"))

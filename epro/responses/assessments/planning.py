@@ -1,0 +1,116 @@
+"""Keeping a participant's stored assessments in step with the protocol and the anchors."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import Any
+
+from epro.audit.trail import Trail
+from epro.responses.assessments.lifecycle import advance, withdraw_form
+from epro.responses.models import Assessment, Response
+from epro.schedule.plan import History, Planned, plan
+from epro.schedule.protocol import Protocol
+from epro.studies.models import Participant
+from epro.studies.questionnaires import definitions_of
+
+Status = Assessment.Status
+_PASSED_BY = (Assessment.Cause.PAUSED, Assessment.Cause.LOCKED, Assessment.Cause.SCHEDULED_LATE)
+
+
+def history_of(participant: Participant, stored: Iterable[Assessment]) -> History:
+    completed = participant.responses.filter(status=Response.Status.COMPLETED, diary_date=None)
+    rows = list(completed.order_by("answered_on").values_list("assessment_id", "instrument", "answered_on"))
+    return history_from(stored, rows)
+
+
+def history_from(stored: Iterable[Assessment], rows: list[tuple[int, str, date]]) -> History:
+    """`rows` are the assessment, instrument and date of each completed form, oldest first."""
+    completed_on = {assessment_id: on for assessment_id, _, on in rows}
+    ended, released = {}, set()
+    for each in stored:
+        # A form that was dropped from the schedule never happened, so it cannot time the next one.
+        sat_out = each.cause in _PASSED_BY
+        dropped = each.status == Status.CANCELLED and not sat_out
+        if each.status not in Assessment.PENDING and not dropped:
+            ended[each.slot] = completed_on.get(each.pk, each.due_on)
+        if each.released:
+            released.add(each.slot)
+    return History({instrument: on for _, instrument, on in rows}, ended, released)
+
+
+def replan(trail: Trail, participant: Participant) -> None:
+    """Add, move and cancel what has not been started. Needs the participant's lock."""
+    stored = {each.slot: each for each in participant.assessments.all()}
+    for each in stored.values():
+        advance(trail, participant, each)
+    if participant.status in Participant.ENDED:
+        for each in stored.values():
+            if each.status in Assessment.PENDING:
+                withdraw_form(trail, each, Assessment.Cause.ENDED)
+        return
+    protocol = participant.study.protocol
+    history = history_of(participant, stored.values())
+    definitions = definitions_of(participant.study)
+    new = []
+    for planned in plan(protocol, definitions, participant.anchors, history, participant.today(trail.now)):
+        if assessment := stored.pop(planned.slot, None):
+            _follow(trail, participant, assessment, planned)
+        else:
+            fields = _fields(planned, protocol, participant.time_zone, trail.now)
+            new.append(Assessment(participant=participant, slot=planned.slot, **fields))
+    trail.add_all("assessment.planned", new)
+    for each in stored.values():
+        if each.status in Assessment.UNSTARTED and each.kind != Assessment.Kind.UNSCHEDULED:
+            withdraw_form(trail, each, Assessment.Cause.RESCHEDULED)
+
+
+def _fields(planned: Planned, protocol: Protocol, zone: str, now: datetime) -> dict[str, Any]:
+    window = planned.window(protocol, zone)
+    if now >= window.closes_at:
+        status, cause = Status.MISSED, Assessment.Cause.SCHEDULED_LATE.value
+    else:
+        status, cause = Status.OPEN if now >= window.opens_at else Status.UPCOMING, ""
+    return {
+        "kind": planned.kind,
+        "instrument": planned.instrument,
+        "label": planned.label,
+        "visit": planned.visit,
+        "position": planned.position,
+        "due_on": planned.due_on,
+        "held": planned.held,
+        "time_zone": zone,
+        "opens_at": window.opens_at,
+        "closes_at": window.closes_at,
+        "status": status,
+        "cause": cause,
+    }
+
+
+def _follow(trail: Trail, participant: Participant, assessment: Assessment, planned: Planned) -> None:
+    if assessment.status in (Status.IN_PROGRESS, Status.COMPLETED):
+        return
+    fields = _fields(planned, participant.study.protocol, participant.time_zone, trail.now)
+    if assessment.status in Assessment.UNSTARTED:
+        if fields["status"] == Status.MISSED and _was_timed_by_a_voided_form(participant, assessment):
+            return
+        # After a move, a window that has begun in either zone keeps the old one, so that no day is lost.
+        begun = min(assessment.opens_at, fields["opens_at"]) <= trail.now
+        if begun and assessment.time_zone != participant.time_zone and assessment.due_on == planned.due_on:
+            fields = _fields(planned, participant.study.protocol, assessment.time_zone, trail.now)
+        trail.change("assessment.moved", assessment, **fields)
+    elif fields["status"] != Status.MISSED and _deserves_another_chance(assessment, planned):
+        for response in assessment.responses.filter(status=Response.Status.PARTIAL):
+            trail.change("response.expired", response, status=Response.Status.EXPIRED)
+        trail.change("assessment.reopened", assessment, **fields)
+
+
+def _was_timed_by_a_voided_form(participant: Participant, assessment: Assessment) -> bool:
+    """Such a repeat keeps its window rather than move into the past: the mistake was not the patient's."""
+    voided = participant.responses.filter(instrument=assessment.instrument, status=Response.Status.VOIDED)
+    return assessment.kind == Assessment.Kind.REPEAT and voided.exists()
+
+
+def _deserves_another_chance(assessment: Assessment, planned: Planned) -> bool:
+    """A rebooked visit opens again. A diary day's date never moves, so a missed one stays missed."""
+    if assessment.status == Status.CANCELLED and assessment.cause != Assessment.Cause.PAUSED:
+        return True
+    return planned.due_on != assessment.due_on

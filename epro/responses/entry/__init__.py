@@ -1,0 +1,1 @@
+"""Entering and storing answers, in every mode."""

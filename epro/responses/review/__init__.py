@@ -1,0 +1,1 @@
+"""What staff do to a finished response: review, query, correct, void and sign."""

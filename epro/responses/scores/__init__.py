@@ -1,0 +1,1 @@
+"""A participant's scores over time, with baseline and change."""
