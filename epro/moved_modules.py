@@ -198,7 +198,105 @@ NAMES = {
         "StudyFeature": "epro.demo.studies",
     },
     "epro.jobs.tasks": {"send_to_heavy_queue": "epro.jobs.heavy_queue"},
+    "epro.portal.entry.choose_mode": {"FORM": "epro.portal.entry.urls"},
+    "epro.portal.review.responses": {"RESPONSE": "epro.portal.review.urls"},
+    "epro.portal.setup.previews": {"PACK": "epro.portal.setup.urls"},
+    "epro.portal.setup.questionnaires": {
+        "QUESTIONNAIRE": "epro.portal.setup.urls",
+        "QUESTIONNAIRES": "epro.portal.setup.urls",
+    },
+    "epro.portal.setup.wording": {"PACK": "epro.portal.setup.urls"},
     "epro.schedule.superseded": {"keep_finished": "epro.schedule.weeks"},
+}
+
+# Present path of a portal module that had a `urlpatterns` of its own: the names of the routes in it.
+ROUTES = {
+    "epro.portal.auth.accounts": (
+        "account_login account_logout account_inactive account_active account_status account_reauthenticate "
+        "account_change_password account_reset_password account_reset_password_done "
+        "account_reset_password_from_key account_first_administrator account_invitation "
+        "account_invitation_link mfa_index mfa_authenticate mfa_activate_totp mfa_deactivate_totp "
+        "mfa_view_recovery_codes mfa_generate_recovery_codes"
+    ),
+    "epro.portal.auth.administration": (
+        "accounts invite_manager account deactivate_account reactivate_account promote_account "
+        "demote_account reset_second_factor reset_password"
+    ),
+    "epro.portal.auth.second_factor": (
+        "mfa_index mfa_authenticate mfa_activate_totp mfa_deactivate_totp mfa_view_recovery_codes "
+        "mfa_generate_recovery_codes"
+    ),
+    "epro.portal.auth.signup": "account_first_administrator account_invitation account_invitation_link",
+    "epro.portal.care.alerts": "alerts acknowledge_alert alert_link",
+    "epro.portal.care.enrolment": "enrol details link reissue_link revoke_link reset_pin",
+    "epro.portal.care.mailbox": "mailbox",
+    "epro.portal.care.messages": (
+        "messages digest digest_link remind_now stop_messages restart_messages reminder_time"
+    ),
+    "epro.portal.care.missed": "missed",
+    "epro.portal.care.participant": "participant",
+    "epro.portal.care.participant_list": "participants",
+    "epro.portal.care.participation": "participation undo_participation arm erase",
+    "epro.portal.care.personal_link": "link reissue_link revoke_link reset_pin",
+    "epro.portal.care.reminder_settings": "remind_now stop_messages restart_messages reminder_time",
+    "epro.portal.care.scheduling": "day_one visit unscheduled release",
+    "epro.portal.care.scores": "trend",
+    "epro.portal.care.today": "today today_section",
+    "epro.portal.corelab.grading": "grading mend_grade adjudication",
+    "epro.portal.corelab.progress": "core_lab core_lab_graders core_lab_repeats",
+    "epro.portal.downloads.cdisc_settings": "submission submission_codes",
+    "epro.portal.downloads.exports": "exports",
+    "epro.portal.downloads.jobs": "files job job_progress job_download job_cancel",
+    "epro.portal.downloads.reports": "reports report documents response_pdf",
+    "epro.portal.entry.blind_interviews": (
+        "interviews_due report_unblinded blind_interview blind_interview_question blind_interview_review"
+    ),
+    "epro.portal.entry.choose_mode": "give",
+    "epro.portal.entry.imports": "imports import_participants import_responses import_template",
+    "epro.portal.entry.interviews": (
+        "surrogate interview interview_question interview_review rating rating_question rating_review "
+        "interviews_due report_unblinded blind_interview blind_interview_question blind_interview_review"
+    ),
+    "epro.portal.entry.paper": "paper_form paper_entry",
+    "epro.portal.entry.tablet": "handover",
+    "epro.portal.review.audit": "audit",
+    "epro.portal.review.completion": "completion diary_grid missing_answers",
+    "epro.portal.review.corrections": "correct void",
+    "epro.portal.review.queries": "queries query new_query",
+    "epro.portal.review.responses": "responses response review_response",
+    "epro.portal.review.signatures": "sign",
+    "epro.portal.setup.amendments": "protocol_amend protocol_discard protocol_rescore",
+    "epro.portal.setup.previews": "preview preview_item preview_wording preview_wording_item",
+    "epro.portal.setup.protocol": (
+        "protocol protocol_version protocol_calendar protocol_settings protocol_add protocol_edit "
+        "protocol_remove protocol_thresholds protocol_add_alert protocol_edit_alert protocol_remove_alert "
+        "protocol_restore_alerts protocol_amend protocol_discard protocol_rescore"
+    ),
+    "epro.portal.setup.protocol_editing": (
+        "protocol_settings protocol_add protocol_edit protocol_remove protocol_thresholds "
+        "protocol_add_alert protocol_edit_alert protocol_remove_alert protocol_restore_alerts"
+    ),
+    "epro.portal.setup.questionnaires": (
+        "questionnaires add_built_in upload_definition questionnaire definition_file"
+    ),
+    "epro.portal.setup.staff": (
+        "staff invite invite_again cancel_invitation change_role add_role revoke_role accounts "
+        "invite_manager account deactivate_account reactivate_account promote_account demote_account "
+        "reset_second_factor reset_password"
+    ),
+    "epro.portal.setup.studies": "studies new_study study",
+    "epro.portal.setup.study_setup": (
+        "study_setup rename_study add_site edit_site go_live lock_study unlock_study"
+    ),
+    "epro.portal.setup.tokens": "tokens create_token revoke_token",
+    "epro.portal.setup.wording": (
+        "load_wording wording wording_sheet fix_wording preview preview_item preview_wording "
+        "preview_wording_item"
+    ),
+    "epro.portal.statistics.agreement": "agreement agreement_table",
+    "epro.portal.statistics.analyses": "analysis analysis_pdf analysis_tables",
+    "epro.portal.statistics.change": "change",
+    "epro.portal.statistics.measurement": "measurement",
 }
 
 
@@ -210,7 +308,7 @@ def install() -> None:
 class _Finder:
     def __init__(self) -> None:
         old_parents = {old.rpartition(".")[0] for old in MODULES}
-        self._with_old_names = {MODULES.get(parent, parent) for parent in old_parents} | set(NAMES)
+        self._with_old_names = {MODULES.get(parent, parent) for parent in old_parents} | {*NAMES, *ROUTES}
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
         if name in MODULES:
@@ -248,9 +346,13 @@ def _old_name(module: ModuleType, name: str) -> object:
     path = module.__name__
     if name in NAMES.get(path, ()):
         return getattr(import_module(NAMES[path][name]), name)
-    if name == "__all__" and path in NAMES:
+    if name == "urlpatterns" and path in ROUTES:
+        included = import_module("epro.portal.urls").urlpatterns
+        by_name = {route.name: route for each in included for route in each.url_patterns}
+        return [by_name[each] for each in ROUTES[path].split()]
+    if name == "__all__" and (gone := [*NAMES.get(path, ()), *["urlpatterns"] * (path in ROUTES)]):
         # Without it, `import *` would see only the names that are still there.
-        return [*(each for each in vars(module) if not each.startswith("_")), *NAMES[path]]
+        return [*(each for each in vars(module) if not each.startswith("_")), *gone]
     for parent in (path, *(old for old, new in MODULES.items() if new == path)):
         if f"{parent}.{name}" in MODULES:
             return import_module(MODULES[f"{parent}.{name}"])

@@ -1,70 +1,30 @@
+"""The portal's routes. Each folder lists its own, in its urls.py."""
+
 from django.urls import include, path
 
-from epro.portal.auth import accounts
-from epro.portal.care import (
-    alerts,
-    enrolment,
-    mailbox,
-    messages,
-    missed,
-    participant,
-    participant_list,
-    participation,
-    scheduling,
-    scores,
-    today,
-)
-from epro.portal.corelab import grading, progress
-from epro.portal.downloads import cdisc_settings, exports, jobs, reports
-from epro.portal.entry import choose_mode, imports, interviews, paper, tablet
-from epro.portal.review import audit, completion, corrections, queries, responses, signatures
-from epro.portal.setup import protocol, questionnaires, staff, studies, study_setup, tokens, wording
-from epro.portal.statistics import agreement, analyses, change, measurement
+from epro.portal.auth import urls as auth
+from epro.portal.care import urls as care
+from epro.portal.corelab import urls as corelab
+from epro.portal.downloads import urls as downloads
+from epro.portal.entry import urls as entry
+from epro.portal.review import urls as review
+from epro.portal.setup import urls as setup
+from epro.portal.statistics import urls as statistics
 
-_FEATURES = [
-    studies,
-    participant_list,
-    participant,
-    enrolment,
-    scheduling,
-    responses,
-    choose_mode,
-    tablet,
-    interviews,
-    paper,
-    questionnaires,
-    wording,
-    scores,
-    mailbox,
-    messages,
-    exports,
-    today,
-    completion,
-    missed,
-    alerts,
-    queries,
-    corrections,
-    signatures,
-    participation,
-    imports,
-    audit,
-    study_setup,
-    protocol,
-    jobs,
-    reports,
-    tokens,
-    cdisc_settings,
-    grading,
-    progress,
-    agreement,
-    analyses,
-    measurement,
-    change,
-    staff,
+_PAGES = [
+    *setup.urlpatterns,
+    *care.urlpatterns,
+    *entry.urlpatterns,
+    *review.urlpatterns,
+    *downloads.urlpatterns,
+    *corelab.urlpatterns,
+    *auth.urlpatterns,
+    # Last, because its <kind>/reports/<job>/ also fits an interview's address if the code is "reports".
+    *statistics.urlpatterns,
 ]
 
 urlpatterns = [
     # allauth looks its routes up outside any namespace.
-    path("accounts/", include(accounts.urlpatterns)),
-    path("", include(([route for feature in _FEATURES for route in feature.urlpatterns], "portal"))),
+    path("accounts/", include(auth.account_urlpatterns)),
+    path("", include((_PAGES, "portal"))),
 ]

@@ -1,4 +1,4 @@
-"""Signing in and passwords, through allauth. Only the routes listed here exist: there is no sign-up."""
+"""allauth's adapter and views for signing in, and for changing or resetting a password."""
 
 from typing import Any
 
@@ -10,12 +10,12 @@ from django.core.cache import cache
 from django.core.exceptions import ValidationError
 from django.forms import BaseForm
 from django.http import HttpRequest
-from django.urls import path, re_path, reverse, reverse_lazy
+from django.urls import reverse, reverse_lazy
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
-from epro.portal.auth import second_factor, signup
-from epro.portal.auth.sessions import record, status
+from epro.portal.auth import signup
+from epro.portal.auth.sessions import record
 from epro.portal.auth.staff_mail import issue_reset_link, mail_reset_link
 from epro.studies.accounts import set_password
 from epro.studies.models import Staff
@@ -113,23 +113,3 @@ class AskForReset(_InOurWords, views.PasswordResetView):  # type: ignore[misc]
 
 class ResetPassword(_InOurWords, views.PasswordResetFromKeyView):  # type: ignore[misc]
     success_url = reverse_lazy("account_login")
-
-
-urlpatterns = [
-    path("login/", views.login, name="account_login"),
-    path("logout/", views.logout, name="account_logout"),
-    path("inactive/", views.account_inactive, name="account_inactive"),
-    path("active/", status, name="account_active"),
-    path("status/", status, name="account_status"),
-    path("confirm/", views.reauthenticate, name="account_reauthenticate"),
-    path("password/change/", ChangePassword.as_view(), name="account_change_password"),
-    path("password/reset/", AskForReset.as_view(), name="account_reset_password"),
-    path("password/reset/sent/", views.password_reset_done, name="account_reset_password_done"),
-    re_path(
-        r"^password/reset/key/(?P<uidb36>[0-9A-Za-z]{1,10})-(?P<key>[\w-]+)/$",
-        ResetPassword.as_view(),
-        name="account_reset_password_from_key",
-    ),
-    *signup.urlpatterns,
-    *second_factor.urlpatterns,
-]

@@ -10,7 +10,7 @@ from django.contrib import messages
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.urls import path, reverse
+from django.urls import reverse
 
 from epro.portal.auth.link_forms import inviting_page, link_page
 from epro.portal.auth.staff_mail import issue_reset_link, mail_reset_link, reset_terms
@@ -197,17 +197,3 @@ def invite_manager(scope: Scope) -> HttpResponse:
         intro="They become a manager when they accept. You can invite yourself.",
         back=reverse("portal:accounts"),
     )
-
-
-_ACCOUNT = "administration/accounts/<int:account>/"
-urlpatterns = [
-    path("administration/", list_accounts, name="accounts"),
-    path("administration/manager/", invite_manager, name="invite_manager"),
-    path(_ACCOUNT, show_account, name="account"),
-    path(f"{_ACCOUNT}deactivate/", deactivate, name="deactivate_account"),
-    path(f"{_ACCOUNT}reactivate/", reactivate, name="reactivate_account"),
-    path(f"{_ACCOUNT}promote/", promote, name="promote_account"),
-    path(f"{_ACCOUNT}demote/", demote, name="demote_account"),
-    path(f"{_ACCOUNT}second-factor/", reset_second_factor, name="reset_second_factor"),
-    path(f"{_ACCOUNT}password/", reset_password, name="reset_password"),
-]

@@ -16,7 +16,6 @@ from django.core.exceptions import ImproperlyConfigured
 from django.dispatch import receiver
 from django.forms import BaseForm
 from django.http import HttpResponse
-from django.urls import path
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
@@ -93,13 +92,3 @@ def _wrong_code(user: Staff, **details: Any) -> None:
 def _right_code(user: Staff, authenticator: Authenticator, **details: Any) -> None:
     if authenticator.type == Authenticator.Type.RECOVERY_CODES:
         record(user.actor, "staff.recovery_code_used", user)
-
-
-urlpatterns = [
-    path("", base.index, name="mfa_index"),
-    path("code/", Authenticate.as_view(), name="mfa_authenticate"),
-    path("app/add/", Activate.as_view(), name="mfa_activate_totp"),
-    path("app/remove/", Deactivate.as_view(), name="mfa_deactivate_totp"),
-    path("recovery-codes/", codes.view_recovery_codes, name="mfa_view_recovery_codes"),
-    path("recovery-codes/new/", NewCodes.as_view(), name="mfa_generate_recovery_codes"),
-]

@@ -9,7 +9,6 @@ from django.contrib import messages
 from django.contrib.auth.password_validation import validate_password
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.utils import timezone
 
 from epro.audit.actors import COMMAND_LINE
@@ -113,10 +112,3 @@ def _accepting(request: HttpRequest, staff: Staff, found: Invitation, page: dict
             messages.success(request, f"You have joined {found.study.code}.")
             return redirect("portal:studies")
     return render(request, "account/join.html", {"form": form, "button": "Accept", **page})
-
-
-urlpatterns = [
-    path("first/<str:token>/", first_administrator, name="account_first_administrator"),
-    path("invitation/", invitation, name="account_invitation"),
-    path("invitation/<str:token>/", open_invitation, name="account_invitation_link"),
-]

@@ -7,11 +7,11 @@ from django.contrib import messages
 from django.db.models import Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path, reverse
+from django.urls import reverse
 
 from epro.portal.base.action_form import action_page
 from epro.portal.base.fields import ReasonField
-from epro.portal.base.guards import PARTICIPANT, STUDY, participant_page, staff_page, study_page
+from epro.portal.base.guards import participant_page, staff_page, study_page
 from epro.portal.base.pagination import page_of, sorted_by
 from epro.portal.base.scopes import ParticipantScope, Scope, StudyScope
 from epro.portal.care.alert_rows import alert_rows, describe, with_shown_label
@@ -141,10 +141,3 @@ def follow_message(scope: Scope, alert: int) -> HttpResponse:
     readable = participants_of(scope.actor, study, Right.VIEW_RECORDS)
     code = get_object_or_404(readable, pk=found.participant_id).code
     return redirect(f"{reverse('portal:participant', args=[study.code, code])}#alert-{found.pk}")
-
-
-urlpatterns = [
-    path(f"{STUDY}alerts/", list_alerts, name="alerts"),
-    path(f"{PARTICIPANT}alerts/<int:alert>/acknowledge/", acknowledge, name="acknowledge_alert"),
-    path("alerts/<int:alert>/", follow_message, name="alert_link"),
-]

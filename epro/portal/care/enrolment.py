@@ -6,15 +6,13 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.conduct.enrolment import change_consent, change_contact, change_language, change_time_zone, enrol
 from epro.errors import NotAllowed
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField, TimeZoneField
-from epro.portal.base.guards import PARTICIPANT, STUDY, participant_page, study_page
+from epro.portal.base.guards import participant_page, study_page
 from epro.portal.base.scopes import ParticipantScope, StudyScope
-from epro.portal.care import personal_link
 from epro.schedule.days import spell, study_day
 from epro.studies.access import Right, sites_of
 from epro.studies.arms import may_allocate
@@ -202,10 +200,3 @@ def details_panel(scope: ParticipantScope) -> dict[str, Any]:
         "warnings": wording_warnings(scope.study, participant.language),
         "study_day": participant.day_one and study_day(participant.day_one, participant.today(scope.now)),
     }
-
-
-urlpatterns = [
-    path(f"{STUDY}enrol/", enrol_participant, name="enrol"),
-    path(f"{PARTICIPANT}details/", edit_details, name="details"),
-    *personal_link.urlpatterns,
-]

@@ -3,9 +3,8 @@
 from django import forms
 from django.conf import settings
 from django.http import HttpResponse
-from django.urls import path
 
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.pagination import page_of
 from epro.portal.base.scopes import StudyScope
 from epro.reminders.mailbox import letter_of, mailbox_of
@@ -34,6 +33,3 @@ def show_mailbox(scope: StudyScope) -> HttpResponse:
         "has_texts": any(message.channel == Message.Channel.SMS for message in page),
     }
     return scope.render("portal/mailbox.html", context)
-
-
-urlpatterns = [path(f"{STUDY}mailbox/", show_mailbox, name="mailbox")]

@@ -7,15 +7,14 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path, reverse
+from django.urls import reverse
 
 from epro.errors import NotAllowed
 from epro.portal.base.action_form import action_page
-from epro.portal.base.guards import STUDY, staff_page, study_page
+from epro.portal.base.guards import staff_page, study_page
 from epro.portal.base.pagination import page_of, sorted_by
 from epro.portal.base.scopes import ParticipantScope, Scope, StudyScope
 from epro.portal.base.site_filter import SiteFilter
-from epro.portal.care import reminder_settings
 from epro.reminders.addresses import route_of
 from epro.reminders.by_hand import why_not_by_hand
 from epro.reminders.digest import choose_digest, gets_digest
@@ -125,11 +124,3 @@ def follow_digest(scope: Scope, site: int) -> HttpResponse:
     found = get_object_or_404(Site.objects.filter(study__in=studies_of(scope.actor)), pk=site)
     require(scope.actor, Right.MANAGE_PARTICIPANTS, found.study, found)
     return redirect(reverse("portal:today", args=[found.study.code], query={"site": found.code}))
-
-
-urlpatterns = [
-    path(f"{STUDY}messages/", list_messages, name="messages"),
-    path(f"{STUDY}messages/digest/", digest, name="digest"),
-    path("digest/<int:site>/", follow_digest, name="digest_link"),
-    *reminder_settings.urlpatterns,
-]

@@ -2,11 +2,10 @@
 
 from django import forms
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import ReasonField
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.responses.assessments.missed import explainable, record_missed_reason
 from epro.responses.models import Assessment
@@ -103,6 +102,3 @@ def explain_missed(scope: ParticipantScope) -> HttpResponse:
         template="portal/form.html" if offered else "portal/problem.html",
         context={"back": back, "why": "This participant has no missed form that takes a reason."},
     )
-
-
-urlpatterns = [path(f"{PARTICIPANT}missed/", explain_missed, name="missed")]

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.http import HttpResponse
-from django.urls import path
 
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.portal.care import alerts, calendar, enrolment, messages, participation, scores
 from epro.portal.corelab.central_classes import core_lab_panel
@@ -63,6 +62,3 @@ def _contents(built: dict[str, Any]) -> list[tuple[str, str]]:
     if "messages.html" in built:
         contents.append(("messages", "Reminders"))
     return [*contents, ("signatures", "Signatures"), ("participation", "Participation")]
-
-
-urlpatterns = [path(PARTICIPANT, show_participant, name="participant")]

@@ -8,9 +8,8 @@ from django.db.models import Count, F, OuterRef, Q, Subquery
 from django.db.models.functions import Coalesce, Lower
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.urls import path
 
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.pagination import page_of, sorted_by
 from epro.portal.base.scopes import StudyScope
 from epro.portal.base.search_token import address_of_search, filters_in_address
@@ -92,6 +91,3 @@ def _derived_columns(reader: Reader, now: datetime) -> dict[str, Any]:
         "next_opens_at": Subquery(coming.order_by("opens_at").values("opens_at")[:1]),
         "missed": Coalesce(Subquery(missed.values("count")), 0),
     }
-
-
-urlpatterns = [path(f"{STUDY}participants/", list_participants, name="participants")]

@@ -5,14 +5,13 @@ from typing import Any
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.urls import path
 
 from epro.conduct import participation
 from epro.conduct.erasure import erase_identity
 from epro.errors import NotAllowed, Refused
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.schedule.days import spell
 from epro.studies.access import Right
@@ -167,11 +166,3 @@ def participation_panel(scope: ParticipantScope) -> dict[str, Any]:
         "undoable": standing[-1] if standing and may_change else None,
         "erased_at": participant.identity.erased_at,
     }
-
-
-urlpatterns = [
-    path(f"{PARTICIPANT}participation/", change_status, name="participation"),
-    path(f"{PARTICIPANT}participation/undo/", undo_status, name="undo_participation"),
-    path(f"{PARTICIPANT}arm/", allocate, name="arm"),
-    path(f"{PARTICIPANT}erase/", erase, name="erase"),
-]

@@ -5,12 +5,11 @@ from base64 import b64encode
 import qrcode
 from django import forms
 from django.http import HttpResponse
-from django.urls import path
 from qrcode.image.svg import SvgPathFillImage
 
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import ReasonField
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.reminders.addresses import route_of, why_undeliverable
 from epro.studies import links, pins
@@ -102,11 +101,3 @@ def reset_pin(scope: ParticipantScope) -> HttpResponse:
         button="Reset the PIN",
         done="PIN reset. They choose a new one when they next open their link.",
     )
-
-
-urlpatterns = [
-    path(f"{PARTICIPANT}link/", show_link, name="link"),
-    path(f"{PARTICIPANT}link/reissue/", reissue_link, name="reissue_link"),
-    path(f"{PARTICIPANT}link/revoke/", revoke_link, name="revoke_link"),
-    path(f"{PARTICIPANT}link/reset-pin/", reset_pin, name="reset_pin"),
-]

@@ -2,10 +2,9 @@
 
 from django import forms
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.portal.base.action_form import Cleaned, action_page
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.reminders.by_hand import send_by_hand
 from epro.reminders.models import Preference
@@ -98,11 +97,3 @@ def reminder_time(scope: ParticipantScope) -> HttpResponse:
         done="The reminder time is saved.",
         editing=lambda: {"Remind at": (at := chosen.first()) and f"{at:%H:%M}"},
     )
-
-
-urlpatterns = [
-    path(f"{PARTICIPANT}messages/send/", remind_now, name="remind_now"),
-    path(f"{PARTICIPANT}messages/stop/", stop_messages, name="stop_messages"),
-    path(f"{PARTICIPANT}messages/restart/", restart_messages, name="restart_messages"),
-    path(f"{PARTICIPANT}messages/time/", reminder_time, name="reminder_time"),
-]

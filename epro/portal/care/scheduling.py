@@ -5,13 +5,12 @@ from datetime import date
 from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path
 
 from epro.conduct import scheduling
 from epro.conduct.reschedule_warnings import warnings_for_booking, warnings_for_day_one
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.schedule.days import spell
 from epro.studies.access import Right
@@ -126,11 +125,3 @@ def add_unscheduled(scope: ParticipantScope) -> HttpResponse:
         button="Add form",
         done="Form added.",
     )
-
-
-urlpatterns = [
-    path(f"{PARTICIPANT}day-1/", set_day_one, name="day_one"),
-    path(f"{PARTICIPANT}visits/<slug:visit>/", book_visit, name="visit"),
-    path(f"{PARTICIPANT}forms/add/", add_unscheduled, name="unscheduled"),
-    path(f"{PARTICIPANT}forms/<int:assessment>/release/", release_form, name="release"),
-]

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.http import Http404, HttpResponse
-from django.urls import path
 
 from epro.display import answers, scores
 from epro.display.drawing import Drawing
 from epro.display.trends import SMALL, WIDE, dates_of, trend_key, trend_svg
 from epro.display.week_marks import shown_results
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.reports import comparisons
 from epro.reports.answers import forms_of
@@ -137,8 +136,3 @@ def _other_chart(participant: Participant, results: Results, view: str) -> Drawi
     if view in _COMPARISONS and (drawing := _COMPARISONS[view][1](results)):
         return drawing
     raise Http404
-
-
-urlpatterns = [
-    path(f"{PARTICIPANT}trends/<slug:instrument>/<slug:score>.svg", show_trend, name="trend"),
-]

@@ -7,12 +7,11 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.db.models import Count, QuerySet, Window
 from django.http import Http404, HttpResponse
-from django.urls import path
 
 from epro.conduct import worklist
 from epro.conduct.weeks_at_risk import weeks_at_risk
 from epro.instruments.definition import Definition
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.pagination import PAGE_SIZE
 from epro.portal.base.scopes import StudyScope
 from epro.portal.base.site_filter import SiteFilter
@@ -146,9 +145,3 @@ def whole_section(scope: StudyScope, section: str) -> HttpResponse:
     [(_, _, rows)] = _with_rows(scope, [(found, page)])
     context = {"title": found.title, "filters": filters, "section": found, "page": page, "rows": rows}
     return scope.render("portal/today/all.html", context)
-
-
-urlpatterns = [
-    path(f"{STUDY}today/", today, name="today"),
-    path(f"{STUDY}today/<slug:section>/", whole_section, name="today_section"),
-]

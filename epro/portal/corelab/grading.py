@@ -7,7 +7,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.urls import path
 
 from epro.corelab import adjudicating, grading
 from epro.corelab.cases import first_readings
@@ -15,7 +14,7 @@ from epro.corelab.models import CLASSES, GradingCase, Reading
 from epro.corelab.results import standing_readings
 from epro.corelab.sheets import sheet_of
 from epro.errors import Refused
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.studies.access import Right
 from epro.studies.models import Study
@@ -113,10 +112,3 @@ def _worksheet(scope: StudyScope, shown: Reading | GradingCase | None, **page: A
             "unchosen": scope.posted is not None,
         }
     return scope.render("portal/core_lab/worksheet.html", page)
-
-
-urlpatterns = [
-    path(f"{STUDY}grading/", grade_next, name="grading"),
-    path(f"{STUDY}grading/last/", mend_last, name="mend_grade"),
-    path(f"{STUDY}adjudication/", adjudicate_next, name="adjudication"),
-]

@@ -4,14 +4,13 @@ from datetime import timedelta
 
 from django import forms
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.corelab import managing
 from epro.corelab.progress import progress_of
 from epro.corelab.roster import graders_wanted
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import ReasonField
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.studies.access import Right
 
@@ -90,10 +89,3 @@ def draw_repeats(scope: StudyScope) -> HttpResponse:
         done="The sample is with the graders.",
         context={"back": back},
     )
-
-
-urlpatterns = [
-    path(f"{STUDY}core-lab/", show_progress, name="core_lab"),
-    path(f"{STUDY}core-lab/graders/", set_graders, name="core_lab_graders"),
-    path(f"{STUDY}core-lab/repeats/", draw_repeats, name="core_lab_repeats"),
-]

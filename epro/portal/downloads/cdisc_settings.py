@@ -5,7 +5,6 @@ from functools import partial
 
 from django import forms
 from django.http import Http404, HttpResponse
-from django.urls import path
 
 from epro.exports.cdisc.choices import (
     SCORES,
@@ -19,7 +18,7 @@ from epro.exports.cdisc.choices import (
 from epro.exports.cdisc.codes import CDISC_VALUES, Term, category_setting, terms_of
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import ReasonField
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.studies.access import Right
 
@@ -133,9 +132,3 @@ def edit_codes(scope: StudyScope, instrument: str) -> HttpResponse:
         template="portal/submission/codes.html",
         context={"back": scope.study_url("submission"), "cdisc": CDISC_VALUES},
     )
-
-
-urlpatterns = [
-    path(f"{STUDY}submission/", show_submission, name="submission"),
-    path(f"{STUDY}submission/<slug:instrument>/", edit_codes, name="submission_codes"),
-]

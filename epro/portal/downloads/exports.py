@@ -1,11 +1,10 @@
 """Downloading a study's coded data."""
 
 from django.http import HttpResponseBase
-from django.urls import path
 
 from epro.errors import Refused
 from epro.exports.cdisc.choices import may_choose
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.downloads.export_form import ExportForm
 from epro.portal.downloads.jobs import deliver, recent_files
@@ -31,6 +30,3 @@ def export_study(scope: StudyScope) -> HttpResponseBase:
     }
     # Not 200, which a script would take for the zip.
     return scope.render("portal/exports.html", page, status=409 if form.errors else 200)
-
-
-urlpatterns = [path(f"{STUDY}exports/", export_study, name="exports")]

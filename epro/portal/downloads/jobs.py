@@ -4,7 +4,6 @@ from typing import Any
 
 from django.http import FileResponse, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path
 from django_htmx.http import HttpResponseClientRefresh
 
 from epro.errors import Refused
@@ -13,7 +12,7 @@ from epro.jobs.models import Job
 from epro.jobs.requests import cancel_job, jobs_of, start_job
 from epro.jobs.results import expire_if_due, open_result
 from epro.jobs.waiting import queue_status, wait_for
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 
 RECENT = 20
@@ -84,12 +83,3 @@ def job_cancel(scope: StudyScope, job: int) -> HttpResponse:
     if scope.posted is not None:
         cancel_job(actor=scope.actor, now=scope.now, job=found)
     return redirect(scope.study_url("job", job))
-
-
-urlpatterns = [
-    path(f"{STUDY}files/", files, name="files"),
-    path(f"{STUDY}files/<int:job>/", job_page, name="job"),
-    path(f"{STUDY}files/<int:job>/progress/", job_progress, name="job_progress"),
-    path(f"{STUDY}files/<int:job>/download/", job_download, name="job_download"),
-    path(f"{STUDY}files/<int:job>/cancel/", job_cancel, name="job_cancel"),
-]

@@ -4,13 +4,12 @@ from typing import Any
 
 from django import forms
 from django.http import Http404, HttpResponseBase
-from django.urls import path
 
 from epro.errors import Refused
-from epro.portal.base.guards import PARTICIPANT, STUDY, participant_page, study_page
+from epro.portal.base.guards import participant_page, study_page
 from epro.portal.base.scopes import ParticipantScope, StudyScope
 from epro.portal.downloads.jobs import deliver, recent_files
-from epro.portal.review.responses import RESPONSE, find_response, response_name
+from epro.portal.review.responses import find_response, response_name
 from epro.reports.paper_sizes import PAPER_SIZES, paper_for
 from epro.reports.printing import pdf_problem
 from epro.studies.access import Right, sites_of
@@ -125,11 +124,3 @@ def site_reports(scope: StudyScope) -> HttpResponseBase:
             form.add_error(None, str(refusal))
     page = {"title": "Reports", "form": form, "pdf_problem": pdf_problem(), "jobs": recent_files(scope)}
     return scope.render("portal/reports.html", page)
-
-
-urlpatterns = [
-    path(f"{STUDY}reports/", site_reports, name="reports"),
-    path(f"{PARTICIPANT}report.pdf", download_report, name="report"),
-    path(f"{PARTICIPANT}documents/", choose_document, name="documents"),
-    path(f"{RESPONSE}response.pdf", download_response, name="response_pdf"),
-]

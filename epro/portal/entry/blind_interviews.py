@@ -6,13 +6,13 @@ from django.contrib import messages
 from django.db.models import F, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
-from django.urls import path
+from django.urls import URLPattern
 
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.pagination import page_of
 from epro.portal.base.scopes import ParticipantScope, StudyScope
 from epro.portal.care.calendar import FormRow, state_of
-from epro.portal.entry.attestation import attestation_page, find_interview, report_unblinded
+from epro.portal.entry.attestation import attestation_page, find_interview
 from epro.portal.entry.interview_pages import sitting_routes
 from epro.portal.entry.interview_session import Sitting, open_progress
 from epro.responses.assessments.availability import Availability, availability
@@ -74,10 +74,5 @@ def _open(scope: ParticipantScope, assessment: int, mode: str) -> Sitting | Http
     return redirect(sitting.start_url)
 
 
-_INTERVIEW = f"{STUDY}interviews/<slug:participant>/<int:assessment>/<slug:mode>/"
-
-urlpatterns = [
-    path(f"{STUDY}interviews/", interviews_due, name="interviews_due"),
-    path(f"{STUDY}unblinded/<slug:participant>/<int:assessment>/", report_unblinded, name="report_unblinded"),
-    *sitting_routes(_INTERVIEW, "blind_interview", Right.INTERVIEW_BLIND, _open, _list_url),
-]
+def interview_routes(address: str, *, name: str) -> list[URLPattern]:
+    return sitting_routes(address, name, Right.INTERVIEW_BLIND, _open, _list_url)

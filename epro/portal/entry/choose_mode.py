@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path
 
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.portal.care.calendar import TAKES_PAPER, FormRow, state_of
 from epro.responses.assessments.availability import NotOpen, live_response, require_open
@@ -15,8 +14,6 @@ from epro.responses.models import Assessment
 from epro.studies.access import Right
 from epro.studies.languages import language_name, without_wording
 from epro.studies.questionnaires import definitions_of
-
-FORM = f"{PARTICIPANT}forms/<int:assessment>/"
 
 _ABOUT = {
     Mode.HOME: "The patient answers on their own phone or computer.",
@@ -100,6 +97,3 @@ def give(scope: ParticipantScope, assessment: int) -> HttpResponse:
         "barred": [way for way in ways if not way.links],
     }
     return scope.render("portal/give.html", page)
-
-
-urlpatterns = [path(FORM, give, name="give")]

@@ -8,7 +8,6 @@ from typing import Any
 
 from django import forms
 from django.http import Http404, HttpResponse
-from django.urls import path
 from django.views.decorators.debug import sensitive_post_parameters
 
 from epro.errors import Refused
@@ -16,7 +15,7 @@ from epro.imports import enrolment_rows, participants, responses
 from epro.imports.outcome import Outcome, check_open_to_imports
 from epro.imports.sheet import LARGEST_FILE, check_size
 from epro.portal.base.action_form import Cleaned, action_page
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.setup.questionnaires import attachment
 from epro.studies.access import Right
@@ -177,11 +176,3 @@ def download_template(scope: StudyScope) -> HttpResponse:
     # The byte-order mark makes Excel save it as UTF-8 again, which keeps accents in names.
     content = text.getvalue().encode("utf-8-sig")
     return attachment(content, f"{scope.study.code}-{name}.csv", "text/csv; charset=utf-8")
-
-
-urlpatterns = [
-    path(f"{STUDY}import/", choose_import, name="imports"),
-    path(f"{STUDY}import/participants/", import_participants, name="import_participants"),
-    path(f"{STUDY}import/responses/", import_responses, name="import_responses"),
-    path(f"{STUDY}import/template/", download_template, name="import_template"),
-]

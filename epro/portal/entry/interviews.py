@@ -4,12 +4,10 @@ from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path
+from django.urls import URLPattern
 
 from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
-from epro.portal.entry import blind_interviews
-from epro.portal.entry.choose_mode import FORM
 from epro.portal.entry.interview_pages import sitting_routes
 from epro.portal.entry.interview_session import Sitting, open_progress
 from epro.responses.assessments.availability import live_response
@@ -86,11 +84,9 @@ def _open_rating(scope: ParticipantScope, assessment: int) -> Sitting:
     return Sitting(scope, giving, open_progress(scope, found, giving), "rating", (assessment,), scope.home)
 
 
-urlpatterns = [
-    path(f"{FORM}surrogate/", surrogate, name="surrogate"),
-    *sitting_routes(
-        f"{FORM}ask/<slug:mode>/", "interview", Right.MANAGE_PARTICIPANTS, _open_interview, _give_url
-    ),
-    *sitting_routes(f"{FORM}rating/", "rating", Right.RATE, _open_rating, _give_url),
-    *blind_interviews.urlpatterns,
-]
+def interview_routes(address: str, *, name: str) -> list[URLPattern]:
+    return sitting_routes(address, name, Right.MANAGE_PARTICIPANTS, _open_interview, _give_url)
+
+
+def rating_routes(address: str, *, name: str) -> list[URLPattern]:
+    return sitting_routes(address, name, Right.RATE, _open_rating, _give_url)

@@ -7,7 +7,6 @@ from typing import Any
 from django import forms
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.urls import path
 
 from epro.audit.trail import LONGEST_TEXT
 from epro.errors import Refused
@@ -15,7 +14,7 @@ from epro.instruments.marks import LONGEST_ENTRY
 from epro.patient.language import page_language
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField
-from epro.portal.base.guards import PARTICIPANT, View, participant_page, study_page
+from epro.portal.base.guards import View, participant_page, study_page
 from epro.portal.base.scopes import ParticipantScope, StudyScope
 from epro.portal.entry.attestation import attestation_page
 from epro.portal.entry.paper_sheet import Question, questions_for
@@ -220,9 +219,3 @@ def _choose_wording(
     choices = [(pack, wording_mark(pack), language_name(pack.language)) for pack in theirs_first]
     title = "Which wording is printed on the sheet?"
     return scope.render("portal/paper/wording.html", {"title": title, "choices": choices})
-
-
-urlpatterns = [
-    path(f"{PARTICIPANT}forms/<int:assessment>/paper/", blank_form, name="paper_form"),
-    path(f"{PARTICIPANT}forms/<int:assessment>/paper/entry/", entry, name="paper_entry"),
-]

@@ -7,11 +7,10 @@ from django.contrib.auth import logout
 from django.http import HttpResponse
 from django.middleware.csrf import rotate_token
 from django.shortcuts import redirect
-from django.urls import path
 
 from epro.errors import Refused
 from epro.patient.visitor import admit_to_tablet
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.responses.assessments.agenda import Due, agenda_of
 from epro.responses.entry.handover import IDLE_LIMIT, hand_over
@@ -71,6 +70,3 @@ def handover(scope: ParticipantScope) -> HttpResponse:
         "back": scope.home,
     }
     return scope.render("portal/handover.html", context)
-
-
-urlpatterns = [path(f"{PARTICIPANT}tablet/", handover, name="handover")]

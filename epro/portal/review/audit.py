@@ -5,13 +5,12 @@ from datetime import UTC, datetime, time
 from django import forms
 from django.db.models import Q
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.audit.trail import chain_name
 from epro.display.audit_entries import lines_for
 from epro.portal.base.action_form import Cleaned
 from epro.portal.base.fields import DateField
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.review.audit_entries import readable_entries, stretch_of
 from epro.studies.access import Right, participants_of, sites_of
@@ -117,6 +116,3 @@ def browse(scope: StudyScope) -> HttpResponse:
     return scope.render(
         "portal/audit.html", {"title": "Audit trail", "filters": filters, "stretch": stretch, "lines": lines}
     )
-
-
-urlpatterns = [path(f"{STUDY}audit/", browse, name="audit")]

@@ -7,11 +7,10 @@ from datetime import date, timedelta
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.instruments.definition import Definition
 from epro.portal.base.fields import DateField
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.pagination import page_of
 from epro.portal.base.scopes import StudyScope
 from epro.portal.base.site_filter import SiteFilter
@@ -132,10 +131,3 @@ def diary_grid(scope: StudyScope) -> HttpResponse:
         "rows": [_grid_row(scope, each, [found.get((each.pk, on)) for on in dates]) for each in page],
     }
     return scope.render("portal/completion/diary.html", context)
-
-
-urlpatterns = [
-    path(f"{STUDY}completion/", totals, name="completion"),
-    path(f"{STUDY}completion/diary/", diary_grid, name="diary_grid"),
-    path(f"{STUDY}completion/items/", by_item, name="missing_answers"),
-]

@@ -2,7 +2,6 @@
 
 from django import forms
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.display.answers import answer_text
 from epro.errors import NotAllowed
@@ -11,7 +10,7 @@ from epro.portal.base.fields import ReasonField
 from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.portal.review.correction_form import CorrectionForm, with_follow_ups
-from epro.portal.review.responses import RESPONSE, find_response, response_name
+from epro.portal.review.responses import find_response, response_name
 from epro.responses.entry.progress import current_answers
 from epro.responses.models import Voiding
 from epro.responses.review.correcting import correct_answers, right_to_correct
@@ -88,9 +87,3 @@ def void(scope: ParticipantScope, response: int) -> HttpResponse:
         done="The response is voided.",
         context={"back": back},
     )
-
-
-urlpatterns = [
-    path(f"{RESPONSE}correct/", correct, name="correct"),
-    path(f"{RESPONSE}void/", void, name="void"),
-]

@@ -6,17 +6,16 @@ from django import forms
 from django.db.models import Case, OuterRef, QuerySet, Subquery, TextField, Value, When
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path
 
 from epro.display.answers import answer_text
 from epro.display.audit_entries import WITHHELD
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import ReasonField
-from epro.portal.base.guards import PARTICIPANT, STUDY, participant_page, study_page
+from epro.portal.base.guards import participant_page, study_page
 from epro.portal.base.pagination import page_of, sorted_by
 from epro.portal.base.scopes import ParticipantScope, StudyScope
 from epro.portal.review.response_list import RecordFilters
-from epro.portal.review.responses import RESPONSE, find_response, response_name
+from epro.portal.review.responses import find_response, response_name
 from epro.responses.entry.progress import current_answers
 from epro.responses.models import Query, QueryNote
 from epro.responses.review.queries import MOVES, check_may_query, identity_in, move_query, raise_query
@@ -158,10 +157,3 @@ def show_query(scope: ParticipantScope, query: int) -> HttpResponse:
         template="portal/review/query.html",
         context=page,
     )
-
-
-urlpatterns = [
-    path(f"{STUDY}queries/", list_queries, name="queries"),
-    path(f"{PARTICIPANT}queries/<int:query>/", show_query, name="query"),
-    path(f"{RESPONSE}query/", new_query, name="new_query"),
-]

@@ -5,12 +5,11 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path
 
 from epro.display.response import response_for
-from epro.portal.base.guards import PARTICIPANT, STUDY, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
-from epro.portal.review.response_list import UNREVIEWED, list_responses
+from epro.portal.review.response_list import UNREVIEWED
 from epro.responses.models import Response, Voiding
 from epro.responses.review.correcting import right_to_correct
 from epro.responses.review.reviewing import mark_reviewed
@@ -18,8 +17,6 @@ from epro.responses.review.voiding import right_to_void
 from epro.schedule.days import spell
 from epro.studies.access import Right
 from epro.studies.models import Study
-
-RESPONSE = f"{PARTICIPANT}responses/<int:response>/"
 
 
 def find_response(scope: ParticipantScope, pk: int) -> Response:
@@ -75,10 +72,3 @@ def review_response(scope: ParticipantScope, response: int) -> HttpResponse:
         mark_reviewed(actor=scope.actor, now=scope.now, response=found, corrections_seen=count)
         messages.success(scope.request, "The response is marked as reviewed.")
     return redirect(scope.participant_url("response", found.pk))
-
-
-urlpatterns = [
-    path(f"{STUDY}responses/", list_responses, name="responses"),
-    path(RESPONSE, show_response, name="response"),
-    path(f"{RESPONSE}review/", review_response, name="review_response"),
-]

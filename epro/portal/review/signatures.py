@@ -7,11 +7,9 @@ from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.urls import path
-from django.views.decorators.debug import sensitive_post_parameters
 
 from epro.errors import Refused
-from epro.portal.base.guards import PARTICIPANT, participant_page
+from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.portal.review.response_list import UNREVIEWED
 from epro.responses.models import Query, Response
@@ -72,6 +70,3 @@ def sign(scope: ParticipantScope) -> HttpResponse:
         "counts": _counts(scope),
     }
     return scope.render("portal/review/sign.html", page)
-
-
-urlpatterns = [path(f"{PARTICIPANT}sign/", sensitive_post_parameters("password")(sign), name="sign")]

@@ -3,13 +3,11 @@
 from django import forms
 from django.core.paginator import Paginator
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.conduct import amending
 from epro.conduct.amendment_effects import effects_of
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import ReasonField
-from epro.portal.base.guards import STUDY
 from epro.portal.base.pagination import PAGE_SIZE
 from epro.portal.base.scopes import StudyScope
 from epro.portal.setup.protocol_editing import manager_page
@@ -118,10 +116,3 @@ def rescore(scope: StudyScope) -> HttpResponse:
         template="portal/protocol/form.html",
         context={"back": back},
     )
-
-
-urlpatterns = [
-    path(f"{STUDY}protocol/amend/", amend, name="protocol_amend"),
-    path(f"{STUDY}protocol/discard/", discard, name="protocol_discard"),
-    path(f"{STUDY}protocol/rescore/", rescore, name="protocol_rescore"),
-]

@@ -4,16 +4,13 @@ import json
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path
 
 from epro.patient.preview import preview_page
 from epro.portal.base.scopes import StudyScope
-from epro.portal.setup.questionnaires import QUESTIONNAIRE, find_questionnaire, reading
+from epro.portal.setup.questionnaires import find_questionnaire, reading
 from epro.studies.models import WordingPack
 from epro.studies.questionnaires import main_pack
 from epro.studies.wording.texts import placeholders, texts_of
-
-PACK = f"{QUESTIONNAIRE}wording/<int:pack>/"
 
 
 def find_pack(scope: StudyScope, instrument: str, pack: int) -> WordingPack:
@@ -56,11 +53,3 @@ def preview_wording(scope: StudyScope, instrument: str, pack: int, key: str | No
     return _preview(
         scope, find_pack(scope, instrument, pack), key, scope.study_url("wording", instrument, pack)
     )
-
-
-urlpatterns = [
-    path(f"{QUESTIONNAIRE}preview/", preview_questionnaire, name="preview"),
-    path(f"{QUESTIONNAIRE}preview/<slug:key>/", preview_questionnaire, name="preview_item"),
-    path(f"{PACK}preview/", preview_wording, name="preview_wording"),
-    path(f"{PACK}preview/<slug:key>/", preview_wording, name="preview_wording_item"),
-]

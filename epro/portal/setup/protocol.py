@@ -7,15 +7,14 @@ from django import forms
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path
 
 from epro.audit.models import Entry
 from epro.audit.trail import chain_name
 from epro.conduct.amending import pending_updates, scored_by_another_rule
 from epro.portal.base.fields import DateField
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
-from epro.portal.setup import amendments, protocol_editing
+from epro.portal.setup import amendments
 from epro.schedule.anchors import Anchors
 from epro.schedule.days import study_day
 from epro.schedule.outline import changes, outline
@@ -139,12 +138,3 @@ def calendar_page(scope: StudyScope) -> HttpResponse:
         "unadopted": protocol != study.protocol,
     }
     return scope.render("portal/protocol/calendar.html", context)
-
-
-urlpatterns = [
-    path(f"{STUDY}protocol/", protocol_page, name="protocol"),
-    path(f"{STUDY}protocol/versions/<int:number>/", version_page, name="protocol_version"),
-    path(f"{STUDY}protocol/calendar/", calendar_page, name="protocol_calendar"),
-    *protocol_editing.urlpatterns,
-    *amendments.urlpatterns,
-]

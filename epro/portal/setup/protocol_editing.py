@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 from django import forms
 from django.http import Http404, HttpResponse
-from django.urls import path
 
 from epro.instruments.definition import AlertRule, Definition
 from epro.portal.base.action_form import Cleaned, action_page
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.setup.protocol_forms import DiaryForm, PartForm, RepeatForm, SettingsForm, VisitForm
 from epro.portal.setup.protocol_rule_forms import ALERT_KINDS, AlertForm, ThresholdsForm
@@ -191,18 +190,3 @@ def restore_alerts(scope: StudyScope, instrument: str) -> HttpResponse:
         button="Restore",
         intro=f"The study's own rules are replaced by the defaults: {defaults}.",
     )
-
-
-_PART = f"{STUDY}protocol/schedule/<slug:section>/"
-_RULES = f"{STUDY}protocol/rules/<slug:instrument>/"
-urlpatterns = [
-    path(f"{STUDY}protocol/settings/", edit_settings, name="protocol_settings"),
-    path(f"{_PART}add/", save_part, name="protocol_add"),
-    path(f"{_PART}<slug:key>/edit/", save_part, name="protocol_edit"),
-    path(f"{_PART}<slug:key>/remove/", remove_part, name="protocol_remove"),
-    path(f"{_RULES}thresholds/", edit_thresholds, name="protocol_thresholds"),
-    path(f"{_RULES}add-alert/<slug:kind>/", save_alert, name="protocol_add_alert"),
-    path(f"{_RULES}alerts/<slug:rule>/edit/", save_alert, name="protocol_edit_alert"),
-    path(f"{_RULES}alerts/<slug:rule>/remove/", remove_alert, name="protocol_remove_alert"),
-    path(f"{_RULES}restore-alerts/", restore_alerts, name="protocol_restore_alerts"),
-]

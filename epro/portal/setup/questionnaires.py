@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from django import forms
 from django.http import Http404, HttpResponse
 from django.template.defaultfilters import pluralize
-from django.urls import path
 from django.utils.http import content_disposition_header
 
 from epro.instruments.catalogue import builtin_definition, builtin_ids
 from epro.portal.base.action_form import Cleaned, action_page
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.schedule.protocol import Protocol
 from epro.studies.access import Right
@@ -20,8 +19,6 @@ from epro.studies.models import Questionnaire, WordingPack
 from epro.studies.own_questionnaires import add_builtin, add_definition
 from epro.studies.questionnaires import current_packs, current_questionnaires, definitions_of
 
-QUESTIONNAIRES = f"{STUDY}questionnaires/"
-QUESTIONNAIRE = f"{QUESTIONNAIRES}<slug:instrument>/"
 reading = study_page(Right.VIEW_RECORDS)
 managing = study_page(Right.MANAGE_STUDY, whole_study=True)
 
@@ -162,12 +159,3 @@ def upload_definition(scope: StudyScope) -> HttpResponse:
         done="Definition added. Preview it, then load and approve its wording.",
         context={"back": scope.study_url("questionnaires")},
     )
-
-
-urlpatterns = [
-    path(QUESTIONNAIRES, list_questionnaires, name="questionnaires"),
-    path(f"{QUESTIONNAIRES}add/built-in/", add_built_in, name="add_built_in"),
-    path(f"{QUESTIONNAIRES}add/own/", upload_definition, name="upload_definition"),
-    path(QUESTIONNAIRE, show_questionnaire, name="questionnaire"),
-    path(f"{QUESTIONNAIRE}definition/", download_definition, name="definition_file"),
-]

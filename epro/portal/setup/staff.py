@@ -6,13 +6,12 @@ from django import forms
 from django.db.models import Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path, reverse
+from django.urls import reverse
 
-from epro.portal.auth import administration
 from epro.portal.auth.administration import ReasonForm
 from epro.portal.auth.link_forms import inviting_page
 from epro.portal.base.action_form import Cleaned, action_page
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.pagination import page_of, sorted_by
 from epro.portal.base.scopes import StudyScope
 from epro.studies import invitations, staffing
@@ -200,17 +199,3 @@ def revoke_role(scope: StudyScope, membership: int) -> HttpResponse:
         intro=f"At once, they stop being {held.get_role_display().lower()} at {where}. Other roles stay.",
         context={"back": scope.study_url("staff")},
     )
-
-
-_ROLE = f"{STUDY}staff/roles/<int:membership>/"
-_INVITATION = f"{STUDY}staff/invitations/<int:invitation>/"
-urlpatterns = [
-    path(f"{STUDY}staff/", list_staff, name="staff"),
-    path(f"{STUDY}staff/invite/", invite, name="invite"),
-    path(f"{_INVITATION}again/", invite_again, name="invite_again"),
-    path(f"{_INVITATION}withdraw/", cancel_invitation, name="cancel_invitation"),
-    path(_ROLE, change_role, name="change_role"),
-    path(f"{_ROLE}add/", add_role, name="add_role"),
-    path(f"{_ROLE}revoke/", revoke_role, name="revoke_role"),
-    *administration.urlpatterns,
-]

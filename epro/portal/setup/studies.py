@@ -3,11 +3,11 @@
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 
 from epro.portal.base.action_form import Cleaned, action_page
-from epro.portal.base.guards import STUDY, staff_page, study_page
+from epro.portal.base.guards import staff_page, study_page
 from epro.portal.base.navigation import menu_for
 from epro.portal.base.scopes import Scope, StudyScope
 from epro.schedule.templates import TEMPLATES
@@ -68,10 +68,3 @@ def enter_study(scope: StudyScope) -> HttpResponse:
     return scope.render(
         "portal/problem.html", {"title": "Nothing to do", "why": "No work waits for your role in this study."}
     )
-
-
-urlpatterns = [
-    path("", choose_study, name="studies"),
-    path("new-study/", new_study, name="new_study"),
-    path(STUDY, enter_study, name="study"),
-]

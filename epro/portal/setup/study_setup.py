@@ -6,12 +6,11 @@ from django import forms
 from django.db.models import Count
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path
 
 from epro.conduct import locking
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import ReasonField, TimeZoneField
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.studies import setup
 from epro.studies.access import Right
@@ -220,14 +219,3 @@ def unlock(scope: StudyScope) -> HttpResponseBase:
         done="The study is live again.",
         context=_back(scope),
     )
-
-
-urlpatterns = [
-    path(f"{STUDY}setup/", show_setup, name="study_setup"),
-    path(f"{STUDY}setup/rename/", rename, name="rename_study"),
-    path(f"{STUDY}setup/sites/add/", add_site, name="add_site"),
-    path(f"{STUDY}setup/sites/<int:site>/", edit_site, name="edit_site"),
-    path(f"{STUDY}setup/go-live/", go_live, name="go_live"),
-    path(f"{STUDY}setup/lock/", lock, name="lock_study"),
-    path(f"{STUDY}setup/unlock/", unlock, name="unlock_study"),
-]

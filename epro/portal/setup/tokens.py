@@ -9,12 +9,11 @@ from django.core.paginator import Paginator
 from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path
 
 from epro.api import tokens
 from epro.api.models import Token
 from epro.portal.base.action_form import Cleaned, action_page
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.pagination import PAGE_SIZE
 from epro.portal.base.scopes import StudyScope
 from epro.studies.access import Right
@@ -120,10 +119,3 @@ def revoke_token(scope: StudyScope, token: int) -> HttpResponse:
         done="Token revoked.",
         context={"back": listing},
     )
-
-
-urlpatterns = [
-    path(f"{STUDY}tokens/", list_tokens, name="tokens"),
-    path(f"{STUDY}tokens/new/", create_token, name="create_token"),
-    path(f"{STUDY}tokens/<int:token>/revoke/", revoke_token, name="revoke_token"),
-]

@@ -1,14 +1,12 @@
 """Wording packs: download a sheet, upload it, review, fix and approve."""
 
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.errors import Refused
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.setup import previews
 from epro.portal.setup.questionnaires import (
-    QUESTIONNAIRE,
     attachment,
     find_questionnaire,
     managing,
@@ -28,7 +26,6 @@ from epro.studies.wording import packs, sheets
 from epro.studies.wording.review import review_of
 from epro.studies.wording.texts import texts_of
 
-PACK = previews.PACK
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -164,12 +161,3 @@ def _merge(form: FixForm, pack: WordingPack, latest: WordingPack) -> str:
         if mine.get(key, text) != text
     ]
     return " ".join([news, "Its changes are now below, with yours.", *clashes, "Check them and save again."])
-
-
-urlpatterns = [
-    path(f"{QUESTIONNAIRE}wording/", load_wording, name="load_wording"),
-    path(PACK, review_wording, name="wording"),
-    path(f"{PACK}sheet/", download_pack, name="wording_sheet"),
-    path(f"{PACK}edit/", fix_wording, name="fix_wording"),
-    *previews.urlpatterns,
-]

@@ -5,13 +5,12 @@ from io import StringIO
 
 from django import forms
 from django.http import HttpResponse
-from django.urls import path
 
 from epro.corelab.agreement import StudyAgreement, study_agreement
 from epro.corelab.assignment import blinded_questionnaires
 from epro.corelab.models import CLASSES
 from epro.errors import Refused
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.base.site_filter import SiteFilter
 from epro.portal.setup.questionnaires import attachment
@@ -93,9 +92,3 @@ def _figures(result: Agreement | Statement) -> dict[str, object]:
     else:
         figures["weighted_kappa"] = result.kappa
     return figures | {name: getattr(result, name) for name in ("exact", "exact_low", "exact_high", "bias")}
-
-
-urlpatterns = [
-    path(f"{STUDY}agreement/", page, name="agreement"),
-    path(f"{STUDY}agreement/table.csv", download, name="agreement_table"),
-]

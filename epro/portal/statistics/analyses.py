@@ -9,7 +9,6 @@ from zipfile import ZipFile
 from django.db import transaction
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path
 
 from epro.analysis.downloads import PDF, read_findings, tables_zip
 from epro.analysis.layout import laid_out
@@ -19,7 +18,7 @@ from epro.jobs.models import Job
 from epro.jobs.requests import jobs_of, start_job
 from epro.jobs.results import expire_if_due, open_result
 from epro.jobs.waiting import wait_for
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.downloads.jobs import RECENT
 from epro.studies.access import Right
@@ -117,12 +116,3 @@ def analysis_pdf(scope: StudyScope, kind: str, job: int) -> FileResponse:
 def analysis_tables(scope: StudyScope, kind: str, job: int) -> FileResponse:
     with _bundle(scope, found := _own(scope, kind, job), "tables") as bundle:
         return _download(found, tables_zip(bundle), "_tables.zip")
-
-
-# Under the address of each kind's form, so that the menu shows where the reader is.
-_REPORT = f"{STUDY}<slug:kind>/reports/<int:job>/"
-urlpatterns = [
-    path(_REPORT, analysis, name="analysis"),
-    path(f"{_REPORT}pdf/", analysis_pdf, name="analysis_pdf"),
-    path(f"{_REPORT}tables/", analysis_tables, name="analysis_tables"),
-]

@@ -2,12 +2,11 @@
 
 from django import forms
 from django.http import Http404, HttpResponse
-from django.urls import path
 
 from epro.analysis.change.choices import Parameters, scores_followed, visits_of
 from epro.analysis.change.leaving_out import items_behind
 from epro.instruments.definition import Definition
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.statistics.analyses import analysis_page
 from epro.studies.access import Right, sites_of
@@ -92,6 +91,3 @@ def change(scope: StudyScope) -> HttpResponse:
     return analysis_page(
         scope, "change", form, title=TITLE, intro=INTRO, template="portal/analyses/measurement.html"
     )
-
-
-urlpatterns = [path(f"{STUDY}change/", change, name="change")]

@@ -4,13 +4,12 @@ from typing import Any
 
 from django import forms
 from django.http import Http404, HttpResponse
-from django.urls import path
 
 from epro.analysis.anchors import PGIC, PGIS
 from epro.analysis.measurement.choices import FIRST, default_occasion
 from epro.analysis.occasions import BASELINE, Occasion, occasions_of
 from epro.instruments.definition import Definition
-from epro.portal.base.guards import STUDY, study_page
+from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.statistics.analyses import analysis_page
 from epro.studies.access import Right, sites_of
@@ -90,6 +89,3 @@ def measurement(scope: StudyScope) -> HttpResponse:
     form = MeasurementForm(scope, definitions, instrument)
     template = "portal/analyses/measurement.html"
     return analysis_page(scope, "measurement", form, title=title, intro=_INTRO, template=template)
-
-
-urlpatterns = [path(f"{STUDY}measurement/", measurement, name="measurement")]

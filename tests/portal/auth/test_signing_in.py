@@ -13,7 +13,7 @@ from django.urls import reverse
 
 from epro.audit.models import Entry
 from epro.errors import Refused
-from epro.portal.auth import accounts
+from epro.portal.auth.urls import account_urlpatterns
 from epro.studies.links import link_url
 from epro.studies.models import Staff
 from tests.support.accounts import app_code
@@ -65,7 +65,7 @@ def count(action):
 
 
 def test_every_account_route_is_listed_and_gives_a_visitor_nothing(client, staff):
-    assert {route.name for route in accounts.urlpatterns} == set(ROUTES)
+    assert {route.name for route in account_urlpatterns} == set(ROUTES)
     for name, (status, *arguments) in ROUTES.items():
         address = reverse(name, args=arguments)
         for send in (client.get, client.post):
