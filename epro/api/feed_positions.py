@@ -1,4 +1,4 @@
-"""Giving changed responses their places in a study's feed.
+"""Numbering changed responses, which gives them their positions in a study's API feed.
 
 Ids and times are taken before a transaction commits, so a reader that goes by them steps over a late
 commit. A chain's length is committed together with its entries, and so says exactly what can be read.

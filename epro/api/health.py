@@ -1,4 +1,4 @@
-"""What a monitor or a load balancer asks. They need no sign-in."""
+"""The health checks for a monitor or a load balancer. They need no sign-in."""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""The addresses that the text service calls. Its signature stands in for a sign-in and a CSRF token."""
+"""The SMS service's webhooks, for replies and delivery reports.
+
+Its signature stands in for a sign-in and a CSRF token.
+"""
 
 import hmac
 from base64 import b64encode

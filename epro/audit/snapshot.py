@@ -1,4 +1,4 @@
-"""Reading the database as it stood at one moment, while patients keep answering."""
+"""A consistent snapshot of the database, to read from while patients keep answering."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager

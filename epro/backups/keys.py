@@ -1,4 +1,4 @@
-"""The keys that belong with a database: generated ones travel in the backup, the others by fingerprint."""
+"""Saving and checking a backup's secret keys. Generated ones travel in it, the others by fingerprint."""
 
 import hmac
 import os

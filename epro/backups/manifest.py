@@ -1,4 +1,4 @@
-"""What a backup says about itself. Every later release must still read each format."""
+"""A backup's manifest, which describes its contents. Every later release must still read each format."""
 
 from typing import Annotated, Literal
 

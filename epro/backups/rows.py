@@ -1,4 +1,4 @@
-"""Rows out of and into either database, in one spelling, without making model instances."""
+"""Reading and loading table rows on either database, in one spelling, without making model instances."""
 
 # ruff: noqa: S608 - names come from the models and are quoted
 

@@ -1,4 +1,4 @@
-"""The tables as some release's migrations left them, which need not be today's."""
+"""The database schema at a given set of migrations, and migrating forward from it."""
 
 from collections.abc import Collection
 from typing import Any

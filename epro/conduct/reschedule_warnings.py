@@ -1,4 +1,4 @@
-"""What moving Day 1 or a visit would do, for staff to read before they confirm."""
+"""Warnings of what moving Day 1 or a visit would do, for staff to read before they confirm."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Sharing interviews among the graders. It is safe to repeat, and to run in several places at once."""
+"""Assigning interviews to graders. It is safe to repeat, and to run in several places at once."""
 
 import secrets
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Who may read what single graders said."""
+"""The rule for who may see the grades of individual graders."""
 
 from epro.audit.actors import Actor
 from epro.studies.models import Study

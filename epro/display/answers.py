@@ -1,4 +1,4 @@
-"""How a response was given, and how each answer reads, in the same words on every page."""
+"""Answers, and a response's mode and author, in the same words on every page."""
 
 from epro.instruments.definition import Item
 from epro.instruments.wording import Wording

@@ -1,4 +1,4 @@
-"""A moment in words, the same on pages and in documents."""
+"""Formatting a date and time, the same on pages and in documents."""
 
 from datetime import datetime
 from zoneinfo import ZoneInfo

@@ -1,4 +1,4 @@
-"""Scores and changes as people read them. Nothing rounded here is ever compared or stored."""
+"""Formatting scores and their changes. Nothing rounded here is ever compared or stored."""
 
 from dataclasses import dataclass
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Scores over time, for pages and PDFs alike. Meaning is carried by shape, never by colour alone."""
+"""Trend charts of scores, for pages and PDFs alike. Meaning is carried by shape, never by colour alone."""
 
 import math
 from collections.abc import Callable, Iterable

@@ -1,4 +1,4 @@
-"""Results as they are shown: a diary week carries the marks of the days behind it."""
+"""Results for display, in which a diary week carries its days' marks, such as “corrected”."""
 
 from dataclasses import replace
 from datetime import date, datetime

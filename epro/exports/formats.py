@@ -1,4 +1,4 @@
-"""The export formats. Each is a module of this package, imported only when it is used."""
+"""The list of export formats. Each names a module below this package, imported only when it is used."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Refusing a request for an export that cannot be met, before any work is done."""
+"""Checks on an export's filters and on the asker's rights, made before any work is done."""
 
 from collections.abc import Iterable
 from datetime import UTC, datetime

@@ -1,4 +1,4 @@
-"""Telling whoever makes the files that there is work. The sweep tells them again, so a word may be lost."""
+"""Dispatching jobs to Celery or the built-in server. The sweep does so again, so a lost call is harmless."""
 
 import logging
 import threading

@@ -1,4 +1,4 @@
-"""Asking for a file, and withdrawing the request. A job is seen only by whoever asked for it."""
+"""Requesting, listing and cancelling background jobs. A job is seen only by whoever asked for it."""
 
 import json
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""The pages around the questions: instructions, review and thanks."""
+"""A form's instructions, review and thank-you pages."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect

@@ -1,4 +1,4 @@
-"""The unanswered question that follows a save. Rendering it costs more than the save, so it is done once.
+"""A cache of the unanswered question's page that follows a save, which costs more to render than the save.
 
 Only what is the same for every patient is kept. The rest is rendered as a marker, and filled in each time.
 """

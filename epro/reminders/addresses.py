@@ -1,4 +1,4 @@
-"""Whether a participant can be sent a message, and where."""
+"""The address to which a participant's messages go, or the reason why none can be sent."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Loading a batch of messages at once, yet sending each to what its participant's record says by then.
+"""Prefetching a batch of messages, while still sending each to what its participant's record says by then.
 
 Loading each by itself, with its eight joins, would be the dearest part of sending it. A participant, their
 addresses and wishes, their site and their study all change through the audit trail, so two chains that have

@@ -1,4 +1,4 @@
-"""What the text service tells us: a participant's STOP or START, and what became of a text."""
+"""Handling the SMS service's callbacks: a participant's STOP or START, and delivery reports."""
 
 import re
 from dataclasses import replace

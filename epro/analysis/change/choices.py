@@ -1,4 +1,4 @@
-"""What a change report can be asked for, and by whom."""
+"""The options of a change report, and the checks on them and on who asks."""
 
 from collections.abc import Mapping
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""How many changed by how much: responders, change groups and cumulative curves."""
+"""The change report's responder counts, change groups and cumulative curves."""
 
 from epro.analysis.change import figures
 from epro.analysis.change.courses import Focus, Group, plotted

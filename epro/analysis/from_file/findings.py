@@ -1,4 +1,7 @@
-"""Everything that a file's forms show. docs/analysing-files.md describes each field as a JSON key."""
+"""The statistics that `epro analyse` works out from a file's forms.
+
+docs/analysing-files.md describes each field as a JSON key.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

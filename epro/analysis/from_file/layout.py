@@ -1,4 +1,4 @@
-"""Plain-text tables in which a statement can stand for a figure."""
+"""Plain-text tables, paragraphs and numbers. A statement can stand in place of a figure."""
 
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,4 +1,4 @@
-"""What is asked of a file, and so which columns it needs."""
+"""The options of `epro analyse`, and the columns that they need in the file."""
 
 from dataclasses import dataclass, replace
 

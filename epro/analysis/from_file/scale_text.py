@@ -1,4 +1,4 @@
-"""Items and scales as text."""
+"""The item and scale statistics of `epro analyse`, as plain text."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""A file's findings as text to read."""
+"""The findings of `epro analyse`, as plain text."""
 
 from collections.abc import Iterator
 

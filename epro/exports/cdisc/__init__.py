@@ -1,1 +1,1 @@
-"""What the `sdtm` and `adam` formats share: codes, visit numbers, and the two file types."""
+"""The `adam` format, and what it shares with `sdtm`: codes, visit numbers, and the two file types."""

@@ -1,4 +1,4 @@
-"""A form's stored answers and scores as coded records, with a reason for each gap."""
+"""Turning a form's stored answers and scores into coded records, with a reason for each gap."""
 
 from collections.abc import Iterator, Mapping
 

@@ -1,4 +1,4 @@
-"""What staff changed after a form was sent: each corrected answer, and each voided response."""
+"""The corrections in an export: each corrected answer, and each voided response."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping

@@ -1,4 +1,4 @@
-"""The audit trail as it may leave the system: without identity, secrets, or withheld text and arms."""
+"""The audit entries in an export, without identity, secrets, or withheld text and arms."""
 
 import json
 from collections import defaultdict

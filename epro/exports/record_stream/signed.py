@@ -1,4 +1,4 @@
-"""Signatures, each with whether it still held at the cut."""
+"""The signatures in an export, each with whether it still held at the data cut."""
 
 import hmac
 import json

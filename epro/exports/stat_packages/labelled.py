@@ -1,4 +1,4 @@
-"""What the `spss` and `stata` formats share: their datasets, and the files that explain them."""
+"""Writing the datasets of the `spss` and `stata` formats, and the files that explain them."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence

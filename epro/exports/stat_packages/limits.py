@@ -1,4 +1,4 @@
-"""Names, labels and values made to fit a statistics package. pyreadstat would cut or mistype them."""
+"""Fitting names, labels and values to the limits of SPSS and Stata. pyreadstat would cut or mistype them."""
 
 import re
 from collections import Counter

@@ -1,4 +1,4 @@
-"""A statistics package's variables, and how those that come from the common tables are described."""
+"""The variables of SPSS and Stata datasets, with descriptions for those from the common tables."""
 
 from dataclasses import dataclass, field
 from datetime import date, datetime

@@ -1,4 +1,4 @@
-"""What each item, code and score means, in every wording that the study has approved."""
+"""The codebook: what each item, code and score means, in every wording that the study has approved."""
 
 from collections.abc import Iterator
 

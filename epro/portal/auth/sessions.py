@@ -1,4 +1,4 @@
-"""What every staff request must pass: the idle limit and the second factor."""
+"""Middleware that holds staff sessions to the idle limit and the second factor."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The only two ways to get an account: the first administrator's link, and an invitation."""
+"""Sign-up pages. The only two ways to get an account are the first administrator's link and an invitation."""
 
 from collections.abc import Callable
 from typing import Any

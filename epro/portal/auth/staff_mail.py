@@ -1,4 +1,4 @@
-"""Links that open an account: made here, and e-mailed if there is a mail server."""
+"""Invitation and password-reset links for staff, e-mailed if there is a mail server."""
 
 import logging
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""Running one action from a form: once only, after any warnings, with a refusal shown on the form."""
+"""A form page that runs one action: once only, after any warnings, with a refusal shown on the form."""
 
 import secrets
 from collections.abc import Callable, Mapping

@@ -1,4 +1,4 @@
-"""The way into every staff page. Each guard asks epro.studies.access, and hands the view its scope.
+"""Access decorators for staff views. Each asks epro.studies.access, and hands the view its scope.
 
 A visitor is sent to sign in. Another study's or site's object is a 404, and a role without the right a 403.
 """

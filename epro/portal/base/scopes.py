@@ -1,4 +1,4 @@
-"""What a staff page is about and who is reading it. The guards build these; views receive one."""
+"""The scope that a guard hands to a staff view: the reader, and the study or participant of the page."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

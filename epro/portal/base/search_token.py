@@ -1,4 +1,4 @@
-"""Keeping a search in the address without a name in it, since addresses reach histories and proxies' logs."""
+"""A token that stands for search text in an address, since addresses reach histories and proxies' logs."""
 
 from base64 import urlsafe_b64encode
 

@@ -1,4 +1,4 @@
-"""Narrowing a page to one of the reader's sites."""
+"""The filter that narrows a page to one of the reader's sites."""
 
 from django import forms
 

@@ -1,4 +1,4 @@
-"""A study's alerts, a participant's, and acknowledging one."""
+"""Pages that list a study's or a participant's alerts, and acknowledge one."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Messages that were not sent, because there is no mail server or text service."""
+"""The mailbox page: messages that were not sent, because there is no mail server or text service."""
 
 from django import forms
 from django.conf import settings

@@ -1,4 +1,4 @@
-"""A study's messages and every attempt to send them, a participant's, and the coordinator's digest."""
+"""Pages for a study's or a participant's messages, each attempt to send them, and the daily digest."""
 
 from datetime import timedelta
 from typing import Any

@@ -1,4 +1,4 @@
-"""Recording why forms were missed."""
+"""The page for recording why forms were missed."""
 
 from django import forms
 from django.http import HttpResponse

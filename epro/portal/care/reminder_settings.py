@@ -1,4 +1,4 @@
-"""What staff do about one participant's reminders: send one, stop them, restart them, or set their time."""
+"""Pages for one participant's reminders: send one, stop them, restart them, or set their time."""
 
 from django import forms
 from django.http import HttpResponse

@@ -1,4 +1,4 @@
-"""The site's worklist: whom to call, and why."""
+"""The Today page, which is the site's worklist: whom to call, and why."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

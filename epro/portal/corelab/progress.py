@@ -1,4 +1,4 @@
-"""The manager's view of central grading."""
+"""The manager's pages for central grading: its progress, the number of graders, and repeat samples."""
 
 from datetime import timedelta
 

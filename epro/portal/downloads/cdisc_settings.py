@@ -1,4 +1,4 @@
-"""The codes and settings of a study's SDTM and ADaM exports."""
+"""Pages for the codes and settings of a study's SDTM and ADaM exports."""
 
 from collections.abc import Mapping
 from functools import partial

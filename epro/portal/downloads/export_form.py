@@ -1,4 +1,4 @@
-"""Choosing an export's format, and the part of the study that it covers."""
+"""The form for an export's format, and the part of the study that it covers."""
 
 from collections.abc import Sequence
 from datetime import datetime

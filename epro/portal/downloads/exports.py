@@ -1,4 +1,4 @@
-"""Downloading a study's coded data."""
+"""The page for exporting a study's coded data."""
 
 from django.http import HttpResponseBase
 

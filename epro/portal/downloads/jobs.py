@@ -1,4 +1,4 @@
-"""Files that are made in the background: their progress, their download, and the list of one's own."""
+"""Pages for background jobs: their progress, their file's download, and the list of one's own."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Asking for documents: reports, single responses, a site's zip and archive copies. Jobs make them."""
+"""Pages for documents: reports, single responses, a site's zip and archive copies. Jobs make them."""
 
 from typing import Any
 

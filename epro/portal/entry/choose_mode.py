@@ -1,4 +1,4 @@
-"""“Give this form”: the ways that are open to the reader now, and why the others are not."""
+"""The “Give this form” page: the modes that are open to the reader now, and why the others are not."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The pages of a sitting: the script's opening, one question a screen, and the review."""
+"""The pages of an interview or a rating: the script's opening, one question a screen, and the review."""
 
 from collections.abc import Callable
 from dataclasses import replace

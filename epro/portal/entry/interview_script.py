@@ -1,4 +1,4 @@
-"""What an interviewer reads and types: a form's options, dates and answers, ready for a template."""
+"""The interviewer's script: a form's options, dates and answers, ready for a template."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta

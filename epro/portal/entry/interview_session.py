@@ -1,4 +1,4 @@
-"""A sitting: one member of staff entering one open form as it is answered."""
+"""An interview session (`Sitting`): one member of staff entering one open form as it is answered."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

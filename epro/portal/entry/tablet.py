@@ -1,4 +1,4 @@
-"""Handing a clinic's tablet to a patient, which signs the coordinator out."""
+"""The page for handing a clinic's tablet to a patient, which signs the coordinator out."""
 
 from dataclasses import dataclass
 

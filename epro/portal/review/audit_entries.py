@@ -1,4 +1,4 @@
-"""Which entries of the audit trail a reader may see, a page at a time."""
+"""Selecting the audit entries that a reader may see, a page at a time."""
 
 from dataclasses import dataclass
 

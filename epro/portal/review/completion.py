@@ -1,4 +1,4 @@
-"""Completion: totals, the diary day by day, and missing answers."""
+"""Completion pages: totals, the diary day by day, and missing answers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A study's responses, by where they stand in review."""
+"""The list of a study's responses, by where they stand in review."""
 
 from django import forms
 from django.db.models import Q

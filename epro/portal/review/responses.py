@@ -1,4 +1,4 @@
-"""One response, in the words that the patient saw."""
+"""The page of one response, in the words that the patient saw, and marking it as reviewed."""
 
 from typing import Any
 

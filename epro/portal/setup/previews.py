@@ -1,4 +1,4 @@
-"""A questionnaire or a draft pack as a patient would see it. Nothing is stored."""
+"""Previews of a questionnaire or a draft wording pack as a patient would see it. Nothing is stored."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""Reading a protocol: what it asks, its versions, and the calendar that it would give."""
+"""Pages that show a protocol: what it asks, its versions, and the calendar that it would give."""
 
 from datetime import timedelta
 from typing import Any

@@ -1,4 +1,4 @@
-"""A study's name and sites, and its way from draft to live to locked."""
+"""Pages for a study's name and sites, and for going live, locking and unlocking."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Asking for a measurement or change report, and reading it. A job has made all that is shown here."""
+"""Pages shared by the measurement and change reports: asking for one, and reading what its job made."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""Asking for a change report: first the questionnaire, by link, and then its options."""
+"""The form for a change report: first the questionnaire, by link, and then its options."""
 
 from django import forms
 from django.http import Http404, HttpResponse

@@ -1,4 +1,4 @@
-"""Asking for a questionnaire's measurement report."""
+"""The form for a questionnaire's measurement report."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Writing alerts and their firings."""
+"""Storing, withdrawing and acknowledging alerts, and each time that their rule fired."""
 
 from datetime import datetime
 from functools import cached_property

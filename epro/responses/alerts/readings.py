@@ -1,4 +1,4 @@
-"""The values that a score or change rule looks at, read for only as much of the record as is needed.
+"""The score values that an alert rule looks at, read for only as much of the record as is needed.
 
 They must equal those of epro.responses.scores.results, which reads a participant's whole record.
 """

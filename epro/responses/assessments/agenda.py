@@ -1,4 +1,4 @@
-"""What a participant has to do now, this week and next."""
+"""A participant's agenda: the forms that are due now, this week and next."""
 
 from dataclasses import dataclass
 from datetime import date, datetime

@@ -1,4 +1,4 @@
-"""How much of what was expected came in. The database counts, so a large study costs few rows."""
+"""Completion counts: forms received against forms expected. The database counts, so few rows are read."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping

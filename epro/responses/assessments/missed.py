@@ -1,4 +1,4 @@
-"""Forms that were not completed, and why."""
+"""Finding missed forms, and recording why they were missed."""
 
 from collections.abc import Collection
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""The ways in which a form can be given, and who may give it each way."""
+"""The modes in which a form can be given, such as tablet or paper, and who may use each."""
 
 from dataclasses import dataclass
 

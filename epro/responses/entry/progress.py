@@ -1,4 +1,4 @@
-"""Where a patient stands in a form. Reading this changes nothing."""
+"""A patient's progress through a form. Reading it changes nothing."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta

@@ -1,4 +1,4 @@
-"""Texts that a patient gives once and is asked about again at later visits."""
+"""Quoting a patient's earlier free text in the questions of later visits."""
 
 from epro.instruments.definition import Definition, Item
 from epro.instruments.wording import Wording

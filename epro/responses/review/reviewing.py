@@ -1,4 +1,4 @@
-"""Marking a response as read by the site."""
+"""Marking a response as reviewed by the site."""
 
 from datetime import datetime
 

@@ -1,4 +1,4 @@
-"""The shapes of a participant's scores over time."""
+"""The data classes for a participant's scores over time: `Point`, `Series` and `Results`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
