@@ -15,7 +15,7 @@ from tests.support.browser import assert_accessible
 from tests.support.builders import complete_form, make_participant, make_staff, make_study
 from tests.support.portal import open_menu, sign_in, visits_and_diary
 
-MANUAL = Path(__file__).parents[2] / "docs" / "api.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "api.md"
 
 
 @pytest.mark.skipif(not (shutil.which("curl") and shutil.which("jq")), reason="needs curl and jq")

@@ -73,7 +73,7 @@ def test_only_caddy_is_reachable_from_outside():
 
 def test_every_setting_in_the_example_is_documented():
     names = re.findall(r"^#?([A-Z0-9_]+)=", (DEPLOY / "env.example").read_text(), re.MULTILINE)
-    manual = (ROOT / "docs/configuration.md").read_text()
+    manual = (ROOT / "docs/operations/configuration.md").read_text()
     assert [name for name in names if f"`{name}`" not in manual] == []
 
 

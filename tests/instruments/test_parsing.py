@@ -11,7 +11,7 @@ from epro.instruments.parsing import InvalidFile, parse_definition, parse_texts
 from epro.instruments.plain_yaml import LONGEST_FILE, Document
 from epro.instruments.scoring import score
 
-MANUAL = Path(__file__).parents[2] / "docs" / "definition-format.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "definition-format.md"
 EXAMPLE, EXAMPLE_WORDING = re.findall(r"```yaml\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)
 FIRST_ITEM = "items:\n  - {key: a, topic: A, codes: [0, 1, 9], unscored_codes: [9]}\n"
 

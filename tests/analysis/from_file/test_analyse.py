@@ -9,7 +9,7 @@ from django.core.management import call_command
 
 from epro.errors import Refused
 
-MANUAL = Path(__file__).parents[3] / "docs" / "analysing-files.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "guides" / "analysing-files.md"
 VISITS = [
     "Subject;Visit;Severity;NYHA;walk",
     *("a;baseline;0;2.0;400", "b;baseline;1;2;310,5", "c;baseline;2;10;200,125", "d;baseline;4;10;NA"),
