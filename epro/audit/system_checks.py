@@ -28,9 +28,9 @@ def problems_with(models: Iterable[type[Model]]) -> list[Error]:
 
 def _clashes(audited: list[type[Audited]]) -> Iterator[Error]:
     """An entry names its record by the class alone, and sealed entries cannot be given another spelling."""
-    namesakes: dict[str | None, list[type[Model]]] = defaultdict(list, freetext=[FreeText])
+    namesakes: dict[str, list[type[Model]]] = defaultdict(list, freetext=[FreeText])
     for model in audited:
-        namesakes[model._meta.model_name].append(model)
+        namesakes[str(model._meta.model_name)].append(model)
     for name, models in namesakes.items():
         if len(models) > 1:
             yield Error(
