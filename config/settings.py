@@ -1,4 +1,4 @@
-"""Settings from the environment, safe unless told otherwise. docs/configuration.md lists them."""
+"""Settings from the environment, safe unless told otherwise. docs/operations/configuration.md lists them."""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,4 @@
-# Copy env.example to .env and fill it in. docs/deployment.md has the steps.
+# Copy env.example to .env and fill it in. docs/operations/deployment.md has the steps.
 name: epro
 
 x-service: &service

@@ -1,7 +1,7 @@
 """Statements that are built once in each process, for the few that run with every answer or message.
 
 For a small query, Django's building it and PostgreSQL's planning it cost more than running it.
-It uses internals of Django's ORM: docs/development.md lists the modules that do.
+It uses internals of Django's ORM: docs/developing/architecture.md lists the modules that do.
 """
 
 from collections.abc import Callable, Iterator, Sequence

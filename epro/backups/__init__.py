@@ -1,1 +1,1 @@
-"""Backups that either database can write and read. docs/backup.md describes the format."""
+"""Backups that either database can write and read. docs/operations/backup.md describes the format."""

@@ -1,4 +1,4 @@
-"""A questionnaire's structure and scoring. docs/definition-format.md describes every field."""
+"""A questionnaire's structure and scoring. docs/reference/definition-format.md describes every field."""
 
 from typing import Annotated, Literal, Self
 

@@ -1,4 +1,4 @@
-"""`make bench`: prints a Markdown table, and exits non-zero if a target is missed. See docs/speed.md."""
+"""`make bench`: prints a Markdown table, and fails if a target is missed. See docs/operations/speed.md."""
 
 import argparse
 import os

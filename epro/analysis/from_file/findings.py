@@ -1,6 +1,6 @@
 """The statistics that `epro analyse` works out from a file's forms.
 
-docs/analysing-files.md describes each field as a JSON key.
+docs/guides/analysing-files.md describes each field as a JSON key.
 """
 
 from collections import Counter

@@ -1,4 +1,4 @@
-"""LOINC codes, by instrument. docs/formats/fhir.md has LOINC's notice."""
+"""LOINC codes, by instrument. docs/reference/formats/fhir.md has LOINC's notice."""
 
 SYSTEM = "http://loinc.org"
 
