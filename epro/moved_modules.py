@@ -154,7 +154,7 @@ MODULES = {
     "epro.reports.presenting": "epro.display.scores",
     "epro.reports.provenance": "epro.display.answers",
     "epro.reports.response_words": "epro.display.response",
-    "epro.reports.single_grades": "epro.corelab.single_grades",
+    "epro.reports.single_grades": "epro.retired_names",
     "epro.reports.week_marks": "epro.display.week_marks",
     "epro.responses.agenda": "epro.responses.assessments.agenda",
     "epro.responses.alerting": "epro.responses.alerts.alerting",
@@ -186,8 +186,10 @@ MODULES = {
     "epro.responses.withholding": "epro.responses.blinding",
 }
 
+_RETIRED = "epro.retired_names"
 # Present path of a module: each name that has left it, and the module that holds the name now.
 NAMES = {
+    "epro.audit.secrecy": {"ARM": _RETIRED, "is_secret": _RETIRED, "tells_arm": _RETIRED},
     "epro.conduct.tasks": {
         "TASK_LIFE_SECONDS": "epro.conduct.message_queue",
         "hand_to_workers": "epro.conduct.message_queue",
@@ -197,7 +199,11 @@ NAMES = {
         "Feature": "epro.demo.studies",
         "StudyFeature": "epro.demo.studies",
     },
+    "epro.display.audit_entries": {"lines_of": _RETIRED},
+    "epro.display.audit_withholding": {"interview_records": _RETIRED},
+    "epro.display.response": {"response_in_words": _RETIRED},
     "epro.jobs.tasks": {"send_to_heavy_queue": "epro.jobs.heavy_queue"},
+    "epro.portal.auth.staff_mail": {"mail_need_for_interviewer": _RETIRED},
     "epro.portal.entry.choose_mode": {"FORM": "epro.portal.entry.urls"},
     "epro.portal.review.responses": {"RESPONSE": "epro.portal.review.urls"},
     "epro.portal.setup.previews": {"PACK": "epro.portal.setup.urls"},
@@ -206,6 +212,14 @@ NAMES = {
         "QUESTIONNAIRES": "epro.portal.setup.urls",
     },
     "epro.portal.setup.wording": {"PACK": "epro.portal.setup.urls"},
+    "epro.responses.blinding": {
+        "blinded_definitions": "epro.studies.questionnaires",
+        "is_withheld": _RETIRED,
+        "rates_independently": _RETIRED,
+        "rights_of_person": "epro.studies.access",
+        "withheld_instruments": _RETIRED,
+        "without_withheld": _RETIRED,
+    },
     "epro.schedule.superseded": {"keep_finished": "epro.schedule.weeks"},
 }
 

@@ -136,7 +136,8 @@ def is_old(path):
 
 
 def test_epros_own_code_uses_only_the_new_paths():
-    on_purpose = [ROOT / "epro" / "moved_modules.py", ROOT / "tests" / "releases", Path(__file__)]
+    tests = ("releases", "test_moved_modules.py", "test_retired_names.py")
+    on_purpose = [ROOT / "epro" / "moved_modules.py", *(ROOT / "tests" / name for name in tests)]
     files = [file for folder in ("config", "epro", "tests") for file in (ROOT / folder).rglob("*.py")]
     checked = [file for file in files if not any(map(file.is_relative_to, on_purpose))]
     assert [(file, path) for file in checked for path in paths_named_in(file) if is_old(path)] == []

@@ -1,6 +1,5 @@
 """The sensitivity of each value in an audit entry, as its model declares it."""
 
-import re
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -56,14 +55,3 @@ def fields_of(subject: str) -> "dict[str, Field[Any, Any]]":
 def text_fields(subject: str) -> frozenset[str]:
     """Those that point to typed text, which may hold identity."""
     return frozenset(name for name, field in fields_of(subject).items() if field.related_model is FreeText)
-
-
-ARM = "arm"
-
-
-def is_secret(name: str) -> bool:
-    return bool(re.search(r"(^|_)(public_id|digest|hash|pin|password|secret|token|salt)$", name))
-
-
-def tells_arm(subject: str, old: str, new: str) -> bool:
-    return subject == "allocation" or f'"{ARM}":' in old + new

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.db import models
 
-from epro.audit.actors import Actor
 from epro.audit.data_migrations import ADDED, CHANGED, RECORDED
 from epro.audit.models import Entry, FreeText
 from epro.audit.secrecy import fields_of, text_fields
@@ -16,7 +15,7 @@ from epro.display.audit_withholding import Redaction
 from epro.display.moments import moment
 from epro.schedule.days import spell
 from epro.studies.models import Staff, Study
-from epro.studies.reader import Reader, reader_of
+from epro.studies.reader import Reader
 
 WITHHELD = "[withheld]"
 _LONGEST_VALUE = 300
@@ -180,20 +179,3 @@ def _plain(value: object) -> str:
         return ", ".join(map(_plain, value)) or "none"
     text = str(value)
     return text if len(text) <= _LONGEST_VALUE else f"{len(text):,} characters, in full in the exported trail"
-
-
-def lines_of(
-    actor: Actor,
-    study: Study,
-    entries: list[Entry],
-    *,
-    with_identity: bool = True,
-    with_arm: bool = True,
-    with_interviews: bool = True,
-    with_grades: bool = True,
-) -> list[Line]:
-    """The flags can only withhold more than the actor's rights do."""
-    reader = reader_of(actor, study).keeping(
-        identity=with_identity, arm=with_arm, interviews=with_interviews, grades=with_grades
-    )
-    return lines_for(reader, study, entries)

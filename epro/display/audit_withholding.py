@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
 
-from epro.audit.models import Entry
 from epro.audit.secrecy import interview_models, sensitivities_of, undeclared_details
 from epro.audit.sensitivity import ANSWER, ARM, CODED, EXPORTABLE_TEXT, GRADE, IDENTITY, SECRET
 from epro.display.audit_subjects import some
@@ -68,7 +67,3 @@ def records_of_instruments(records: Iterable[Record], instruments: Collection[st
             pk__in=some(ids[subject]), **{f"{model.INSTRUMENT}__in": instruments}
         ).values_list("pk", flat=True)
     }
-
-
-def interview_records(entries: list[Entry], instruments: set[str]) -> set[tuple[str, int | None]]:
-    return records_of_instruments(((each.subject, each.subject_id) for each in entries), instruments)

@@ -101,10 +101,3 @@ def response_for(reader: Reader, response: Response) -> dict[str, Any]:
         "language": language_name(response.pack.language),
         "direction": "rtl" if is_right_to_left(response.pack.language) else "ltr",
     }
-
-
-def response_in_words(response: Response, *, with_text: bool, withheld: bool | None = None) -> dict[str, Any]:
-    """Unless told otherwise, it withholds a blinded interview."""
-    site = frozenset([response.participant.site_id] if with_text else [])
-    words = response_for(Reader(identity_sites=site, blinded_answers=withheld is False), response)
-    return words | {"rows": [], "scores": [], "withheld": True} if withheld else words

@@ -6,9 +6,7 @@ from epro.audit.actors import Actor
 from epro.errors import NotAllowed
 from epro.responses.models import Alert, Response
 from epro.responses.scores.results import Results
-from epro.studies.access import rights_of_person as rights_of_person
 from epro.studies.models import Study
-from epro.studies.questionnaires import blinded_definitions as blinded_definitions
 from epro.studies.questionnaires import definitions_of, is_blinded
 from epro.studies.reader import Reader, reader_of
 
@@ -36,19 +34,3 @@ def tells_blinded_answer(alert: Alert) -> bool:
 def require_readable_alert(actor: Actor, alert: Alert) -> None:
     if tells_blinded_answer(alert) and not reader_of(actor, alert.participant.study).blinded_answers:
         raise NotAllowed("This alert is about a blinded interview, so a coordinator must acknowledge it.")
-
-
-def rates_independently(actor: Actor, study: Study) -> bool:
-    return not reader_of(actor, study).blinded_answers
-
-
-def withheld_instruments(actor: Actor, study: Study) -> set[str]:
-    return reader_of(actor, study).withheld_instruments(study)
-
-
-def is_withheld(actor: Actor, study: Study, response: Response) -> bool:
-    return reader_of(actor, study).withholds(response.definition)
-
-
-def without_withheld(actor: Actor, study: Study, every: list[Results]) -> list[Results]:
-    return results_for(reader_of(actor, study), every)

@@ -12,14 +12,6 @@ from urllib.parse import urlsplit
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
-from epro.corelab.dealing import deal
-from epro.responses.answering import save_answers, send_response
-from epro.responses.correcting import correct_answers
-from epro.responses.giving import AT_HOME, Giving, Mode
-from epro.responses.paper import read_entry
-from epro.responses.querying import raise_query
-from epro.responses.record_digest import record_digest
-from epro.responses.signing import sign_record
 
 from epro.api.tokens import create_token
 from epro.audit.actors import COMMAND_LINE
@@ -29,14 +21,22 @@ from epro.conduct.erasure import erase_identity
 from epro.conduct.participation import change_status
 from epro.conduct.tick import tick
 from epro.conduct.verification import verify
+from epro.corelab.dealing import deal
 from epro.corelab.grading import grade, queue_of
 from epro.demo.answers import plausible_answers
 from epro.exports.data_cut import fix_cut
 from epro.instruments.catalogue import builtin_definition, builtin_ids
 from epro.instruments.wording import wording_keys
 from epro.reminders.stop_links import stop_url
+from epro.responses.answering import save_answers, send_response
 from epro.responses.attesting import attest
+from epro.responses.correcting import correct_answers
+from epro.responses.giving import AT_HOME, Giving, Mode
 from epro.responses.models import Alert, Response
+from epro.responses.paper import read_entry
+from epro.responses.querying import raise_query
+from epro.responses.record_digest import record_digest
+from epro.responses.signing import sign_record
 from epro.schedule.protocol import DiaryPeriod, Offset, Protocol, Visit
 from epro.schedule.templates import TEMPLATES
 from epro.studies.arms import set_arm

@@ -7,8 +7,6 @@ from html import unescape
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
-from epro.responses.paper import read_entry
-from epro.responses.signing import signatures_of
 
 from epro.audit.actors import COMMAND_LINE
 from epro.conduct.enrolment import enrol
@@ -16,6 +14,8 @@ from epro.conduct.tick import tick
 from epro.conduct.verification import verify
 from epro.corelab.results import final_classes
 from epro.responses.models import Alert, Assessment, Query, Response
+from epro.responses.paper import read_entry
+from epro.responses.signing import signatures_of
 from epro.studies.identity import Contact
 from epro.studies.models import Participant, Staff, Study
 from tests.releases.authenticator import app_code

@@ -10,7 +10,6 @@ from django.core.mail import EmailMessage
 from django.urls import reverse
 
 from epro.audit.actors import Actor
-from epro.responses.models import Alert
 from epro.schedule.days import spell
 from epro.studies.accounts import allow_password_reset
 from epro.studies.models import Invitation, Staff
@@ -53,11 +52,6 @@ def mail_invitation(invitation: Invitation, link: str) -> bool:
         f"{invitation_terms(invitation)} Do not pass it on.\n"
     )
     return _send(invitation.email, f"Invitation to the study {code}", body)
-
-
-def mail_need_for_interviewer(alert: Alert) -> None:
-    """Puts it in the outbox. `report_unblinding` does so too, and each report is still mailed only once."""
-    Alert.objects.filter(pk=alert.pk).update(managers_due_at=alert.raised_at)
 
 
 def _send(to: str, subject: str, body: str) -> bool:
