@@ -74,7 +74,7 @@ def test_a_batch_that_fails_is_undone_and_opened_one_by_one(enrol, monkeypatch):
         raise RuntimeError
 
     people = enrol(2)
-    monkeypatch.setattr("epro.audit.batches._append", fail)
+    monkeypatch.setattr("epro.audit.batches.append_entries", fail)
     advance_windows(now=EVENING)
     assert open_diaries() == [each.pk for each in people]
     assert verify(actor=SYSTEM, now=EVENING).problems == []

@@ -13,12 +13,14 @@ CONFLICTING = {"q1c": 4, "q1d": 1, "q2c": 1, "q3c": 4, "q3d": 1, "q4a": 4, "q7":
 
 def key_in(page, key):
     page.wait_for_function("() => document.activeElement.matches('form.worksheet')")
+    # The form takes focus before the script that listens for keys has run.
+    page.wait_for_load_state()
     page.keyboard.press(key)
     with page.expect_navigation():
         page.keyboard.press("Enter")
 
 
-def test_grading_by_keyboard_on_one_screen(browser, site_url, tmp_path):
+def test_grading_by_keyboard_on_one_screen(browser, site_url, tmp_path, time_machine):
     study, graders = graded_study(2)
     responses = [interview(study, **CONFLICTING) for _ in range(2)]
     page = browser.new_context(viewport={"width": 1280, "height": 720}).new_page()
@@ -29,6 +31,7 @@ def test_grading_by_keyboard_on_one_screen(browser, site_url, tmp_path):
     assert page.evaluate("document.documentElement.scrollHeight") <= 720
     assert_accessible(page)
     page.screenshot(path=tmp_path / "grading.png")
+    time_machine.shift(30)
     key_in(page, "1")
     page.get_by_role("link", name="Change it").click()
     key_in(page, "2")

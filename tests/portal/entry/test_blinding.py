@@ -18,7 +18,7 @@ from epro.responses.review.queries import raise_query
 from epro.responses.review.voiding import void_response
 from epro.responses.unblinding import report_unblinding
 from epro.studies.models import Membership, Role, Study
-from tests.responses.test_giving import assert_verifies
+from tests.responses.entry.test_modes import assert_verifies
 from tests.support.api import Program, program
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, open_form, utc
 from tests.support.graded_trial import NOW, graded_trial
