@@ -12,6 +12,7 @@ from epro.conduct.scheduling import book_visit, release_hold, set_day_one
 from epro.conduct.windows import advance_windows
 from epro.errors import Refused
 from epro.responses.assessments.agenda import agenda_of
+from epro.responses.entry.answering import save_answers
 from epro.responses.scores.results import results_of
 from epro.schedule.days import dates_between, time_zones
 from epro.schedule.protocol import Offset, Protocol, Visit
@@ -167,3 +168,16 @@ def test_a_move_to_any_zone_neither_loses_nor_doubles_a_diary_day(hours, zones, 
         assert len(answered) >= 4
         assert answered == dates_between(participant.enrolled_on, answered[-1])
         transaction.set_rollback(True)
+
+
+def test_a_rebooked_visit_sets_its_unfinished_answers_aside():
+    participant = make_participant(make_study(AT_VISITS), now=START, day_one=START.date())
+    form = participant.assessments.latest("due_on")
+    save_answers(actor=participant.actor, now=day(28), assessment=form, answers={"q1": 3})
+    advance_windows(now=day(40))
+    assert form.responses.get().status == "partial"
+    book_visit(
+        actor=SYSTEM, now=day(40), participant=participant, visit=form.visit, on=day(42).date(), reason="Ill"
+    )
+    form.refresh_from_db()
+    assert (form.due_on, form.responses.get().status) == (day(42).date(), "expired")

@@ -187,3 +187,26 @@ def test_a_date_too_close_to_another_form_is_pointed_out():
     assert paper_warnings(form, done.definition, TWOS, date(2026, 3, 3), None) == [
         "Another MLHFQ was answered on 30 Mar 2026, under 28 days apart."
     ]
+
+
+def warnings_for(form, typed, replacing=None):
+    definition = pack_for(form.participant, form.instrument).questionnaire.definition
+    return paper_warnings(form, definition, typed, date(2026, 3, 2), replacing)
+
+
+def test_an_empty_sheet_is_refused_before_the_check_page():
+    with pytest.raises(Refused, match="no answer to save"):
+        warnings_for(first_form(), dict.fromkeys(TWOS, ""))
+
+
+def test_staff_are_warned_that_paper_sets_a_draft_aside():
+    form = first_form()
+    save_answers(actor=form.participant.actor, now=ENROLLED, assessment=form, answers={"q1": 1})
+    [warning] = warnings_for(form, TWOS, Response.objects.get())
+    assert "kept as expired" in warning
+
+
+def test_staff_are_warned_of_several_marks():
+    assert warnings_for(first_form(), TWOS | {"q4": "1+4"}) == [
+        "More than one mark, so stored as missing: question 4."
+    ]
