@@ -85,6 +85,8 @@ class Row:
     person: Participant
     item: Any
     definition: Definition | None
+    # It is about a blinded interview that this reader must not read.
+    withheld: bool = False
 
 
 def _sections(scope: StudyScope) -> list[Section]:
@@ -116,7 +118,9 @@ def _with_rows(
 
     def row(item: Any) -> Row:
         instrument = getattr(getattr(item, "response", item), "instrument", "")
-        return Row(people[item.participant_id], item, definitions.get(instrument))
+        definition = definitions.get(instrument)
+        withheld = bool(definition and scope.reader.withholds(definition))
+        return Row(people[item.participant_id], item, definition, withheld)
 
     return [(section, page, [row(item) for item in page]) for section, page in pages]
 

@@ -12,7 +12,7 @@ from epro.portal.base.action_form import Cleaned
 from epro.portal.base.fields import DateField
 from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
-from epro.portal.review.audit_entries import readable_entries, stretch_of
+from epro.portal.review.audit_entries import apart_from_answers, readable_entries, stretch_of
 from epro.studies.access import Right, participants_of, sites_of
 
 
@@ -106,13 +106,12 @@ def _matching(wanted: Cleaned) -> Q:
 @study_page(Right.VIEW_RECORDS)
 def browse(scope: StudyScope) -> HttpResponse:
     filters, position = Filters(scope), Position(scope.request.GET)
-    sources = []
+    sources, blinded = [], scope.reader.withheld_instruments(scope.study)
     if filters.is_valid():
-        match = _matching(filters.cleaned_data)
+        match = _matching(filters.cleaned_data) & apart_from_answers(blinded)
         sources = [each.filter(match) for each in readable_entries(scope.actor, scope.study)]
     place = position.cleaned_data if position.is_valid() else {}
     stretch = stretch_of(sources, before=place.get("before"), after=place.get("after"))
     lines = lines_for(scope.reader, scope.study, stretch.entries)
-    return scope.render(
-        "portal/audit.html", {"title": "Audit trail", "filters": filters, "stretch": stretch, "lines": lines}
-    )
+    page = {"title": "Audit trail", "filters": filters, "stretch": stretch, "lines": lines}
+    return scope.render("portal/audit.html", page | {"blinded": blinded})

@@ -1,5 +1,6 @@
 """Selecting the audit entries that a reader may see, a page at a time."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from django.db.models import BigIntegerField, Case, Exists, OuterRef, Q, QuerySet, Value, When
@@ -9,6 +10,7 @@ from epro.audit.actors import Actor
 from epro.audit.models import Entry
 from epro.audit.trail import TEXT_STORED
 from epro.portal.base.pagination import PAGE_SIZE
+from epro.responses.models import Answer
 from epro.studies.access import Right, participants_of, rights_of, sites_of
 from epro.studies.models import Membership, Study
 
@@ -42,6 +44,12 @@ def readable_entries(actor: Actor, study: Study) -> list[QuerySet[Entry]]:
         participants = participants_of(actor, study, Right.VIEW_RECORDS).values("pk")
         own = own.filter(Q(participant_id__in=participants) | (Q(participant_id=None) & of_the_study))
     return [own, _about_accounts(entries.filter(study_id=None), roles)]
+
+
+def apart_from_answers(instruments: Collection[str]) -> Q:
+    """Even with their values withheld, their number and order tell which branch an interview took."""
+    answers = Answer.objects.filter(pk=OuterRef("subject_id"), response__instrument__in=instruments)
+    return ~Q(Exists(answers), subject="answer") if instruments else Q()
 
 
 def _about_accounts(system: QuerySet[Entry], roles: QuerySet[Membership]) -> QuerySet[Entry]:

@@ -81,7 +81,10 @@ def totals(scope: StudyScope) -> HttpResponse:
 def by_item(scope: StudyScope) -> HttpResponse:
     filters = Filters(scope)
     found = missing_answers(scope.study, filters.sites, filters.instrument)
-    context = {"title": "Missing answers", "filters": filters, "questionnaires": found}
+    # How often an item was asked tells the answers that it branches from.
+    shown = [each for each in found if not scope.reader.withholds(each.definition)]
+    withheld = sorted({each.definition.short_name for each in found if each not in shown})
+    context = {"title": "Missing answers", "filters": filters, "questionnaires": shown, "withheld": withheld}
     return scope.render("portal/completion/items.html", context)
 
 

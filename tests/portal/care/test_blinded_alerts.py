@@ -15,7 +15,7 @@ from epro.responses.review.queries import move_query, raise_query
 from epro.responses.review.reviewing import mark_reviewed
 from epro.studies.models import Role, Study
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, utc
-from tests.support.interviews import at_enrolment
+from tests.support.interviews import add_builtin, at_enrolment, extra_form
 from tests.support.portal import text_of
 
 LABEL = "Tired at rest"
@@ -130,3 +130,28 @@ def test_a_monitor_who_also_rates_cannot_query_it(interview, study, rater):
     study.memberships.create(staff=rater, role=Role.MONITOR)
     with pytest.raises(NotAllowed, match="cannot read this blinded interview"):
         raise_query(**by(rater), response=interview, text="Sure?")
+
+
+def test_the_order_of_the_trail_does_not_tell_which_answer_fired(client, study, rater):
+    assert "Answer saved" in read(client, make_staff(study), "audit", kind="answers")
+    shown = read(client, rater, "audit", kind="answers")
+    assert ("Answer saved" in shown, "Response completed" in shown) == (False, True)
+
+
+def test_the_trail_still_lists_a_rater_the_answers_to_other_forms(client, interview, study, rater):
+    add_builtin(study, "pgis")
+    complete_form(interview.participant, "pgis", assessment=extra_form(interview.participant, "pgis"))
+    assert read(client, rater, "audit", kind="answers").count("Answer saved") == 1
+
+
+def test_counts_of_missing_answers_do_not_tell_which_branch_was_taken(client, study, rater):
+    assert "q1b" in read(client, make_staff(study), "missing_answers")
+    shown = read(client, rater, "missing_answers")
+    assert ("q1b" in shown, "blinded interviews are withheld" in shown) == (False, True)
+
+
+def test_today_leaves_a_query_about_it_to_a_coordinator(client, interview, study, rater):
+    raise_query(**by(make_staff(study, Role.MONITOR)), response=interview, item="q1b", text="Sure?")
+    assert "Answer query" in read(client, make_staff(study), "today_section", "queries")
+    shown = read(client, rater, "today_section", "queries")
+    assert ("Answer query" in shown, "For a coordinator" in shown) == (False, True)
