@@ -6,6 +6,7 @@ from typing import Any
 
 from django.apps import apps
 from django.core.checks import Error
+from django.core.exceptions import FieldError
 from django.db.models import Model
 
 from epro.audit.models import Audited, Entry, FreeText
@@ -22,7 +23,7 @@ def problems_with(models: Iterable[type[Model]]) -> list[Error]:
     audited = [model for model in models if issubclass(model, Audited)]
     return [
         *_clashes(audited),
-        *(error for model in audited for error in (*_unfit(model), *_undeclared(model))),
+        *(error for model in audited for error in (*_unfit(model), *_incomplete(model))),
     ]
 
 
@@ -51,6 +52,46 @@ def _unfit(model: type[Audited]) -> Iterator[Error]:
             obj=model,
             id="audit.E003",
         )
+
+
+def _incomplete(model: type[Audited]) -> Iterator[Error]:
+    if not _has_chain(model):
+        yield Error(
+            "CHAIN must give the kind of chain that records it, and the lookup that leads to its owner.",
+            hint='Write CHAIN = ("participant", "participant"), ("study", "study") or ("system", "").',
+            obj=model,
+            id="audit.E007",
+        )
+    if not hasattr(model, "AUDITED"):
+        yield Error("It has no AUDITED.", hint="List its fields in audited(...).", obj=model, id="audit.E008")
+        return
+    derived = {name for name in model.AUDITED if isinstance(getattr(model, name, None), property)}
+    if unknown := sorted(set(model.AUDITED) - derived - {field.attname for field in model._meta.fields}):
+        yield Error(
+            f"AUDITED names {', '.join(unknown)}, which is no column or property of the model.",
+            hint="Check the spelling. A relation is named with _id.",
+            obj=model,
+            id="audit.E008",
+        )
+    if model.INSTRUMENT and not _can_look_up(model, model.INSTRUMENT):
+        yield Error(f"INSTRUMENT = “{model.INSTRUMENT}” leads to no field.", obj=model, id="audit.E006")
+    yield from _undeclared(model)
+
+
+def _has_chain(model: type[Audited]) -> bool:
+    match getattr(model, "CHAIN", None):
+        case ("participant" | "study", str(lookup)):
+            return _can_look_up(model, lookup)
+        case other:
+            return other == ("system", "")
+
+
+def _can_look_up(model: type[Audited], lookup: str) -> bool:
+    try:
+        model._default_manager.filter(**{f"{lookup}__isnull": True})
+    except FieldError:
+        return False
+    return True
 
 
 def _undeclared(model: type[Audited]) -> Iterator[Error]:

@@ -48,7 +48,9 @@ def test_a_second_class_for_the_same_rows_is_refused(proxy):
 
 
 def test_a_field_that_does_not_say_who_may_read_it_is_refused():
-    [error] = problems_with([audited_model("Birth", AUDITED=("date_of_birth",))])
+    [error] = problems_with(
+        [audited_model("Birth", date_of_birth=models.DateField(), AUDITED=("date_of_birth",))]
+    )
     assert (error.id, "date_of_birth" in error.msg) == ("audit.E004", True)
 
 
@@ -57,5 +59,26 @@ def test_typed_text_cannot_be_declared_as_coded():
     assert ids_with(audited_model("Memo", note=note, AUDITED=audited(note_id=CODED))) == ["audit.E005"]
 
 
-def test_a_record_of_answers_must_lead_to_its_questionnaire():
-    assert ids_with(audited_model("Reply", AUDITED=audited(value=ANSWER))) == ["audit.E006"]
+@pytest.mark.parametrize("lookup", ["", "respons__instrument"])
+def test_a_record_of_answers_must_lead_to_its_questionnaire(lookup):
+    reply = audited_model(
+        "Reply", value=models.IntegerField(), AUDITED=audited(value=ANSWER), INSTRUMENT=lookup
+    )
+    assert ids_with(reply) == ["audit.E006"]
+
+
+@pytest.mark.parametrize("chain", [None, ("patient", "pk"), ("study", "stdy"), ("study", ""), "study"])
+def test_a_model_that_no_chain_would_record_is_refused(chain):
+    assert ids_with(audited_model("Stay", CHAIN=chain)) == ["audit.E007"]
+
+
+@pytest.mark.parametrize("name", ["note", "notes_id"])
+def test_an_audited_name_must_be_a_stored_field(name):
+    note = models.ForeignKey(FreeText, models.PROTECT, related_name="+")
+    assert ids_with(audited_model("Memo", note=note, AUDITED=audited(**{name: CODED}))) == ["audit.E008"]
+
+
+def test_a_model_that_lists_no_fields_is_refused():
+    stay = audited_model("Stay")
+    del stay.AUDITED
+    assert ids_with(stay) == ["audit.E008"]
