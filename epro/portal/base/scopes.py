@@ -71,7 +71,8 @@ class StudyScope(Scope):
             "menu": menu_for(self.study, self.study_rights, self.request.path),
             "may": _by_name(self.study_rights),
             # Templates call these, so a page that does not ask costs no query.
-            "sees": {"identity": lambda: bool(self.reader.identity_sites)},
+            # Only a participant's page has `sees.identity`: a list may span sites where it differs.
+            "sees": {"identity_somewhere": lambda: bool(self.reader.identity_sites)},
         }
 
 
