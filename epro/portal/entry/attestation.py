@@ -1,8 +1,9 @@
 """The page on which a blinded interviewer attests, and the one on which they report being unblinded."""
 
 from django import forms
+from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.guards import participant_page
@@ -67,6 +68,9 @@ def attestation_page(scope: ParticipantScope, assessment: Assessment) -> HttpRes
 
 @participant_page(Right.INTERVIEW_BLIND)
 def report_unblinded(scope: ParticipantScope, assessment: int) -> HttpResponse:
+    if is_taken_off(scope.actor, scope.participant):
+        messages.info(scope.request, f"Your report about {scope.participant.code} is already recorded.")
+        return redirect(scope.study_url("interviews_due"))
     found = find_interview(scope, assessment)
     # The page names the participant, whom an interviewer may know only once an interview has opened.
     if not is_reportable(found, scope.now):

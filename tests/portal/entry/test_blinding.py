@@ -94,8 +94,9 @@ def test_an_unblinded_interviewer_is_taken_off_and_another_starts_afresh(client,
     assert [each["To"] for each in mail_server.inbox] == [manager.email]
     assert Unblinding.objects.get().response == draft
     later = extra_form(participant, "nyha-interview")
-    for address in (report, url("blind_interview", participant, later.pk, "interview")):
-        assert client.get(address).status_code == 404
+    again = client.post(report, {"timing": "after", "ground": "staff"}, follow=True)
+    assert ("already recorded" in text_of(again), Unblinding.objects.count()) == (True, 1)
+    assert client.get(url("blind_interview", participant, later.pk, "interview")).status_code == 404
     with pytest.raises(NotAllowed, match="another interviewer"):
         save_answers(**by(first, form), answers={"q1a": 3}, giving=IN_PERSON)
     with pytest.raises(NotAllowed, match="another interviewer"):
