@@ -14,9 +14,12 @@ _TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8})?")
 _ALSO_RIGHT_TO_LEFT = {"dv", "ps", "sd", "yi"}
 
 
+def _as_tag(text: str) -> str:
+    return text.strip().lower().replace("_", "-")
+
+
 def language_tag(text: str) -> str:
-    tag = text.strip().lower().replace("_", "-")
-    if not _TAG.fullmatch(tag):
+    if not _TAG.fullmatch(tag := _as_tag(text)):
         raise Refused(f"“{text[:40]}” is not a language code. Use one such as en, es or pt-br.")
     return tag
 
@@ -48,9 +51,11 @@ def languages_of(study: Study) -> list[str]:
 
 def offered_language(study: Study, language: str) -> str:
     """Its tag. Someone given any other language would never get a form."""
-    tag, offered = language_tag(language), languages_of(study)
+    tag, offered = _as_tag(language), languages_of(study)
     if tag not in offered:
-        raise Refused(f"This study is not given in “{tag}”. Choose from: {', '.join(offered)}.")
+        raise Refused(
+            f"This study is not given in “{language.strip()[:40]}”. Choose from: {', '.join(offered)}."
+        )
     return tag
 
 

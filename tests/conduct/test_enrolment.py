@@ -80,7 +80,7 @@ def test_a_link_needs_its_whole_secret_and_the_key(settings):
 
 
 def test_nobody_is_enrolled_in_a_language_that_the_study_does_not_offer():
-    with pytest.raises(Refused, match="not given in “de”"):
+    with pytest.raises(Refused, match="not given in “DE”"):
         make_participant(make_study(), language="DE")
     assert not Participant.objects.exists()
 

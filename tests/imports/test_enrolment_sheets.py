@@ -129,8 +129,9 @@ def test_it_needs_the_right_and_an_unlocked_study(run, study):
         run("code\nA1\n")
 
 
-def test_a_language_that_the_study_does_not_offer_is_a_fault_of_its_cell(run, study):
-    outcome = run("code,language\nA1,es\nA2,de\n", preview=True)
+@pytest.mark.parametrize("typed", ["de", "German"])
+def test_a_language_that_the_study_does_not_offer_is_a_fault_of_its_cell(run, study, typed):
+    outcome = run(f"code,language\nA1,es\nA2,{typed}\n", preview=True)
     [fault] = map(str, outcome.faults)
     assert fault.startswith("Row 3")
-    assert "not given in “de”. Choose from: en, es." in fault
+    assert f"not given in “{typed}”. Choose from: en, es." in fault
