@@ -249,6 +249,15 @@ def test_a_correction_or_a_void_raises_and_withdraws_an_answer():
     assert firings() == [("fainting", 1, 1, None, "corrected"), ("fainting", 2, 1, None, "voided")]
 
 
+def test_a_review_raises_what_an_answer_should_have_raised(monkeypatch):
+    participant = enrolled()
+    monkeypatch.setattr("epro.responses.entry.storing.alert_on_answers", lambda *given: None)
+    complete_form(participant, DIARY, now=at(1), q11=1)
+    assert firings() == []
+    review(participant, DIARY, at(2))
+    assert firings() == [("fainting", 1, 1, None, "")]
+
+
 def test_what_predates_a_rule_is_not_raised_until_it_is_itself_changed():
     participant = enrolled(alerts={DIARY: (), "mlhfq": ()})
     complete_form(participant, DIARY, now=at(1), q11=1)
