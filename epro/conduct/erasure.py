@@ -21,7 +21,7 @@ def erase_identity(*, actor: Actor, now: datetime, participant: Participant, con
         revoke_links(trail, participant)
         remove_pin(trail, participant)
         trail.change("participant.channel_changed", participant, channel=Participant.Channel.NONE)
-        nobody = {"name_id": None, "email_id": None, "phone_id": None}
+        nobody = {"name_id": None, "email_id": None, "phone_id": None, "nickname_id": None}
         trail.change("identity.erased", participant.identity, reason="", erased_at=now, **nobody)
         # Past names and addresses, those of the outbox, reasons, notes and text answers are all such rows.
         for text in FreeText.objects.filter(participant_id=participant.pk, erased_at=None):

@@ -37,6 +37,11 @@ _LABELS = {
     "alert_again_hours": "Hours until an alert is sent again",
     "arms": "Treatment arms",
     "require_pin": "Personal links need a PIN",
+    "keep_drafts": "A patient's draft lasts as long as its window",
+    "count_unsent": "A form with every answer counts without Send",
+    "unsent_reminder_minutes": "Minutes until an unsent form is reminded",
+    "show_recall_dates": "Forms give the dates of the recall period",
+    "show_lesson": "Forms show the lesson on how to answer",
 }
 
 

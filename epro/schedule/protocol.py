@@ -12,6 +12,7 @@ ENROLMENT = "enrolment"
 DAY_ONE = "day1"
 LONGEST_STUDY_DAYS = 3660
 LONGEST_NAME = 60
+LONGEST_UNSENT_WAIT = 720
 # Clocks jump by up to two hours, and a window must outlast the jump.
 SHORTEST_DIARY_WINDOW = timedelta(hours=3)
 
@@ -129,6 +130,14 @@ class Protocol(_Part):
     alert_again_hours: Annotated[int, Field(ge=1, le=168)] = 24
     arms: tuple[Name, ...] = ()
     require_pin: bool = False
+    # These three default to what stored protocols were written under. See `new_protocol` in templates.py.
+    keep_drafts: bool = False
+    count_unsent: bool = False
+    # Since the last answer of a form that is begun and not sent. 0 is never.
+    unsent_reminder_minutes: Annotated[int, Field(ge=0, le=LONGEST_UNSENT_WAIT)] = 0
+    # What epro adds to an owner's wording.
+    show_recall_dates: bool = True
+    show_lesson: bool = True
     superseded: tuple[Superseded, ...] = ()
 
     def alert_rules(self, definition: Definition) -> tuple[AlertRule, ...]:

@@ -12,7 +12,7 @@ from epro.studies.phones import mobile_number
 
 LONGEST_DETAIL = 254
 # For select_related() on participants, so that a list of names takes one query.
-WITH_IDENTITY = ("identity__name", "identity__email", "identity__phone")
+WITH_IDENTITY = ("identity__name", "identity__email", "identity__phone", "identity__nickname")
 
 
 @dataclass(frozen=True)
@@ -20,12 +20,20 @@ class Contact:
     name: str = ""
     email: str = ""
     phone: str = ""
+    nickname: str = ""
 
 
 def contact_of(participant: Participant) -> Contact:
     """Whoever asks: to show it, use `Reader.contact`. Erased details are empty."""
     identity = participant.identity
-    return Contact(*(row.text if row else "" for row in (identity.name, identity.email, identity.phone)))
+    rows = (identity.name, identity.email, identity.phone, identity.nickname)
+    return Contact(*(row.text if row else "" for row in rows))
+
+
+def nickname_of(participant: Participant) -> str:
+    """For the participant's own pages and messages."""
+    row = participant.identity.nickname
+    return row.text if row else ""
 
 
 def check_contact(contact: Contact) -> None:

@@ -15,6 +15,7 @@ from epro.schedule.protocol import (
     ENROLMENT,
     LONGEST_NAME,
     LONGEST_STUDY_DAYS,
+    LONGEST_UNSENT_WAIT,
     DiaryPeriod,
     Offset,
     Protocol,
@@ -139,6 +140,9 @@ class RepeatForm(PartForm):
     spacing_reason = _spacing_reason()
 
 
+_NO_ADDITIONS = "Switch this off if a questionnaire's owner allows no additions."
+
+
 class SettingsForm(forms.Form):
     """To add a setting, declare a field here under its name in Protocol."""
 
@@ -150,6 +154,12 @@ class SettingsForm(forms.Form):
     closing_reminder_days = forms.IntegerField(
         min_value=0, max_value=28, help_text="1 reminds again on the last day, and 0 never."
     )
+    unsent_reminder_minutes = forms.IntegerField(
+        required=False,
+        min_value=0,
+        max_value=LONGEST_UNSENT_WAIT,
+        help_text="From the last answer of a form that is begun and not sent. 0 is never.",
+    )
     quiet_from = _clock("A reminder that falls in quiet hours is moved out of them.")
     quiet_until = _clock("The same time twice means no quiet hours.")
     missing = forms.ChoiceField(
@@ -160,6 +170,18 @@ class SettingsForm(forms.Form):
         ],
         help_text="Scores already made stay as they are until you rescore them.",
     )
+    keep_drafts = forms.BooleanField(
+        required=False,
+        help_text="But no longer than its recall period. After 24 hours the patient checks the earlier "
+        "answers. Without this, a draft starts afresh after 24 hours.",
+    )
+    count_unsent = forms.BooleanField(
+        required=False,
+        help_text="When its window closes, if the patient answered it themselves. It is marked as closed "
+        "without Send. Without this, it is partial and has no score.",
+    )
+    show_recall_dates = forms.BooleanField(required=False, help_text=_NO_ADDITIONS)
+    show_lesson = forms.BooleanField(required=False, help_text=_NO_ADDITIONS)
     allow_decline = forms.BooleanField(required=False, help_text="Where the questionnaire allows it.")
     allow_surrogate = forms.BooleanField(required=False, help_text="Where the questionnaire allows it.")
     export_free_text = forms.BooleanField(
@@ -179,6 +201,9 @@ class SettingsForm(forms.Form):
         self.protocol = protocol
         for name, field in self.fields.items():
             field.label = setting_label(name)
+
+    def clean_unsent_reminder_minutes(self) -> int:
+        return self.cleaned_data["unsent_reminder_minutes"] or 0
 
     def clean_arms(self) -> list[str]:
         arms = [line.strip() for line in self.cleaned_data["arms"].splitlines() if line.strip()]

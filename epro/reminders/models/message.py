@@ -12,6 +12,7 @@ class Message(models.Model):
         OPENING = "opening", "Reminder"
         CLOSING = "closing", "Reminder before closing"
         NUDGE = "nudge", "Diary week at risk"
+        UNSENT = "unsent", "Reminder of a form not sent"
         BY_HAND = "by_hand", "Reminder sent by staff"
         ALERT = "alert", "Alert"
         UNBLINDING = "unblinding", "Interviewer needed"

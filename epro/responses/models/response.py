@@ -63,6 +63,8 @@ class Response(Audited):
         answered_on=CODED,
         answered_at=CODED,
         entered_at=CODED,
+        checked_at=CODED,
+        closed_without_send=CODED,
         corrected_at=CODED,
         reviewed_at=CODED,
         reviewed_by_id=CODED,
@@ -88,6 +90,10 @@ class Response(Audited):
     # Empty for a form that was not time-stamped, such as one on paper.
     answered_at = models.DateTimeField(null=True)
     entered_at = models.DateTimeField(null=True)
+    # When the patient last said that the answers of an old draft still hold.
+    checked_at = models.DateTimeField(null=True)
+    # It had every answer when its window closed, and counts although Send was never pressed.
+    closed_without_send = models.BooleanField(default=False)
     # The latest correction by staff. A patient's changes to a draft are not corrections.
     corrected_at = models.DateTimeField(null=True)
     reviewed_at = models.DateTimeField(null=True)

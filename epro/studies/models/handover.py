@@ -25,6 +25,8 @@ class Handover(Audited):
     started_at = models.DateTimeField()
     # Moves with every page, so it is not audited.
     active_at = models.DateTimeField()
+    # Not audited either. The participant's next handover begins with it.
+    larger_text = models.BooleanField(default=False)
     ended_at = models.DateTimeField(null=True)
     ending = models.CharField(max_length=10, choices=Ending, blank=True)
 

@@ -71,13 +71,20 @@ class Identity(Audited):
 
     CHAIN = ("participant", "participant")
     AUDITED = audited(
-        participant_id=CODED, name_id=IDENTITY, email_id=IDENTITY, phone_id=IDENTITY, erased_at=CODED
+        participant_id=CODED,
+        name_id=IDENTITY,
+        email_id=IDENTITY,
+        phone_id=IDENTITY,
+        nickname_id=IDENTITY,
+        erased_at=CODED,
     )
 
     participant = models.OneToOneField(Participant, models.PROTECT, related_name="identity")
     name = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
     email = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
     phone = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
+    # What pages and messages call them, so that two people with one address can tell whose is whose.
+    nickname = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+")
     erased_at = models.DateTimeField(null=True)
 
 
