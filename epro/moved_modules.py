@@ -220,6 +220,7 @@ NAMES = {
         "withheld_instruments": _RETIRED,
         "without_withheld": _RETIRED,
     },
+    "epro.responses.entry.storing": {"complete": "epro.responses.entry.completing"},
     "epro.schedule.superseded": {"keep_finished": "epro.schedule.weeks"},
 }
 

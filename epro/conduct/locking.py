@@ -11,7 +11,7 @@ from epro.audit.trail import Trail, recording, required_reason
 from epro.corelab.progress import ungraded_interviews
 from epro.errors import Refused
 from epro.responses.assessments.availability import deadline
-from epro.responses.assessments.lifecycle import advance, withdraw_form
+from epro.responses.assessments.lifecycle import advance, count_unsent, withdraw_form
 from epro.responses.assessments.planning import replan
 from epro.responses.models import Alert, Assessment, Query, Response
 from epro.studies.changes import changing_study
@@ -98,6 +98,8 @@ def _resume(trail: Trail, participant: Participant) -> None:
     for assessment in stored:
         if assessment.cause == LOCKED and assessment.closes_at > trail.now:
             _reopen(trail, assessment)
+        elif assessment.cause == LOCKED and assessment.status == Status.PARTIAL:
+            count_unsent(trail, participant, assessment)
     replan(trail, participant)
     # Open-ended diaries and repeating forms are planned only a little ahead, so some are first planned now.
     newest = stored[-1].pk if stored else 0

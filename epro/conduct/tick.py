@@ -20,6 +20,7 @@ from epro.reminders.kinds import queue_messages
 from epro.reminders.models import Attempt
 from epro.reminders.planning import plan_reminders
 from epro.reminders.sending import send_messages, waiting_messages
+from epro.reminders.unsent import plan_unsent_reminders
 from epro.responses.entry.handover import end_idle_handovers
 
 logger = logging.getLogger(__name__)
@@ -55,6 +56,7 @@ def tick(*, now: datetime) -> Round:
         end_idle_handovers(now)
     with stage("planning"):
         plan_reminders(now=now)
+        plan_unsent_reminders(now=now)
     with stage("queueing"):
         done.queued = queue_messages(now=now)
     with stage("digests"):

@@ -8,15 +8,15 @@ from epro.demo.stories import Story
 from epro.demo.studies import DemoStudy
 from epro.demo.visits import arrange_visits
 from epro.responses.entry.modes import Mode
-from epro.schedule.protocol import Offset, Protocol, Repeat, Visit
-from epro.schedule.templates import week_visit
+from epro.schedule.protocol import Offset, Repeat, Visit
+from epro.schedule.templates import new_protocol, week_visit
 
 _AT_EACH_VISIT = ("actg-qol", "kccq-12", "lvd-36", "nyha-interview", "nyha-class")
 
 HEART_FAILURE = DemoStudy(
     code="DEMO-HF",
     name="Synthetic heart failure study",
-    protocol=Protocol(
+    protocol=new_protocol(
         visits=(
             Visit(
                 key="baseline", name="Baseline", due=Offset(day=1), forms=("mlhfq", "pgis", *_AT_EACH_VISIT)

@@ -6,7 +6,7 @@ from django.shortcuts import render
 
 from epro.patient.pages import in_background
 
-_OFFERED_AGAIN = {"patient:question", "patient:decline", "patient:review", "patient:pin"}
+_OFFERED_AGAIN = {"patient:question", "patient:decline", "patient:check", "patient:review", "patient:pin"}
 
 
 def failure(request: HttpRequest, reason: str = "") -> HttpResponse:

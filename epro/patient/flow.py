@@ -1,9 +1,12 @@
 """The order of a form's pages."""
 
+from datetime import datetime
+
 from django.http import HttpRequest
 from django.urls import reverse
 
 from epro.instruments.definition import Item
+from epro.responses.assessments.drafts import needs_check
 from epro.responses.entry.progress import Progress
 
 
@@ -24,6 +27,23 @@ def question_url(progress: Progress, item: Item) -> str:
 def resume_url(progress: Progress) -> str:
     unanswered = progress.unanswered
     return question_url(progress, unanswered[0]) if unanswered else form_url(progress, "review")
+
+
+def must_check(progress: Progress, now: datetime) -> bool:
+    return bool(progress.response and needs_check(progress.response, now))
+
+
+def row_url(progress: Progress, item: Item, now: datetime) -> str:
+    """The item's row in the list that its Change link was on. htmx drops a fragment, so `at` repeats it."""
+    name = "check" if progress.unanswered and must_check(progress, now) else "review"
+    return f"{form_url(progress, name)}?at={item.key}#row-{item.key}"
+
+
+def url_after_change(progress: Progress, item: Item, now: datetime) -> str:
+    """A question that still has no answer comes first, such as a follow-up that the change has opened."""
+    if progress.unanswered and not must_check(progress, now):
+        return f"{resume_url(progress)}?from=review"
+    return row_url(progress, item, now)
 
 
 def item_after(progress: Progress, item: Item) -> Item | None:

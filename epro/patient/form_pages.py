@@ -1,18 +1,25 @@
-"""A form's instructions, review and thank-you pages."""
+"""A form's instructions, check, review and thank-you pages."""
+
+from collections.abc import Callable
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.views.decorators.http import require_http_methods, require_safe
 
-from epro.patient.flow import form_url, question_url
+from epro.patient.flow import form_url, must_check, question_url, resume_url
 from epro.patient.home import outlook
 from epro.patient.pages import close_tablet, for_open_form, for_own_form, page
-from epro.patient.presenting import introduction, review_rows
+from epro.patient.presenting import draft_deadline, introduction, review_rows
+from epro.patient.replies import newest_shown
+from epro.patient.scanners import shows_a_person, tick_needed
 from epro.patient.visitor import Visitor
-from epro.responses.entry.answering import Incomplete, send_response
+from epro.responses.assessments.drafts import would_count
+from epro.responses.entry.answering import ChangedMeanwhile, Incomplete, confirm_answers, send_response
 from epro.responses.entry.handover import end_handover
-from epro.responses.entry.progress import Progress
+from epro.responses.entry.progress import Progress, progress_of
 from epro.responses.models import Assessment
 from epro.studies.models import Handover
 
@@ -21,7 +28,26 @@ from epro.studies.models import Handover
 @for_open_form
 def start(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpResponse:
     context = introduction(progress, timezone.now())
-    return page(request, visitor, "start", afresh="afresh" in request.GET, **context)
+    return page(request, visitor, "start", afresh="afresh" in request.GET, urgent=progress.urgent, **context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@for_open_form
+def check(
+    request: HttpRequest, visitor: Visitor, progress: Progress, *, token_expired: bool = False
+) -> HttpResponse:
+    """Shows the answers of a draft that is over a day old, before the patient goes on with it."""
+    now = timezone.now()
+    if not must_check(progress, now):
+        return redirect(form_url(progress, "start") if progress.stale else resume_url(progress))
+
+    def confirm() -> HttpResponse:
+        confirm_answers(**_by(request, visitor, progress))
+        return redirect(resume_url(progress))
+
+    problem = gettext("This page was out of date. Please try again.") if token_expired else ""
+    context = {"recall": introduction(progress, now)["recall"], "back_url": form_url(progress, "start")}
+    return _answers_page(request, visitor, progress, "check", confirm, problem, **context)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -31,32 +57,72 @@ def review(
 ) -> HttpResponse:
     if progress.stale:
         return redirect(form_url(progress, "start"))
-    missing: list[str] = []
-    if request.method == "POST" and not token_expired:
-        try:
-            return _send(request, visitor, progress)
-        except Incomplete as error:
-            missing = error.items or [item.key for item in progress.asked]
-    return page(
+    problem = ""
+    if token_expired:
+        problem = gettext(
+            "This page was out of date. Your answers are saved, but not sent. Please send them again."
+        )
+    return _answers_page(
         request,
         visitor,
+        progress,
         "review",
-        status=403 if token_expired else 422 if missing else 200,
-        progress=progress,
-        rows=review_rows(progress),
-        missing=missing,
-        token_expired=token_expired,
+        lambda: _send(request, visitor, progress),
+        problem,
+        counts_unsent=progress.response and would_count(progress.response),
+        checking=must_check(progress, timezone.now()),
         back_url=question_url(progress, progress.asked[-1]),
     )
 
 
+def _answers_page(
+    request: HttpRequest,
+    visitor: Visitor,
+    progress: Progress,
+    name: str,
+    act: Callable[[], HttpResponse],
+    problem: str,
+    **context: Any,
+) -> HttpResponse:
+    """Lists the answers, over a button that runs `act` on just those that were listed."""
+    now, status = timezone.now(), 403 if problem else 200
+    if request.method == "POST" and not problem:
+        try:
+            if shows_a_person(request):
+                return act()
+            problem, status = tick_needed(), 422
+        except Incomplete as error:
+            context["missing"], status = error.items or [item.key for item in progress.asked], 422
+        except ChangedMeanwhile as error:
+            context["changed"], status = error.items, 409
+            progress = progress_of(progress.assessment, now, visitor.giving)
+    return page(
+        request,
+        visitor,
+        name,
+        status=status,
+        progress=progress,
+        rows=review_rows(progress, answered_only=name == "check"),
+        problem=problem,
+        urgent=progress.urgent,
+        at=request.GET.get("at"),
+        deadline=draft_deadline(progress, now),
+        **context,
+    )
+
+
+def _by(request: HttpRequest, visitor: Visitor, progress: Progress) -> dict[str, Any]:
+    who = {"actor": visitor.actor, "now": timezone.now(), "giving": visitor.giving}
+    return who | {"assessment": progress.assessment, "shown": newest_shown(request.POST)}
+
+
 def _send(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpResponse:
+    send_response(**_by(request, visitor, progress))
     now = timezone.now()
-    send_response(actor=visitor.actor, now=now, assessment=progress.assessment, giving=visitor.giving)
     # After an urgent answer the thank-you must be read, so the patient closes the tablet from there.
     if visitor.handover and not progress.urgent and not outlook(visitor, now)["open_forms"]:
         end_handover(actor=visitor.actor, now=now, handover=visitor.handover, ending=Handover.Ending.FINISHED)
-        return close_tablet(request)
+        return close_tablet(request, sent=True)
     return redirect(form_url(progress, "thanks"))
 
 
@@ -65,4 +131,6 @@ def _send(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpRes
 def thanks(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpResponse:
     if progress.assessment.status != Assessment.Status.COMPLETED:
         return redirect(form_url(progress, "start"))
-    return page(request, visitor, "thanks", progress=progress, **outlook(visitor, timezone.now()))
+    context = outlook(visitor, timezone.now())
+    context["urgent"] |= progress.urgent
+    return page(request, visitor, "thanks", progress=progress, **context)

@@ -10,11 +10,12 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
 from epro.patient.flow import return_url
-from epro.patient.language import speaking
 from epro.patient.pages import for_visitor, page
-from epro.patient.presenting import introduction
-from epro.patient.visitor import TEXT_SIZE_COOKIE, Visitor, admit, forget, remember
+from epro.patient.presenting import can_be_urgent, draft_deadline, introduction
+from epro.patient.visitor import TEXT_SIZE_COOKIE, Visitor, admit, forget, is_tablet, remember, visitor_of
 from epro.responses.assessments.agenda import agenda_of
+from epro.responses.assessments.opening import expected_opening
+from epro.responses.entry.handover import note_text_size
 from epro.responses.entry.progress import progress_of
 from epro.studies.links import find_link
 from epro.studies.models import Study
@@ -26,7 +27,7 @@ def open_link(request: HttpRequest, token: str) -> HttpResponse:
     response = redirect("patient:home")
     response["Referrer-Policy"] = "no-referrer"
     # A link copied out of a sentence brings its punctuation along.
-    if link := find_link(token.rstrip("/.,)> ")):
+    if link := find_link(token.rstrip("/.,)> "), even_ended=True):
         admit(response, link)
     else:
         # On a shared device, a bad link must not show the last person's page.
@@ -37,14 +38,22 @@ def open_link(request: HttpRequest, token: str) -> HttpResponse:
 def outlook(visitor: Visitor, now: datetime) -> dict[str, Any]:
     """What is open, what comes next and the diary week, for the home page and the thank-you."""
     agenda = agenda_of(visitor.participant, now, visitor.giving.mode)
-    finished = visitor.participant.study.status == Study.Status.LOCKED
-    looks_ahead = not finished and not visitor.handover
+    locked = visitor.participant.study.status == Study.Status.LOCKED
+    looks_ahead = not locked and not visitor.handover
+    open_forms = [progress_of(due.assessment, now, visitor.giving) for due in agenda.open]
+    coming = agenda.next.assessment if agenda.next and looks_ahead else None
     return {
-        "finished": finished,
-        "open_forms": [progress_of(due.assessment, now, visitor.giving) for due in agenda.open],
+        # A lock may be lifted again, so no page says that the study is over.
+        "finished": locked,
+        "open_forms": open_forms,
+        "deadlines": {each.assessment.pk: draft_deadline(each, now) for each in open_forms},
+        "urgent": any(each.urgent for each in open_forms),
+        "any_can_be_urgent": any(can_be_urgent(each.definition) for each in open_forms),
         "untranslated": bool(agenda.untranslated),
-        "next_form": progress_of(agenda.next.assessment, now) if agenda.next and looks_ahead else None,
+        "next_form": coming and progress_of(coming, now),
+        "opening": coming and expected_opening(coming, now),
         "weeks": agenda.weeks if looks_ahead else [],
+        "weeks_just_done": agenda.weeks_just_done if looks_ahead else [],
     }
 
 
@@ -55,14 +64,15 @@ def home(request: HttpRequest, visitor: Visitor) -> HttpResponse:
     now = timezone.now()
     context = outlook(visitor, now)
     if context["open_forms"]:
-        first = context["open_forms"].pop(0)
-        with speaking(first.pack.language):
-            context |= introduction(first, now)
-    return page(request, visitor, "home", **context)
+        context |= introduction(context["open_forms"].pop(0), now)
+    return page(request, visitor, "home", reads=visitor.participant.language, **context)
 
 
 @require_safe
 def text_size(request: HttpRequest) -> HttpResponse:
     response = redirect(return_url(request))
-    remember(response, TEXT_SIZE_COOKIE, "larger" if request.GET.get("size") == "larger" else "normal")
+    larger = request.GET.get("size") == "larger"
+    remember(response, TEXT_SIZE_COOKIE, "larger" if larger else "normal")
+    if is_tablet(request) and (visitor := visitor_of(request, timezone.now())) and visitor.handover:
+        note_text_size(visitor.handover, larger=larger)
     return response

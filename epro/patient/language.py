@@ -7,6 +7,7 @@ from pathlib import Path
 from django.conf import settings
 from django.http import HttpRequest
 from django.utils import translation
+from django.utils.translation.trans_real import parse_accept_lang_header
 
 from epro.errors import Refused
 from epro.studies.languages import language_tag
@@ -30,7 +31,12 @@ def speaking(tag: str) -> AbstractContextManager[None]:
 
 
 def remembered_language(request: HttpRequest) -> str:
+    """That of the last participant here or, failing that, the browser's own."""
     try:
-        return language_tag(request.COOKIES.get(LANGUAGE_COOKIE, "en"))
+        return language_tag(request.COOKIES.get(LANGUAGE_COOKIE, ""))
     except Refused:
-        return "en"
+        wanted = (
+            tag.partition("-")[0]
+            for tag, _ in parse_accept_lang_header(request.headers.get("Accept-Language", ""))
+        )
+        return next((tag for tag in wanted if tag == "en" or tag in _catalogues()), "en")

@@ -15,9 +15,12 @@ from django.utils.html import escape
 
 from epro.instruments.definition import Item
 from epro.patient.flow import url_before
-from epro.patient.presenting import item_texts, place_in_form, recall_of
+from epro.patient.pages import whose_page
+from epro.patient.presenting import draft_deadline, item_texts, place_in_form, protocol_of, recall_of
+from epro.patient.urgent import ticket_for
 from epro.patient.visitor import wants_larger_text
 from epro.responses.entry.progress import Progress
+from epro.schedule.protocol import Protocol
 from epro.studies.models import WordingPack
 
 # Random, so that no wording can hold it.
@@ -36,7 +39,11 @@ class _Shape:
     place: tuple[tuple[str, int], ...]
     larger_text: bool
     can_decline: bool
+    show_lesson: bool
+    # Which of the patient's own texts are not empty.
+    own: tuple[str, ...]
     pack: WordingPack = field(compare=False)
+    protocol: Protocol = field(compare=False)
 
 
 def is_the_same_for_all(progress: Progress, item: Item) -> bool:
@@ -47,20 +54,26 @@ def unanswered_page(
     request: HttpRequest, progress: Progress, item: Item, *, now: datetime, url: str, can_decline: bool
 ) -> str:
     """In the active language, which must be the pack's."""
-    pack, site = progress.pack, progress.assessment.participant.site
-    place = tuple(place_in_form(progress, item).items())
-    wording = (pack.questionnaire.document, pack.texts, pack.language, pack.stand_in)
-    pieces = list(_pieces(_Shape(*wording, item.key, place, wants_larger_text(request), can_decline, pack)))
+    pack, participant, protocol = progress.pack, progress.assessment.participant, protocol_of(progress)
+    site = participant.site
     own = {
         # The one that has just been checked serves again, and masking a new one is slow.
         "csrf_token": request.POST.get("csrfmiddlewaretoken") or get_token(request),
         "page_url": url,
         "back_url": url_before(progress, item),
         "recall": recall_of(progress, item, now),
+        "deadline": draft_deadline(progress, now),
+        "ticket": ticket_for(progress.assessment, item),
+        **whose_page(participant),
         "name": site.name,
         "phone": site.phone,
         "emergency_number": site.emergency_number,
     }
+    wording = (pack.questionnaire.document, pack.texts, pack.language, pack.stand_in)
+    place = tuple(place_in_form(progress, item).items())
+    choices = (wants_larger_text(request), can_decline, protocol.show_lesson)
+    filled = tuple(name for name, text in own.items() if text)
+    pieces = list(_pieces(_Shape(*wording, item.key, place, *choices, filled, pack, protocol)))
     pieces[1::2] = [escape(own[name]) for name in pieces[1::2]]
     return "".join(pieces)
 
@@ -68,19 +81,14 @@ def unanswered_page(
 @lru_cache(maxsize=1024)
 def _pieces(shape: _Shape) -> tuple[str, ...]:
     """Text, and between each two the name of what goes there."""
-
-    def markers(*names: str) -> dict[str, str]:
-        return {name: f"{_MARK}{name}{_MARK}" for name in names}
-
     wording = shape.pack.wording
     item = wording.definition.item(shape.key)
-    own = markers("csrf_token", "page_url", "back_url")
+    own = {name: f"{_MARK}{name}{_MARK}" for name in shape.own}
     context = {
-        **item_texts(wording, item),
+        **item_texts(wording, item, protocol=shape.protocol),
         **dict(shape.place),
         **own,
-        **(markers("recall") if wording.definition.recall_of(item) else {}),
-        "site": markers("name", "phone", "emergency_number"),
+        "site": own,
         "request": {"get_full_path": own["page_url"]},
         "decline_url": f"{own['page_url']}decline/" if shape.can_decline else "",
         "pack": shape.pack,

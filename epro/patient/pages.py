@@ -13,12 +13,26 @@ from django.utils.translation import gettext, gettext_lazy
 from django_htmx.http import HttpResponseClientRedirect
 
 from epro.patient.language import LANGUAGE_COOKIE, remembered_language, speaking
-from epro.patient.visitor import Visitor, clear_tablet, is_tablet, remember, visitor_of, wants_larger_text
+from epro.patient.scanners import remember_person, shows_a_person
+from epro.patient.shown_for import mark_of, was_shown_for_another
+from epro.patient.urgent import urgent_answer_in
+from epro.patient.visitor import (
+    Visitor,
+    clear_tablet,
+    former_participant,
+    is_tablet,
+    remember,
+    visitor_of,
+    wants_larger_text,
+)
 from epro.responses.assessments.agenda import agenda_of
 from epro.responses.assessments.availability import Availability, NotOpen, own_assessment, require_open
+from epro.responses.assessments.opening import expected_opening
 from epro.responses.entry.handover import IDLE_LIMIT, IDLE_WARNING, note_activity
 from epro.responses.entry.modes import modes_allowed
 from epro.responses.entry.progress import Progress, progress_of
+from epro.studies.identity import nickname_of
+from epro.studies.models import Participant, Study
 from epro.studies.questionnaires import NoWording
 
 View = Callable[..., HttpResponse]
@@ -37,16 +51,23 @@ def in_background(request: HttpRequest) -> bool:
     return request.method == "POST" and request.headers.get("Accept") == "application/json"
 
 
+def whose_page(participant: Participant) -> dict[str, str]:
+    return {"shown_for": mark_of(participant), "nickname": nickname_of(participant)}
+
+
 def page(
     request: HttpRequest, visitor: Visitor | None, name: str, *, status: int = 200, **context: Any
 ) -> HttpResponse:
-    """A page that shows a form follows its pack's language, and any other the participant's."""
-    context["larger_text"] = wants_larger_text(request)
+    """Unless `reads` is given, a form's page is in its pack's language, any other in the participant's."""
+    context |= {"larger_text": wants_larger_text(request), "needs_tick": not shows_a_person(request)}
+    if progress := context.get("progress"):
+        context = {"reads": progress.pack.language, "pack": progress.pack} | context
     if visitor:
         participant = visitor.participant
-        context |= {"participant": participant, "site": participant.site, "reads": participant.language}
-    if progress := context.get("progress"):
-        context |= {"pack": progress.pack, "reads": progress.pack.language}
+        context |= {"participant": participant, "site": participant.site} | whose_page(participant)
+        context.setdefault("reads", participant.language)
+    if status >= 400 and (answer := urgent_answer_in(request)):
+        context |= {"urgent": True, "not_told": not answer.saved, "site": answer.site}
     if visitor and visitor.handover:
         left = visitor.handover.active_at + IDLE_LIMIT - timezone.now()
         context["tablet"] = {
@@ -58,9 +79,11 @@ def page(
     return render(request, f"patient/{name}.html", context, status=status)
 
 
-def close_tablet(request: HttpRequest) -> HttpResponse:
+def close_tablet(request: HttpRequest, *, sent: bool = False) -> HttpResponse:
     """Leaves by a whole page load, so that nothing of the patient's stays in the script's memory."""
-    url = reverse("patient:tablet_closed")
+    url = reverse("patient:tablet_closed") + ("?sent" if sent else "")
+    if answer := urgent_answer_in(request):
+        url += "?urgent" if answer.saved else "?urgent&not_told"
     response: HttpResponse
     if in_background(request):
         response = JsonResponse({"message": gettext("Please hand the tablet back"), "go_to": url}, status=403)
@@ -86,6 +109,8 @@ def for_visitor(view: View) -> View:
         now = timezone.now()
         if not (visitor := visitor_of(request, now)):
             return _no_visitor(request)
+        if was_shown_for_another(request, visitor.participant):
+            return someone_else(request)
         if visitor.handover:
             note_activity(visitor.handover, now)
         language = visitor.participant.language
@@ -94,18 +119,35 @@ def for_visitor(view: View) -> View:
                 response = go_to(request, reverse("patient:pin"), gettext("Enter your PIN"))
             else:
                 response = view(request, visitor, **arguments)
-        if language != remembered_language(request):
+        if language != request.COOKIES.get(LANGUAGE_COOKIE):
             remember(response, LANGUAGE_COOKIE, language)
+        if shows_a_person(request):
+            remember_person(request, response)
         return response
 
     return guarded
 
 
-def _no_visitor(request: HttpRequest) -> HttpResponse:
+def someone_else(request: HttpRequest) -> HttpResponse:
+    """Shows nothing of either person."""
     with speaking(remembered_language(request)):
+        heading = gettext("Someone else's link was opened on this device")
+        return refusal(request, None, "someone_else", heading, status=409)
+
+
+def _no_visitor(request: HttpRequest) -> HttpResponse:
+    former = former_participant(request)
+    language = former.language if former else remembered_language(request)
+    with speaking(language):
         if is_tablet(request):
             return close_tablet(request)
-        return refusal(request, None, "link_needed", gettext("Please open your link again"), status=403)
+        if not former:
+            return refusal(request, None, "link_needed", gettext("Please open your link again"), status=403)
+        # The same words whatever the reason, since a relative may be the one who reads them.
+        heading = gettext("There are no more forms for this link")
+        return refusal(
+            request, None, "link_ended", heading, status=403, reads=language, phone=former.site.phone
+        )
 
 
 def for_own_form(view: View) -> View:
@@ -156,7 +198,10 @@ def with_open_form(view: View) -> View:
 
 
 def go_to(request: HttpRequest, url: str, why_not_saved: str) -> HttpResponse:
-    return JsonResponse({"message": why_not_saved}, status=409) if in_background(request) else redirect(url)
+    """A redirect would leave an urgent answer without its advice, so that gets a page on the way."""
+    if in_background(request) or urgent_answer_in(request):
+        return refusal(request, None, "not_saved", why_not_saved, status=409, next_url=url)
+    return redirect(url)
 
 
 def _refusal_status(request: HttpRequest) -> int:
@@ -164,6 +209,10 @@ def _refusal_status(request: HttpRequest) -> int:
 
 
 def _not_open(request: HttpRequest, visitor: Visitor, progress: Progress, why: Availability) -> HttpResponse:
-    status = _refusal_status(request)
-    context = {"why": why, "assessment": progress.assessment, "urgent": progress.urgent}
-    return refusal(request, visitor, "not_open", str(_NOT_OPEN[why]), status=status, **context)
+    assessment, heading = progress.assessment, str(_NOT_OPEN[why])
+    context: dict[str, Any] = {"why": why, "assessment": assessment, "urgent": progress.urgent}
+    if why != Availability.DONE and visitor.participant.study.status == Study.Status.LOCKED:
+        context["why"], heading = "locked", gettext("The study is not taking answers now")
+    elif why == Availability.NOT_YET:
+        context["opening"] = expected_opening(assessment, timezone.now())
+    return refusal(request, visitor, "not_open", heading, status=_refusal_status(request), **context)

@@ -10,7 +10,9 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
 from epro.patient.language import speaking
-from epro.patient.pages import page
+from epro.patient.pages import page, someone_else
+from epro.patient.scanners import remember_person
+from epro.patient.shown_for import mark_of, was_shown_for_another
 from epro.patient.visitor import Visitor, admit, visitor_of
 from epro.studies import pins
 from epro.studies.models import Pin
@@ -24,6 +26,8 @@ class _Problem(Exception):
 @require_http_methods(["GET", "HEAD", "POST"])
 def ask(request: HttpRequest, *, token_expired: bool = False) -> HttpResponse:
     visitor = visitor_of(request, timezone.now())
+    if visitor and was_shown_for_another(request, visitor.participant):
+        return someone_else(request)
     if not visitor or not (link := visitor.awaiting_pin):
         return redirect("patient:home")
     with speaking(visitor.participant.language):
@@ -37,6 +41,7 @@ def ask(request: HttpRequest, *, token_expired: bool = False) -> HttpResponse:
             return _show(request, visitor, str(problem), 422)
     response = redirect("patient:home")
     admit(response, link, pin)
+    remember_person(request, response)
     return response
 
 
@@ -76,7 +81,11 @@ def _show(request: HttpRequest, visitor: Visitor, problem: str = "", status: int
     """Shows nothing of the participant, nor the site's name, which can give away a diagnosis."""
     participant, now = visitor.participant, timezone.now()
     pin = pins.pin_of(participant)
-    shared = {"reads": participant.language, "phone": participant.site.phone}
+    shared = {
+        "reads": participant.language,
+        "phone": participant.site.phone,
+        "shown_for": mark_of(participant),
+    }
     if pin and pins.is_locked(pin, now):
         wait = pin.locked_until - now if pin.locked_until and not pins.is_blocked(pin) else None
         return page(

@@ -1,20 +1,22 @@
 """A form's texts, options and dates, ready for a template."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
-from functools import lru_cache
+from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext
 
-from epro.instruments.definition import Definition, Item, Recall
+from epro.instruments.definition import Definition, Item
 from epro.instruments.wording import Wording
-from epro.patient.flow import question_url, resume_url
+from epro.patient.flow import must_check, question_url, resume_url
+from epro.patient.recall import recall_sentence, unspoken_recall
 from epro.patient.replies import as_typed
-from epro.patient.templatetags.patient_dates import day, day_and_time
-from epro.responses.entry.progress import Progress, recall_dates, values_of
-from epro.responses.models import Answer
+from epro.patient.templatetags.patient_dates import day_and_time
+from epro.responses.assessments.drafts import draft_life, would_count
+from epro.responses.entry.progress import Progress, values_of
+from epro.responses.models import Answer, Response
+from epro.schedule.protocol import Protocol
 
 _MOST_STEPS = 10
 
@@ -37,6 +39,7 @@ class ReviewRow:
     typed: str
     declined: bool
     url: str
+    number: int = 0
 
 
 def options_of(wording: Wording, item: Item) -> dict[str, Option]:
@@ -63,35 +66,54 @@ def is_declined(progress: Progress, item: Item) -> bool:
     return item.key in progress.answers and progress.answers[item.key].status == Answer.Status.DECLINED
 
 
-def recall_sentence(recall: Recall | None, local_now: datetime) -> str:
-    if not recall:
-        return ""
-    if recall.days == 1:
-        since = (local_now.astimezone(UTC) - timedelta(hours=24)).astimezone(local_now.tzinfo)
-        return gettext("From %(since)s until now.") % {"since": day_and_time(since)}
-    return _days_sentence(recall.days, local_now.date(), get_language())
-
-
-@lru_cache(maxsize=256)
-def _days_sentence(days: int, today: date, active_language: str) -> str:
-    first, last = recall_dates(days, today)
-    return gettext("From %(first)s to today, %(last)s.") % {"first": day(first), "last": day(last)}
-
-
 def _locally(progress: Progress, now: datetime) -> datetime:
     return now.astimezone(ZoneInfo(progress.assessment.time_zone))
 
 
-def form_texts(definition: Definition, local_now: datetime) -> dict[str, Any]:
+def protocol_of(progress: Progress) -> Protocol:
+    return progress.assessment.participant.study.protocol
+
+
+def can_be_urgent(definition: Definition) -> bool:
+    return any(item.urgent_codes for item in definition.items)
+
+
+def form_texts(
+    definition: Definition, local_now: datetime, protocol: Protocol | None = None
+) -> dict[str, Any]:
+    dated = not protocol or protocol.show_recall_dates
     return {
-        "recall": recall_sentence(definition.recall, local_now),
+        "recall": recall_sentence(definition.recall, local_now) if dated else "",
         "recall_varies": any(definition.recall_of(item) != definition.recall for item in definition.items),
-        "can_be_urgent": any(item.urgent_codes for item in definition.items),
+        "can_be_urgent": can_be_urgent(definition),
     }
 
 
+def draft_deadline(progress: Progress, now: datetime) -> str:
+    """Empty unless the draft would end before its window does."""
+    life = draft_life(progress.definition, protocol_of(progress), by_patient=True)
+    begun = progress.response.started_at if progress.response else None
+    if not life or (begun or now) + life >= progress.assessment.closes_at:
+        return ""
+    if begun:
+        when = day_and_time(_locally(progress, begun + life))
+        return gettext("Send this form by %(when)s. After that, it starts afresh.") % {"when": when}
+    if life.days == 1:
+        return gettext("Once you start, send this form within 24 hours. After that, it starts afresh.")
+    text = gettext("Once you start, send this form within %(days)s days. After that, it starts afresh.")
+    return text % {"days": life.days}
+
+
 def introduction(progress: Progress, now: datetime) -> dict[str, Any]:
-    return form_texts(progress.definition, _locally(progress, now)) | {
+    assessment, draft = progress.assessment, progress.response or progress.stale
+    sent = assessment.participant.responses.filter(
+        instrument=assessment.instrument, status=Response.Status.COMPLETED
+    )
+    return form_texts(progress.definition, _locally(progress, now), protocol_of(progress)) | {
+        "deadline": draft_deadline(progress, now),
+        "checking": must_check(progress, now),
+        "counts_unsent": draft and would_count(draft),
+        "knows_the_diary": progress.definition.diary and sent.exists(),
         "progress": progress,
         "answered": len(progress.asked) - len(progress.unanswered),
         "resume_url": resume_url(progress),
@@ -99,7 +121,11 @@ def introduction(progress: Progress, now: datetime) -> dict[str, Any]:
 
 
 def item_texts(
-    wording: Wording, item: Item, local_now: datetime | None = None, typed: str = ""
+    wording: Wording,
+    item: Item,
+    local_now: datetime | None = None,
+    typed: str = "",
+    protocol: Protocol | None = None,
 ) -> dict[str, Any]:
     """What patient/inputs/ and the page around it need, whoever is answering."""
     options = options_of(wording, item)
@@ -107,8 +133,8 @@ def item_texts(
         "item": item,
         "stem": wording.stem(item),
         "question": wording.question(item),
-        "lesson": wording.lesson(item),
-        "recall": recall_sentence(wording.definition.recall_of(item), local_now) if local_now else "",
+        "lesson": wording.lesson(item) if not protocol or protocol.show_lesson else (),
+        "recall": _date_line(wording, item, local_now, protocol) if local_now else "",
         "input_template": f"patient/inputs/{item.kind}.html",
         "options": options.values(),
         "chosen": options.get(typed),
@@ -120,8 +146,13 @@ def item_texts(
     return texts
 
 
+def _date_line(wording: Wording, item: Item, local_now: datetime, protocol: Protocol | None) -> str:
+    dated = not protocol or protocol.show_recall_dates
+    return recall_sentence(unspoken_recall(wording, item), local_now) if dated else ""
+
+
 def recall_of(progress: Progress, item: Item, now: datetime) -> str:
-    return recall_sentence(progress.definition.recall_of(item), _locally(progress, now))
+    return _date_line(progress.pack.wording, item, _locally(progress, now), protocol_of(progress))
 
 
 def place_in_form(progress: Progress, item: Item) -> dict[str, int]:
@@ -136,16 +167,18 @@ def place_in_form(progress: Progress, item: Item) -> dict[str, int]:
 
 def question_texts(progress: Progress, item: Item, now: datetime, typed: str = "") -> dict[str, Any]:
     return {
-        **item_texts(progress.pack.wording, item, _locally(progress, now), typed),
+        **item_texts(progress.pack.wording, item, _locally(progress, now), typed, protocol_of(progress)),
         **place_in_form(progress, item),
         "progress": progress,
         "question": progress.question(item),
+        "deadline": draft_deadline(progress, now),
     }
 
 
-def review_rows(progress: Progress) -> list[ReviewRow]:
+def review_rows(progress: Progress, *, answered_only: bool = False) -> list[ReviewRow]:
     wording = progress.pack.wording
-    stems = [wording.stem(item) for item in progress.asked]
+    items = [item for item in progress.asked if not answered_only or progress.has_answer(item)]
+    stems = [wording.stem(item) for item in items]
     return [
         ReviewRow(
             item,
@@ -155,6 +188,7 @@ def review_rows(progress: Progress) -> list[ReviewRow]:
             option=options_of(wording, item).get(typed),
             declined=is_declined(progress, item),
             url=f"{question_url(progress, item)}?from=review",
+            number=progress.position(item) + 1,
         )
-        for item, stem, above in zip(progress.asked, stems, ["", *stems], strict=False)
+        for item, stem, above in zip(items, stems, ["", *stems], strict=False)
     ]

@@ -27,7 +27,8 @@ def preview_page(
     if key not in keys:
         raise Http404
     number = keys.index(key)
-    site = pack.questionnaire.study.sites.order_by("code").first()
+    study = pack.questionnaire.study
+    site = study.sites.order_by("code").first()
     now = timezone.now().astimezone(ZoneInfo(site.time_zone if site else "UTC"))
     next_url = url_of(keys[number + 1]) if key != keys[-1] else exit_url
     context: dict[str, Any] = {
@@ -38,8 +39,19 @@ def preview_page(
     }
     with speaking(pack.language):
         if key is None:
-            return page(request, None, "start", resume_url=next_url, **context, **form_texts(definition, now))
+            return page(
+                request,
+                None,
+                "start",
+                resume_url=next_url,
+                **context,
+                **form_texts(definition, now, study.protocol),
+            )
         context |= {"number": number, "total": len(definition.items), "back_url": url_of(keys[number - 1])}
         return page(
-            request, None, "question", **context, **item_texts(pack.wording, definition.item(key), now)
+            request,
+            None,
+            "question",
+            **context,
+            **item_texts(pack.wording, definition.item(key), now, protocol=study.protocol),
         )

@@ -1,5 +1,6 @@
 """One question a screen: showing it, saving its answer, and declining it."""
 
+from functools import wraps
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -10,12 +11,24 @@ from django.views.decorators.http import require_http_methods
 
 from epro.errors import Refused
 from epro.instruments.definition import Item
-from epro.patient.flow import form_url, item_after, question_url, resume_url, url_after, url_before
+from epro.patient.flow import (
+    form_url,
+    item_after,
+    must_check,
+    question_url,
+    resume_url,
+    row_url,
+    url_after,
+    url_after_change,
+    url_before,
+)
 from epro.patient.language import speaking
 from epro.patient.page_cache import is_the_same_for_all, unanswered_page
-from epro.patient.pages import for_open_form, for_visitor, go_to, in_background, page, with_open_form
+from epro.patient.pages import View, for_open_form, for_visitor, go_to, in_background, page, with_open_form
 from epro.patient.presenting import is_declined, question_texts
 from epro.patient.replies import Unreadable, as_typed, read_reply, whole_number
+from epro.patient.scanners import shows_a_person, tick_needed
+from epro.patient.urgent import saved_by_ticket, ticket_for
 from epro.patient.visitor import Visitor
 from epro.responses.assessments.availability import NotOpen, own_assessment
 from epro.responses.entry.answering import save_answers
@@ -24,7 +37,23 @@ from epro.responses.entry.progress import Progress
 from epro.responses.entry.storing import DECLINED, Given
 
 
+def _taking_tickets(view: View) -> View:
+    """Saves an urgent item's answer although the cookie has run out. The next page still needs the link."""
+
+    @wraps(view)
+    def guarded(
+        request: HttpRequest, assessment_id: int, key: str, *, token_expired: bool = False
+    ) -> HttpResponse:
+        saved = not token_expired and saved_by_ticket(request, assessment_id, key, timezone.now())
+        if saved and in_background(request):
+            return JsonResponse({"saved": True, "go_to": None})
+        return view(request, assessment_id=assessment_id, key=key, token_expired=token_expired)
+
+    return guarded
+
+
 @require_http_methods(["GET", "HEAD", "POST"])
+@_taking_tickets
 @for_visitor
 def question(
     request: HttpRequest, visitor: Visitor, assessment_id: int, key: str, *, token_expired: bool = False
@@ -40,7 +69,7 @@ def _saved_at_once(request: HttpRequest, visitor: Visitor, assessment_id: int, k
     After a refusal nothing is stored, and `_question` finds the words for it. Tablets have a rule of turns.
     """
     number = whole_number(request.POST.getlist("answer"))
-    if number is None or visitor.handover or not in_background(request):
+    if number is None or visitor.handover or not in_background(request) or not shows_a_person(request):
         return None
     if not (assessment := own_assessment(visitor.participant, assessment_id)):
         return None
@@ -66,6 +95,8 @@ def _question(
     if request.method != "POST":
         if progress.stale and item != progress.asked[0]:
             return redirect(form_url(progress, "start"))
+        if must_check(progress, timezone.now()) and not _review_suffix(request):
+            return redirect(form_url(progress, "check"))
         return _show(request, visitor, progress, item, as_typed(progress.answers.get(item.key)))
     posted = request.POST.getlist("answer")
     typed = posted[0] if len(posted) == 1 else ""
@@ -78,7 +109,11 @@ def _question(
         given = read_reply(item, posted)
     except Unreadable as problem_found:
         return _show(request, visitor, progress, item, typed, problem=str(problem_found), status=422)
-    return _save(request, visitor, progress, item, given)
+    if shows_a_person(request):
+        return _save(request, visitor, progress, item, given)
+    if progress.has_answer(item) and typed.split() == as_typed(progress.answers[item.key]).split():
+        return _saved(request, visitor, progress, item)
+    return _show(request, visitor, progress, item, typed, problem=tick_needed(), status=422)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -92,14 +127,22 @@ def decline(
     back_url = question_url(progress, item) + _review_suffix(request)
     if not _may_decline(visitor, progress, item):
         return redirect(back_url)
-    if request.method == "POST" and not token_expired:
-        return _save(request, visitor, progress, item, DECLINED)
+    status, problem = 200, ""
+    if token_expired:
+        status, problem = (
+            403,
+            gettext("This page was out of date, so nothing was saved. Please choose again."),
+        )
+    elif request.method == "POST":
+        if shows_a_person(request):
+            return _save(request, visitor, progress, item, DECLINED)
+        status, problem = 422, tick_needed()
     return page(
         request,
         visitor,
         "decline",
-        status=403 if token_expired else 200,
-        token_expired=token_expired,
+        status=status,
+        problem=problem,
         back_url=back_url,
         **question_texts(progress, item, timezone.now(), as_typed(progress.answers.get(item.key))),
     )
@@ -140,13 +183,17 @@ def _saved(request: HttpRequest, visitor: Visitor, progress: Progress, item: Ite
         return JsonResponse(reply | _next_question(request, visitor, progress, item))
     if afresh:
         return redirect(afresh_url)
-    return redirect(resume_url(progress) if _review_suffix(request) else url_after(progress, item))
+    if _review_suffix(request):
+        return redirect(url_after_change(progress, item, timezone.now()))
+    return redirect(url_after(progress, item))
 
 
 def _next_question(request: HttpRequest, visitor: Visitor, progress: Progress, item: Item) -> dict[str, Any]:
     """Goes with "saved", so that Next needs no request. A tablet's page counts down, so it cannot wait."""
     following = item_after(progress, item)
     if not following or progress.stale or visitor.handover or _review_suffix(request):
+        return {}
+    if must_check(progress, timezone.now()):
         return {}
     url, typed = question_url(progress, following), as_typed(progress.answers.get(following.key))
     with speaking(progress.pack.language):
@@ -205,6 +252,10 @@ def _question_page(
         problem=problem,
         declined=declined,
         decline_url=f"{question_url(progress, item)}decline/{suffix}" if can_decline else "",
-        back_url=form_url(progress, "review") if suffix else url_before(progress, item),
+        # What a mere button has put there must not pass for a choice the second time.
+        was=as_typed(progress.answers.get(item.key)) if shows_a_person(request) else typed,
+        ticket="" if visitor.handover else ticket_for(progress.assessment, item),
+        tick_missing=problem == tick_needed(),
+        back_url=row_url(progress, item, timezone.now()) if suffix else url_before(progress, item),
         **question_texts(progress, item, timezone.now(), typed),
     )

@@ -1,25 +1,26 @@
 """The patient's own say: the time and language of reminders, stopping them, and a calendar file."""
 
 from datetime import time
+from zoneinfo import ZoneInfo
 
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import get_language_info, gettext
 from django.views.decorators.http import require_http_methods, require_safe
 
 from epro.errors import Refused
 from epro.patient.pages import for_visitor, page
-from epro.patient.stopping import switch, switch_context
+from epro.patient.stopping import saved_page, switch, switch_context
 from epro.patient.visitor import Visitor
 from epro.reminders.addresses import route_of
 from epro.reminders.calendar_file import calendar_of, coming_forms
 from epro.reminders.models import Preference
 from epro.reminders.preferences import choose_language, choose_time, languages_on_offer
 from epro.reminders.timing import chosen_time
-from epro.schedule.reminding import is_quiet
+from epro.schedule.reminding import Timetable, is_quiet
+from epro.schedule.windows import diary_window, whole_days
 from epro.studies.models import Participant
 
 
@@ -29,7 +30,33 @@ def _times(participant: Participant) -> dict[str, time]:
     # Staff may have set one that is not on the list.
     if chosen := chosen_time(participant):
         times.add(chosen)
-    return {f"{at:%H:%M}": at for at in sorted(times)}
+    return {_as_typed(at): at for at in sorted(times)}
+
+
+def _as_typed(at: time | None) -> str:
+    return f"{at:%H:%M}" if at else ""
+
+
+def _usual_times(participant: Participant) -> dict[str, time]:
+    """For the diary and for other forms, where the participant has such, as quiet hours would move them."""
+    protocol, zone = participant.study.protocol, participant.time_zone
+    today, windows = participant.today(timezone.now()), {}
+    if protocol.diaries:
+        windows["diary"] = diary_window(today, protocol.diary_opens, protocol.diary_closes, zone)
+    if protocol.repeats or any(visit.forms for visit in protocol.visits):
+        windows["forms"] = whole_days(today, today, zone)
+    moments = {
+        kind: Timetable(window, zone, kind == "diary", protocol).opening() for kind, window in windows.items()
+    }
+    return {kind: at.astimezone(ZoneInfo(zone)).time() for kind, at in moments.items() if at}
+
+
+def _is_untouched(request: HttpRequest) -> bool:
+    """Such a form must not undo what was chosen elsewhere meanwhile, and a mail scanner sends no other."""
+    return all(
+        f"{name}_was" in request.POST and request.POST.get(name) in (None, request.POST[f"{name}_was"])
+        for name in ("at", "language")
+    )
 
 
 def _own_name(tag: str) -> str:
@@ -42,7 +69,7 @@ def _own_name(tag: str) -> str:
 
 def _choose(request: HttpRequest, participant: Participant) -> str:
     not_listed = gettext("Nothing was saved. Choose a time and a language from the lists.")
-    times, typed = _times(participant), request.POST.get("at", "")
+    times, typed = _times(participant), request.POST.get("at", _as_typed(chosen_time(participant)))
     if typed and typed not in times:
         return not_listed
     actor, now, language = (
@@ -65,11 +92,13 @@ def reminders(request: HttpRequest, visitor: Visitor) -> HttpResponse:
     if visitor.handover:
         return redirect("patient:home")
     participant, problem, choosing = visitor.participant, "", request.POST.get("do") == "choose"
+    if choosing and _is_untouched(request):
+        return redirect(f"{request.path}?saved")
     if request.method == "POST":
         via = Preference.Via.OWN_PAGE
         problem = _choose(request, participant) if choosing else switch(request, participant, via)
         if not problem:
-            return redirect(reverse("patient:reminders") + "?saved")
+            return saved_page(request, "patient:reminders", participant)
     return page(
         request,
         visitor,
@@ -82,7 +111,7 @@ def reminders(request: HttpRequest, visitor: Visitor) -> HttpResponse:
         times=_times(participant),
         chosen=chosen_time(participant),
         protocol=participant.study.protocol,
-        place=participant.time_zone.rpartition("/")[2].replace("_", " "),
+        usual=_usual_times(participant),
         languages={tag: _own_name(tag) for tag in languages_on_offer(participant)},
         has_calendar=coming_forms(participant, timezone.now()).exists(),
         **switch_context(participant),

@@ -2,6 +2,7 @@
 
 import re
 
+from django.http import QueryDict
 from django.utils.translation import gettext
 
 from epro.audit.trail import LONGEST_TEXT
@@ -27,6 +28,11 @@ def as_typed(answer: Answer | None) -> str:
 def whole_number(posted: list[str]) -> int | None:
     typed = posted[0].strip() if len(posted) == 1 else ""
     return int(typed) if _WHOLE_NUMBER.fullmatch(typed) else None
+
+
+def newest_shown(posted: QueryDict) -> int | None:
+    """The `Progress.newest` that a list of answers was made with. A program that saw no list sends none."""
+    return whole_number(posted.getlist("shown")) or 0 if "shown" in posted else None
 
 
 def read_reply(item: Item, posted: list[str]) -> int | str | None:

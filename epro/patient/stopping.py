@@ -12,7 +12,9 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
 from epro.patient.language import speaking
-from epro.patient.pages import page
+from epro.patient.pages import page, someone_else, whose_page
+from epro.patient.scanners import remember_person, shows_a_person, tick_needed
+from epro.patient.shown_for import mark_of, was_shown_for_another
 from epro.reminders.models import Preference
 from epro.reminders.preferences import opt_in, opt_out
 from epro.reminders.stop_links import find_stop_link
@@ -56,6 +58,8 @@ def switch(request: HttpRequest, participant: Participant, via: Preference.Via) 
     """Does what the form in parts/stopping.html asks, or says what is wrong."""
     actor, now = participant.actor, timezone.now()
     if request.POST.get("do") == "start":
+        if not shows_a_person(request):
+            return tick_needed()
         opt_in(actor=actor, now=now, participant=participant)
         return ""
     word = pgettext("typed to stop reminders", "STOP")
@@ -63,6 +67,13 @@ def switch(request: HttpRequest, participant: Participant, via: Preference.Via) 
         return gettext("To stop your reminders, type %(word)s in the box.") % {"word": word}
     opt_out(actor=actor, now=now, participant=participant, via=via)
     return ""
+
+
+def saved_page(request: HttpRequest, route: str, participant: Participant) -> HttpResponse:
+    """After a choice, which only a person makes."""
+    response = redirect(f"{reverse(route)}?saved&for={mark_of(participant)}")
+    remember_person(request, response)
+    return response
 
 
 def switch_context(participant: Participant) -> dict[str, object]:
@@ -77,14 +88,20 @@ def switch_context(participant: Participant) -> dict[str, object]:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def stop(request: HttpRequest) -> HttpResponse:
-    """Shows nothing of the record, not even the site's name, because this link asks for no PIN."""
+    """Shows only what the message did, and not even the site's name, because this link asks for no PIN."""
     if not (participant := find_stop_link(request.COOKIES.get(COOKIE, ""))):
         return page(request, None, "stop_link_needed", status=403)
+    if was_shown_for_another(request, participant):
+        return someone_else(request)
     with speaking(participant.language):
         problem = ""
         if request.method == "POST" and not (problem := switch(request, participant, Preference.Via.LINK)):
-            return redirect(reverse("patient:stop") + "?saved")
-        context = switch_context(participant) | {"problem": problem, "saved": "saved" in request.GET}
+            return saved_page(request, "patient:stop", participant)
+        context = (
+            switch_context(participant)
+            | whose_page(participant)
+            | {"problem": problem, "saved": "saved" in request.GET}
+        )
         return page(
             request, None, "stop", status=422 if problem else 200, reads=participant.language, **context
         )

@@ -11,7 +11,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from epro.audit.actors import SYSTEM
 from epro.patient.flow import return_url
-from epro.patient.pages import close_tablet, for_visitor, page
+from epro.patient.pages import close_tablet, for_visitor, page, someone_else
+from epro.patient.shown_for import was_shown_for_another
 from epro.patient.visitor import Visitor, is_tablet, visitor_of
 from epro.responses.assessments.agenda import agenda_of
 from epro.responses.entry.handover import end_handover
@@ -20,10 +21,11 @@ from epro.studies.models import Handover
 
 @require_safe
 def closed(request: HttpRequest) -> HttpResponse:
-    """The same page whoever held the tablet, and however that ended."""
+    """The same page whoever held the tablet. Its address says whether their answers were sent."""
     if visitor_of(request, timezone.now()):
         return redirect("patient:home")
-    return page(request, None, "tablet_closed")
+    said = {name: name in request.GET for name in ("sent", "urgent", "not_told")}
+    return page(request, None, "tablet_closed", **said)
 
 
 @csrf_exempt
@@ -36,7 +38,7 @@ def leave(request: HttpRequest, visitor: Visitor) -> HttpResponse:
     more = agenda_of(visitor.participant, now, visitor.giving.mode).open
     ending = Handover.Ending.BREAK if more else Handover.Ending.FINISHED
     end_handover(actor=visitor.actor, now=now, handover=visitor.handover, ending=ending)
-    return close_tablet(request)
+    return close_tablet(request, sent="sent" in request.POST)
 
 
 @csrf_exempt
@@ -53,6 +55,8 @@ def still_there(request: HttpRequest) -> HttpResponse:
     visitor = visitor_of(request, timezone.now())
     if not visitor or not visitor.handover:
         return redirect("patient:home")
+    if was_shown_for_another(request, visitor.participant):
+        return someone_else(request)
     return page(request, visitor, "tablet_warning", back_url=return_url(request))
 
 
@@ -63,5 +67,8 @@ def idle(request: HttpRequest) -> HttpResponse:
         return redirect("patient:home")
     now = timezone.now()
     if (visitor := visitor_of(request, now)) and visitor.handover:
+        # A tab that the last patient left open must not close the next one's forms.
+        if was_shown_for_another(request, visitor.participant):
+            return someone_else(request)
         end_handover(actor=SYSTEM, now=now, handover=visitor.handover, ending=Handover.Ending.IDLE)
     return close_tablet(request)

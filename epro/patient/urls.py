@@ -15,6 +15,7 @@ _pages = [
     path(_FORM, form_pages.start, name="start"),
     path(f"{_FORM}questions/<str:key>/", questions.question, name="question"),
     path(f"{_FORM}questions/<str:key>/decline/", questions.decline, name="decline"),
+    path(f"{_FORM}check/", form_pages.check, name="check"),
     path(f"{_FORM}review/", form_pages.review, name="review"),
     path(f"{_FORM}thanks/", form_pages.thanks, name="thanks"),
     path("me/tablet/", tablet.closed, name="tablet_closed"),

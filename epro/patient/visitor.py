@@ -23,7 +23,12 @@ _WORKING_LINK = Lookup(
     lambda public_id: (
         working_links()
         .filter(public_id=public_id)
-        .select_related("participant__site", "participant__study__protocol_version", "participant__pin")
+        .select_related(
+            "participant__site",
+            "participant__study__protocol_version",
+            "participant__pin",
+            "participant__identity__nickname",
+        )
     )
 )
 
@@ -54,6 +59,8 @@ def admit(response: HttpResponse, link: Link, pin: Pin | None = None) -> None:
 
 def admit_to_tablet(response: HttpResponse, handover: Handover) -> None:
     clear_tablet(response, holding=str(handover.pk))
+    if handover.larger_text:
+        remember(response, TEXT_SIZE_COOKIE, "larger")
 
 
 def clear_tablet(response: HttpResponse, *, holding: str = "") -> None:
@@ -101,8 +108,23 @@ def visitor_of(request: HttpRequest, now: datetime) -> Visitor | None:
     return _on_a_tablet(request, now) if is_tablet(request) else _by_link(request)
 
 
-def _by_link(request: HttpRequest) -> Visitor | None:
+def former_participant(request: HttpRequest) -> Participant | None:
+    """Someone who has opened their own link after their participation ended."""
+    public_id, _ = _admitted_by(request)
+    links = Link.objects.filter(
+        public_id=public_id, revoked_at=None, participant__status__in=Participant.ENDED
+    )
+    return link.participant if public_id and (link := links.first()) else None
+
+
+def _admitted_by(request: HttpRequest) -> tuple[str, str]:
+    """The link's id, and the proof of its PIN."""
     public_id, _, proof = (request.get_signed_cookie(COOKIE, default=None, max_age=LIFE) or "").partition(".")
+    return public_id, proof
+
+
+def _by_link(request: HttpRequest) -> Visitor | None:
+    public_id, proof = _admitted_by(request)
     if not public_id or not (link := _WORKING_LINK.find(public_id)):
         return None
     participant, pin = link.participant, pin_of(link.participant)

@@ -9,6 +9,7 @@ from icalendar import Alarm, Calendar, Event
 
 from epro.reminders.planning import answered_by_link
 from epro.reminders.timing import chosen_time, timetable_of
+from epro.responses.assessments.opening import expected_opening
 from epro.responses.models import Assessment
 from epro.schedule.days import local_date
 from epro.schedule.windows import ONE_DAY, instant
@@ -37,6 +38,9 @@ def calendar_of(participant: Participant, now: datetime) -> bytes:
     calendar.add("version", "2.0")
     windows: dict[tuple[datetime, datetime], Assessment] = {}
     for form in coming_forms(participant, now):
+        if not (opens_at := expected_opening(form, now).at if form.opens_at > now else form.opens_at):
+            continue
+        form.opens_at = opens_at
         windows.setdefault((form.opens_at, form.closes_at), form)
     for form in windows.values():
         calendar.add_component(_event(participant, form, now))

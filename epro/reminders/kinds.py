@@ -39,6 +39,7 @@ KINDS: dict[str, Kind] = {
     Message.Kind.UNBLINDING: Kind(queue_unblindings, unblinding_is_wanted, alert_context),
     Message.Kind.BY_HAND: Kind(queue_reminders, by_hand_is_wanted, reminder_context),
     Message.Kind.NUDGE: Kind(queue_reminders, reminder_is_wanted, reminder_context),
+    Message.Kind.UNSENT: Kind(queue_reminders, reminder_is_wanted, reminder_context),
     Message.Kind.CLOSING: Kind(queue_reminders, reminder_is_wanted, reminder_context),
     Message.Kind.OPENING: Kind(queue_reminders, reminder_is_wanted, reminder_context),
     Message.Kind.DIGEST: Kind(None, digest_is_wanted, digest_context),

@@ -18,6 +18,7 @@ _NEEDED = (
     "participant__preference",
     "participant__identity__email",
     "participant__identity__phone",
+    "participant__identity__nickname",
 )
 
 

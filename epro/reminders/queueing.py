@@ -111,5 +111,7 @@ def _queue(participant_ids: list[int], now: datetime) -> int:
 
 
 def _kind(reminders: list[Reminder]) -> Message.Kind:
-    closing = any(each.kind == Message.Kind.CLOSING for each in reminders)
-    return Message.Kind.CLOSING if closing else Message.Kind.OPENING
+    kinds = {each.kind for each in reminders}
+    return next(
+        (kind for kind in (Message.Kind.UNSENT, Message.Kind.CLOSING) if kind in kinds), Message.Kind.OPENING
+    )

@@ -12,6 +12,8 @@ from epro.schedule.windows import ONE_DAY, Window, instant
 TIME_TO_ANSWER = timedelta(hours=1)
 # Reminders that lie closer together than this are one message.
 TOGETHER = timedelta(hours=1)
+# A reminder of an unsent form leaves this long to the last answer, and to closing or quiet hours.
+BREATHING_SPACE = timedelta(minutes=5)
 
 
 def is_quiet(at: time, protocol: Protocol) -> bool:
@@ -56,6 +58,23 @@ class Timetable:
             moment = self._on(day, self.chosen or protocol.remind_at)
         opening = self.opening()
         return moment if moment and opening and moment > opening + TOGETHER else None
+
+    def unsent(self, last_answer: datetime) -> datetime | None:
+        """For a form that is begun and not sent. It comes sooner if closing or quiet hours would lose it."""
+        wait = timedelta(minutes=self.protocol.unsent_reminder_minutes)
+        if not wait:
+            return None
+        moment = last_answer + wait
+        later = after_quiet_hours(moment + BREATHING_SPACE, self.protocol, self.zone)
+        if later > moment + BREATHING_SPACE and later + TIME_TO_ANSWER <= self.window.closes_at:
+            return later
+        while moment >= last_answer + min(wait, BREATHING_SPACE):
+            ends = (moment, moment + BREATHING_SPACE)
+            audible = all(after_quiet_hours(each, self.protocol, self.zone) == each for each in ends)
+            if audible and moment + BREATHING_SPACE < self.window.closes_at:
+                return moment
+            moment -= BREATHING_SPACE
+        return None
 
     def _on_diary_day(self, at: time) -> datetime | None:
         day = local_date(self.window.opens_at, self.zone)

@@ -2,12 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from epro.schedule.protocol import DAY_ONE, ENROLMENT, DiaryPeriod, Offset, Protocol, Repeat, Visit
 
 
+def new_protocol(**parts: Any) -> Protocol:
+    """With the rules that a new study should have. `Protocol`'s own defaults are those of older studies."""
+    return Protocol(**{"keep_drafts": True, "count_unsent": True, "unsent_reminder_minutes": 30} | parts)
+
+
 def mlhfq_every_four_weeks() -> Protocol:
-    return Protocol(repeats=(Repeat(key="mlhfq", name="Round", instrument="mlhfq"),))
+    return new_protocol(repeats=(Repeat(key="mlhfq", name="Round", instrument="mlhfq"),))
 
 
 def explorer_hcm(diary: str = "hcmsq-v2") -> Protocol:
@@ -30,7 +36,7 @@ def _hcm_trial(diary: str, visit_weeks: Sequence[int]) -> Protocol:
         ("treatment", "Week", Offset(day=1), Offset(day=42)),
         *((v.key, v.name, Offset(anchor=v.key, day=-7), Offset(anchor=v.key, day=-1)) for v in visits),
     ]
-    return Protocol(
+    return new_protocol(
         visits=visits,
         diaries=tuple(
             DiaryPeriod(key=key, name=name, instrument=diary, first=first, last=last)
@@ -51,11 +57,11 @@ def _with_companions(diary_only: Protocol, kccq_weeks: Sequence[int]) -> Protoco
         visit.model_copy(update={"forms": ("kccq-23",) * (visit.key in with_kccq) + ("pgis", "pgic")})
         for visit in (week_visit(6), *diary_only.visits)
     ]
-    return Protocol(visits=(_baseline(("kccq-23", "pgis")), *visits), diaries=diary_only.diaries)
+    return new_protocol(visits=(_baseline(("kccq-23", "pgis")), *visits), diaries=diary_only.diaries)
 
 
 def _at_visits(forms: Sequence[str], weeks: Sequence[int]) -> Protocol:
-    return Protocol(visits=(_baseline(forms), *(week_visit(week, forms) for week in weeks)))
+    return new_protocol(visits=(_baseline(forms), *(week_visit(week, forms) for week in weeks)))
 
 
 @dataclass(frozen=True)
@@ -91,5 +97,7 @@ TEMPLATES = {
         "ACTG QOL 601-602 at baseline and weeks 8, 16, 24 and 48.",
         _at_visits(("actg-qol",), weeks=(8, 16, 24, 48)),
     ),
-    "empty": Template("Start from nothing", "Add your own visits, diaries and repeating forms.", Protocol()),
+    "empty": Template(
+        "Start from nothing", "Add your own visits, diaries and repeating forms.", new_protocol()
+    ),
 }

@@ -69,8 +69,10 @@ def link_url(participant: Participant) -> str | None:
     return f"{settings.EPRO_BASE_URL}/p/{link.public_id}{_secret(link.public_id)}" if link else None
 
 
-def find_link(token: str) -> Link | None:
+def find_link(token: str, *, even_ended: bool = False) -> Link | None:
+    """`even_ended` also finds one whose participation has ended. A revoked link is never found."""
     match = _TOKEN.fullmatch(token.lower())
     if not match or not hmac.compare_digest(match[2], _secret(match[1])):
         return None
-    return working_links().filter(public_id=match[1]).first()
+    links = Link.objects.filter(revoked_at=None) if even_ended else working_links()
+    return links.filter(public_id=match[1]).first()

@@ -25,6 +25,25 @@
     line.className = state;
     line.dataset.live = "";
     if (line.textContent !== text) line.textContent = text;
+    var failed = state === "waiting" || state === "refused";
+    var mark = document.querySelector(".choices :checked ~ i");
+    if (mark) {
+      mark.dataset.state = failed ? "unsaved" : state;
+      mark.dataset.words = line.dataset[mark.dataset.state];
+    }
+    showUrgentNotice(failed);
+  }
+
+  // Runs `change`, and keeps the next tap from landing if that has moved the answers or Next.
+  function moving(change) {
+    function places() {
+      return Array.from(document.querySelectorAll(".choices, .onward"), function (part) {
+        return Math.round(part.getBoundingClientRect().top);
+      }).join();
+    }
+    var before = places();
+    change();
+    if (places() !== before) document.dispatchEvent(new Event("epro:moved"));
   }
 
   // One request at a time, always with the choice now on screen, so a retry cannot undo a newer choice.
@@ -82,9 +101,19 @@
     refused = false;
     failures = 0;
     show("saved");
-    var declined = document.getElementById("declined");
-    if (declined && new FormData(form).get("answer")) declined.hidden = true;
+    moving(function () {
+      var declined = document.getElementById("declined");
+      if (declined && new FormData(form).get("answer")) declined.hidden = true;
+      clearProblem();
+    });
     releaseNavigation();
+  }
+
+  function clearProblem() {
+    if (!document.querySelector(".problems")) return;
+    document.querySelectorAll(".problems, .problem").forEach(function (part) { part.remove(); });
+    document.getElementById("answer").removeAttribute("aria-invalid");
+    document.title = document.querySelector(".steps span").textContent;
   }
 
   // Waiting will not help, so the patient may move on to the page that explains.
@@ -105,11 +134,20 @@
     if (go) go();
   }
 
-  function showUrgentNotice(wanted) {
+  function showUrgentNotice(notSaved) {
+    var notTold = document.getElementById("not-told");
+    if (!notTold) return;
     var notice = document.getElementById("urgent");
-    if (!notice) return;
-    notice.classList.toggle("shown", wanted);
-    if (wanted) notice.scrollIntoView({ block: "nearest" });
+    var chosen = Boolean(document.querySelector("[data-urgent]:checked"));
+    var state = chosen + " " + notSaved;
+    if (notice.dataset.state === state) return;
+    notice.dataset.state = state;
+    moving(function () {
+      notice.classList.toggle("shown", chosen || "earlier" in notice.dataset);
+      notTold.hidden = !(chosen && notSaved);
+      document.getElementById("not-at-once").hidden = !notTold.hidden;
+      if (chosen) notice.scrollIntoView({ block: "nearest" });
+    });
   }
 
   function showNoConnection(wanted) {
@@ -121,8 +159,10 @@
     var form = event.target.form;
     var typed = event.target.type !== "radio";
     if (event.type !== (typed ? "input" : "change")) return;
-    showUrgentNotice(event.target.hasAttribute("data-urgent"));
-    if (!form || !form.hasAttribute("data-autosave")) return;
+    if (!form || !form.hasAttribute("data-autosave")) return showUrgentNotice(false);
+    if (event.target.name === "person" && !unsaved) return;
+    // A mail scanner presses buttons too, so the server takes only other changes as a sign of a person.
+    form.elements.was.value = event.detail && event.detail.byButton ? event.target.value : "";
     unsaved = form;
     next = null;
     choices += 1;
@@ -185,6 +225,7 @@
     if (!target) return;
     target.tabIndex = -1;
     target.focus({ preventScroll: true });
+    if ("scroll" in target.dataset) target.scrollIntoView({ block: "center" });
   });
 
   window.addEventListener("online", save);

@@ -25,20 +25,20 @@
     });
   }
 
-  function set(scale, value) {
+  function set(scale, value, byButton) {
     scale.input.value = Math.min(scale.maximum, Math.max(scale.minimum, Math.round(value)));
     scale.box.querySelector("[role=status]").textContent = scale.input.value;
-    scale.input.dispatchEvent(new Event("input", { bubbles: true }));
+    scale.input.dispatchEvent(new CustomEvent("input", { bubbles: true, detail: { byButton: byButton } }));
   }
 
   document.addEventListener("click", function (event) {
     var scale = parts();
     var target = event.target.closest("[data-set], [data-step], .tube");
     if (!scale || !target || scale.input.matches(":disabled")) return;
-    if (target.dataset.set) return set(scale, Number(target.dataset.set));
-    if (target.dataset.step) return set(scale, scale.value + Number(target.dataset.step));
+    if (target.dataset.set) return set(scale, Number(target.dataset.set), true);
+    if (target.dataset.step) return set(scale, scale.value + Number(target.dataset.step), true);
     var tube = target.firstElementChild.getBoundingClientRect();
-    set(scale, scale.minimum + (scale.maximum - scale.minimum) * (tube.bottom - event.clientY) / tube.height);
+    set(scale, scale.minimum + (scale.maximum - scale.minimum) * (tube.bottom - event.clientY) / tube.height, false);
   });
   document.addEventListener("input", draw);
   document.addEventListener("htmx:afterSettle", draw);

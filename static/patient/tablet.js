@@ -34,7 +34,7 @@
     request.open("POST", box.dataset.activeUrl);
     request.setRequestHeader("Accept", "application/json");
     request.onload = function () {
-      if (request.status === 403 && warning()) close();
+      if ([403, 409].includes(request.status) && warning()) close();
     };
     request.send();
   }
@@ -61,6 +61,7 @@
       // Only a whole tap dismisses it, or the rest of the tap would land on an answer underneath.
       if (event.type !== "click") return;
       box.hidden = true;
+      document.dispatchEvent(new Event("epro:moved"));
       if (focusBefore) focusBefore.focus({ preventScroll: true });
     }
     closesAt = Date.now() + box.dataset.limit * 1000;

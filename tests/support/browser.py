@@ -8,7 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from django.db import connections
 from playwright.sync_api import sync_playwright
 
-PHONE = {"width": 360, "height": 740}
+PHONE = {"width": 390, "height": 720}
 DESK = {"width": 1280, "height": 900}
 # The same engine without a browser's own windows, which cost more than the pages under test.
 _HEADLESS = "chromium-headless-shell"
@@ -45,6 +45,11 @@ def phone(browser):
 @pytest.fixture
 def desk(browser):
     return browser.new_context(viewport=DESK).new_page()
+
+
+def lower_shield(page):
+    """Skips the moment in which a new page takes no taps. Playwright would otherwise wait it out."""
+    page.evaluate("document.getAnimations().forEach(animation => animation.finish())")
 
 
 def assert_accessible(page):

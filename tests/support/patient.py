@@ -13,6 +13,7 @@ from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.schedule.templates import explorer_hcm
 from epro.studies.models import WordingPack
 from epro.studies.questionnaires import current_pack
+from tests.support.browser import lower_shield
 
 
 def all_day_diary():
@@ -22,9 +23,11 @@ def all_day_diary():
 def follow(page, control):
     """Press a link or button, and wait for the page that it leads to."""
     title = page.title()
+    lower_shield(page)
     control.click()
     expect(page).not_to_have_title(title)
     page.wait_for_load_state()
+    lower_shield(page)
 
 
 def start_form(page):

@@ -2,9 +2,10 @@
 
 from datetime import date, datetime, time, timedelta
 
+from babel.dates import get_timezone_location
 from django import template
 from django.utils.formats import date_format, time_format
-from django.utils.translation import gettext, pgettext
+from django.utils.translation import get_language, gettext, pgettext, to_locale
 
 register = template.Library()
 
@@ -36,3 +37,11 @@ def opening(moment: datetime) -> str:
 def closing(moment: datetime) -> str:
     """People read "Tuesday at midnight" as the end of Tuesday, a day too late."""
     return day_and_time(moment - timedelta(minutes=1) if moment.time() == time(0) else moment)
+
+
+@register.filter
+def place(zone: str) -> str:
+    """A time zone's city, in the page's language."""
+    if "/" not in zone or zone.startswith("Etc/"):
+        return zone.removeprefix("Etc/")
+    return get_timezone_location(zone, locale=to_locale(get_language() or "en"), return_city=True)

@@ -27,10 +27,10 @@ def direction(tag: str) -> str:
 
 @register.simple_tag
 def worded(pack: WordingPack) -> str:
-    """The attributes of an element that holds a pack's text."""
+    """The attributes of an element that holds a pack's text, which a browser must not translate."""
     return _attributes(pack.language)
 
 
 @lru_cache(maxsize=256)
 def _attributes(tag: str) -> str:
-    return format_html('lang="{}" dir="{}"', tag, direction(tag))
+    return format_html('lang="{}" dir="{}" translate="no"', tag, direction(tag))

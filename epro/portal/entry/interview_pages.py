@@ -12,12 +12,13 @@ from django.urls import URLPattern, path
 
 from epro.errors import NotAllowed, Refused
 from epro.instruments.definition import Item
+from epro.patient.replies import newest_shown
 from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.portal.entry.interview_script import AnswerForm, answer_lines, options_of, recall_period
 from epro.portal.entry.interview_session import Sitting
 from epro.responses.assessments.availability import Availability, NotOpen
-from epro.responses.entry.answering import Incomplete, save_answers, send_response
+from epro.responses.entry.answering import ChangedMeanwhile, Incomplete, save_answers, send_response
 from epro.responses.entry.modes import may_decline
 from epro.responses.entry.storing import DECLINED, Given
 from epro.studies.access import Right
@@ -69,7 +70,7 @@ def question(sitting: Sitting, item: str) -> HttpResponse:
         number=place + 1,
         stem=progress.pack.wording.stem(asked),
         question=progress.question(asked),
-        lesson=progress.pack.wording.lesson(asked),
+        lesson=progress.pack.wording.lesson(asked) if scope.study.protocol.show_lesson else (),
         recall=recall_period(progress, progress.definition.recall_of(asked), scope.now),
         options=options_of(progress, asked),
         declinable=declinable,
@@ -93,7 +94,8 @@ def _save(sitting: Sitting, item: Item, given: Given) -> HttpResponse:
         if sitting.one_screen:
             return _send(sitting)
     if _from_review(sitting):
-        return redirect(f"{sitting.resume_url}?from=review")
+        row = "" if sitting.progress.unanswered else f"#row-{item.key}"
+        return redirect(f"{sitting.resume_url}?from=review{row}")
     asked = sitting.progress.asked
     later = asked[asked.index(item) + 1 :]
     return redirect(sitting.url_of(later[0]) if later else sitting.review_url)
@@ -102,18 +104,23 @@ def _save(sitting: Sitting, item: Item, given: Given) -> HttpResponse:
 def review(sitting: Sitting) -> HttpResponse:
     if not sitting.progress.response:
         return _turn_back(sitting, sitting.start_url, "The form has no answers that can be sent from here.")
-    problem = ""
+    problem, changed = "", []
     if sitting.scope.posted is not None:
         try:
             return _send(sitting)
         except Incomplete as refusal:
             problem = str(refusal)
+        except ChangedMeanwhile as refusal:
+            problem, changed = f"{refusal} Check them, then send again.", refusal.items
     rows = [(line, sitting.url_of(line.item)) for line in answer_lines(sitting.progress)]
-    return _show(sitting, "review", rows=rows, problem=problem)
+    return _show(sitting, "review", rows=rows, problem=problem, changed=changed)
 
 
 def _send(sitting: Sitting) -> HttpResponse:
-    scope, response = sitting.scope, send_response(**sitting.by)
+    scope, response = (
+        sitting.scope,
+        send_response(**sitting.by, shown=newest_shown(sitting.scope.request.POST)),
+    )
     messages.success(scope.request, f"{response.definition.short_name} of {scope.participant.code} is sent.")
     if sitting.progress.urgent:
         messages.error(scope.request, "An answer may need urgent care. Tell the site's clinician now.")

@@ -93,7 +93,7 @@ def answer_lines(progress: Progress) -> list[AnswerLine]:
 
 def recall_period(progress: Progress, recall: Recall | None, now: datetime) -> str:
     """Dates alone, as the pack's language spells them, so that they can be read out with the script."""
-    if not recall:
+    if not recall or not progress.assessment.participant.study.protocol.show_recall_dates:
         return ""
     zone, language = ZoneInfo(progress.assessment.time_zone), progress.pack.language
     spelling = "l j F Y" if language.partition("-")[0] == "en" else "DATE_FORMAT"

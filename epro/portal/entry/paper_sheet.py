@@ -80,7 +80,7 @@ def questions_for(participant: Participant, wording: Wording, *, with_quotes: bo
             item=item,
             stem=wording.stem(item),
             text=question_as_asked(wording, item, {}, earlier),
-            lesson=wording.lesson(item),
+            lesson=wording.lesson(item) if participant.study.protocol.show_lesson else (),
             options=_options(wording, item),
             follows=numbers[rule.item] if rule else None,
             after=[wording.label(definition.item(rule.item), code) for code in rule.codes] if rule else [],

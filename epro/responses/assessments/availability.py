@@ -5,8 +5,9 @@ from enum import StrEnum, auto
 
 from epro.audit.statements import Lookup
 from epro.errors import Refused
+from epro.responses.assessments.drafts import expires_at, unsent_that_counts
 from epro.responses.models import Assessment, Response
-from epro.schedule.windows import DRAFT_LIFE, GRACE
+from epro.schedule.windows import GRACE
 from epro.studies.models import Participant, Study
 
 ASSESSMENT = Lookup(lambda pk: Assessment.objects.filter(pk=pk))
@@ -54,8 +55,11 @@ def availability(assessment: Assessment, now: datetime) -> Availability:
     if assessment.status == Assessment.Status.CANCELLED or participant.status in Participant.ENDED:
         return Availability.NOT_NEEDED
     locked = participant.study.status == Study.Status.LOCKED
-    if locked or assessment.status not in Assessment.PENDING or now >= deadline(assessment):
+    if locked or assessment.status not in Assessment.PENDING:
         return Availability.CLOSED
+    if now >= deadline(assessment):
+        counts = assessment.status == Assessment.Status.IN_PROGRESS and unsent_that_counts(assessment)
+        return Availability.DONE if counts else Availability.CLOSED
     if participant.status == Participant.Status.PAUSED:
         return Availability.PAUSED
     return Availability.NOT_YET if now < assessment.opens_at else Availability.OPEN
@@ -72,9 +76,13 @@ def live_response(assessment: Assessment) -> Response | None:
     return response
 
 
-def own_assessment(participant: Participant, assessment_id: int) -> Assessment | None:
+def any_assessment(assessment_id: int) -> Assessment | None:
     # An id from an address can be larger than the database can compare.
-    assessment = ASSESSMENT.find(assessment_id) if assessment_id.bit_length() < 64 else None
+    return ASSESSMENT.find(assessment_id) if assessment_id.bit_length() < 64 else None
+
+
+def own_assessment(participant: Participant, assessment_id: int) -> Assessment | None:
+    assessment = any_assessment(assessment_id)
     if not assessment or assessment.participant_id != participant.pk:
         return None
     assessment.participant = participant
@@ -82,6 +90,6 @@ def own_assessment(participant: Participant, assessment_id: int) -> Assessment |
 
 
 def is_stale(response: Response, now: datetime) -> bool:
-    """Answers from different days would not share a recall period. A diary's window is one day anyway."""
-    draft = response.status == Response.Status.DRAFT
-    return draft and not response.diary_date and now - response.started_at > DRAFT_LIFE
+    """Whether it is a draft that is too old to be continued."""
+    end = expires_at(response) if response.status == Response.Status.DRAFT else None
+    return bool(end and now > end)

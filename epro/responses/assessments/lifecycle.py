@@ -2,6 +2,9 @@
 
 from epro.audit.trail import Trail
 from epro.responses.assessments.availability import deadline
+from epro.responses.assessments.drafts import unsent_that_counts
+from epro.responses.entry.progress import current_answers, last_answered_at
+from epro.responses.entry.storing import store_completion
 from epro.responses.models import Assessment, Response
 from epro.studies.models import Participant
 
@@ -11,6 +14,10 @@ def advance(trail: Trail, participant: Participant, assessment: Assessment) -> N
     if assessment.status not in Assessment.PENDING:
         return
     if trail.now >= deadline(assessment):
+        if assessment.status == Assessment.Status.IN_PROGRESS and count_unsent(
+            trail, participant, assessment
+        ):
+            return
         if participant.status == Participant.Status.PAUSED:
             withdraw_form(trail, assessment, Assessment.Cause.PAUSED)
         elif assessment.status == Assessment.Status.IN_PROGRESS:
@@ -20,6 +27,18 @@ def advance(trail: Trail, participant: Participant, assessment: Assessment) -> N
             trail.change("assessment.missed", assessment, status=Assessment.Status.MISSED, cause=cause)
     elif assessment.status == Assessment.Status.UPCOMING and trail.now >= assessment.opens_at:
         trail.change("assessment.opened", assessment, status=Assessment.Status.OPEN)
+
+
+def count_unsent(trail: Trail, participant: Participant, assessment: Assessment) -> bool:
+    """Complete a form whose window has closed, if it lacks only Send. The caller plans what it times."""
+    assessment.participant = participant
+    if not (response := unsent_that_counts(assessment)):
+        return False
+    current = current_answers(response)
+    store_completion(
+        trail, assessment, response, current, answered=last_answered_at(current), without_send=True
+    )
+    return True
 
 
 def withdraw_form(trail: Trail, assessment: Assessment, cause: str) -> None:

@@ -57,12 +57,12 @@ def record_missed_reason(
         chosen = participant.assessments.filter(pk__in=assessment_ids)
         if not assessment_ids or chosen.count() != len(set(assessment_ids)):
             raise Refused("Choose one or more of this participant's forms.")
-        if other := chosen.exclude(explainable(now)).first():
-            state = other.get_cause_display() or other.get_status_display()
-            raise Refused(f"The form due on {spell(other.due_on)} takes no reason: {state.lower()}.")
         if chosen.filter(overdue(now)).exists():
             # Closing a form can time the next one, and the tick would no longer see that it has to.
             replan(trail, participant)
+        if other := chosen.exclude(explainable(now)).first():
+            state = other.get_cause_display() or other.get_status_display()
+            raise Refused(f"The form due on {spell(other.due_on)} takes no reason: {state.lower()}.")
         note_id = trail.free_text(note).pk if note.strip() else None
         for each in chosen.order_by("due_on", "pk"):
             trail.change("assessment.explained", each, cause=cause, cause_note_id=note_id, reason=note)

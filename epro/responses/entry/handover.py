@@ -25,8 +25,13 @@ def hand_over(*, actor: Actor, now: datetime, participant: Participant, identity
         for earlier in participant.handovers.filter(ended_at=None):
             ending = Handover.Ending.IDLE if _is_idle(earlier, now) else Handover.Ending.TAKEN_BACK
             trail.change("handover.ended", earlier, ended_at=now, ending=ending)
+        last = participant.handovers.order_by("pk").last()
         handover = Handover(
-            participant=participant, handed_over_by_id=actor.id, started_at=now, active_at=now
+            participant=participant,
+            handed_over_by_id=actor.id,
+            started_at=now,
+            active_at=now,
+            larger_text=bool(last and last.larger_text),
         )
         return trail.add("handover.started", handover)
 
@@ -59,6 +64,11 @@ def live_handover(handover_id: int, now: datetime) -> Handover | None:
 def note_activity(handover: Handover, now: datetime) -> None:
     handover.active_at = now
     handover.save(update_fields=["active_at"])
+
+
+def note_text_size(handover: Handover, *, larger: bool) -> None:
+    handover.larger_text = larger
+    handover.save(update_fields=["larger_text"])
 
 
 def end_idle_handovers(now: datetime) -> None:

@@ -30,6 +30,10 @@ def values_of(answers: dict[str, Answer]) -> dict[str, int | None]:
     return {key: answer.value for key, answer in answers.items()}
 
 
+def last_answered_at(answers: dict[str, Answer]) -> datetime:
+    return max(answer.entered_at for answer in answers.values())
+
+
 @dataclass
 class Progress:
     assessment: Assessment
@@ -65,6 +69,11 @@ class Progress:
     @property
     def unanswered(self) -> list[Item]:
         return [item for item in self.asked if not self.has_answer(item)]
+
+    @property
+    def newest(self) -> int:
+        """Names these very answers, because a change always adds a row with a higher id."""
+        return max((answer.pk for answer in self.answers.values()), default=0)
 
     @property
     def urgent(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import date
+from datetime import date, datetime
 
 from epro.audit.trail import Trail
 from epro.errors import Refused
@@ -10,7 +10,6 @@ from epro.instruments.answers import asked_items, check_value
 from epro.instruments.definition import Definition, Item
 from epro.instruments.scoring import MissingRule, score
 from epro.responses.alerts.alerting import alert_on_answers, alert_on_scores
-from epro.responses.assessments.planning import replan
 from epro.responses.entry.modes import AT_HOME, Giving, may_decline
 from epro.responses.entry.progress import values_of
 from epro.responses.entry.quoting import is_first_time
@@ -28,10 +27,10 @@ DECLINED = Declined()
 Given = int | str | Declined | None
 
 
-def _counts_for(assessment: Assessment, trail: Trail) -> date:
+def _counts_for(assessment: Assessment, answered_at: datetime) -> date:
     if assessment.kind == Assessment.Kind.DIARY:
         return assessment.due_on
-    return local_date(trail.now, assessment.time_zone)
+    return local_date(answered_at, assessment.time_zone)
 
 
 def start_response(
@@ -54,7 +53,7 @@ def start_response(
         pack=pack,
         time_zone=assessment.time_zone,
         started_at=trail.now,
-        answered_on=answered_on or _counts_for(assessment, trail),
+        answered_on=answered_on or _counts_for(assessment, trail.now),
         first_time=is_first_time(assessment.participant, pack.questionnaire.definition),
         **_how_given(trail, giving),
     )
@@ -181,27 +180,28 @@ def store_scores(
     trail.add_all("score.computed", rows, reason=reason)
 
 
-def complete(
+def store_completion(
     trail: Trail,
     assessment: Assessment,
     response: Response,
     current: dict[str, Answer],
     *,
-    filled_in_on: date | None = None,
+    answered: datetime | date,
+    without_send: bool = False,
 ) -> None:
-    """`filled_in_on` is for a form that was answered earlier, at a time that nobody recorded."""
+    """`answered` is a date alone where nobody recorded the time. The caller plans what this form times."""
     response.participant = assessment.participant
+    at = answered if isinstance(answered, datetime) else None
     fill_gaps(trail, response, current)
     trail.change(
-        "response.completed",
+        "response.closed_without_send" if without_send else "response.completed",
         response,
         status=Response.Status.COMPLETED,
-        answered_on=filled_in_on or _counts_for(assessment, trail),
-        answered_at=None if filled_in_on else trail.now,
+        answered_on=_counts_for(assessment, at) if at else answered,
+        answered_at=at,
         entered_at=trail.now,
+        closed_without_send=without_send,
     )
     trail.change("assessment.completed", assessment, status=Assessment.Status.COMPLETED, cause="")
     store_scores(trail, response, current)
     alert_on_scores(trail, response)
-    if assessment.kind != Assessment.Kind.DIARY:
-        replan(trail, assessment.participant)

@@ -10,8 +10,9 @@ from epro.instruments.definition import Definition, Item
 from epro.instruments.marks import BLANK, Mark
 from epro.responses.assessments.availability import live_response
 from epro.responses.assessments.lifecycle import advance
+from epro.responses.entry.completing import complete
 from epro.responses.entry.modes import IMPORTED, Giving, check_giving, may_decline
-from epro.responses.entry.storing import complete, start_response, write_answers
+from epro.responses.entry.storing import start_response, write_answers
 from epro.responses.models import Answer, Assessment, Response
 from epro.schedule.days import spell
 from epro.studies.models import WordingPack

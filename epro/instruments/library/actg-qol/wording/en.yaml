@@ -12,7 +12,7 @@ label.general.4: Fair
 label.general.5: Poor
 question.thermometer: Picture a thermometer that measures health, from 0 to 100. Where on it is your health now?
 label.thermometer.0: Death, or the worst health there could be
-label.thermometer.100: The best health there could be, as if you did not have HIV
+label.thermometer.100: The best health there could be
 stem.period: Think about the last 4 weeks.
 question.q1: Did your health stop you from doing your job, your housework or your studies?
 label.role.1: Yes, always

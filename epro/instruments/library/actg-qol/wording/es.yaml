@@ -13,7 +13,7 @@ label.general.4: Regular
 label.general.5: Mala
 question.thermometer: Imagine un termómetro que mide la salud, de 0 a 100. ¿En qué punto está su salud ahora?
 label.thermometer.0: La muerte, o la peor salud que pueda haber
-label.thermometer.100: La mejor salud que pueda haber, como si no tuviera VIH
+label.thermometer.100: La mejor salud que pueda haber
 stem.period: Piense en las últimas 4 semanas.
 question.q1: ¿Le impidió su salud hacer su trabajo, las tareas de la casa o sus estudios?
 label.role.1: Sí, siempre

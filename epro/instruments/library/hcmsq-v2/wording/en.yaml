@@ -36,5 +36,5 @@ staff_instructions: |
   Ask the patient to answer once each evening, alone, about the last 24 hours only.
   Explain that no question can be skipped. The activity questions have an answer for something they did not try, and another for being too breathless to do it.
   Explain that a missed day cannot be made up, and that a week needs at least 4 days to be scored.
-  Say that nobody watches the diary live, and make sure they know whom to call in an emergency.
+  Say that staff may not see the answers straight away, and make sure they know whom to call in an emergency.
 copyright: Stand-in wording written for epro. It is not the published HCMSQ, which belongs to MyoKardia / Bristol Myers Squibb.

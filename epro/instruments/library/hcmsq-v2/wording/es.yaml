@@ -37,5 +37,5 @@ staff_instructions: |
   Pida al paciente que responda una vez cada noche, a solas, y solo sobre las últimas 24 horas.
   Explique que no se puede saltar ninguna pregunta. Las preguntas sobre actividades tienen una respuesta para lo que no intentó, y otra para cuando le faltaba demasiado el aire para hacerlo.
   Explique que un día perdido no se puede recuperar, y que una semana necesita al menos 4 días para puntuarse.
-  Diga que nadie vigila el diario en directo, y asegúrese de que sabe a quién llamar en una emergencia.
+  Diga que el personal puede tardar en ver las respuestas, y asegúrese de que sabe a quién llamar en una emergencia.
 copyright: Texto provisional escrito para epro y traducido por un modelo (model-translated), sin validar. No es el HCMSQ publicado, que pertenece a MyoKardia / Bristol Myers Squibb.
