@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from epro.audit.trail import LONGEST_TEXT
 from epro.exports.formats import FORMATS
-from epro.studies.identity import LONGEST_DETAIL
+from epro.studies.identity import LONGEST_DETAIL, LONGEST_NICKNAME
 
 
 def _written_out(value: object) -> object:
@@ -55,6 +55,11 @@ class Enrolment(_Warned):
     time_zone: Line = Field(default="", description="An IANA name. Empty for the site's.")
     consent_on: Day | None = None
     day_one: Day | None = None
+    nickname: Annotated[str, Field(max_length=LONGEST_NICKNAME), AfterValidator(_plain)] = Field(
+        default="",
+        description="For people who share an address or number. It greets them on their pages and in "
+        "messages, so it must reveal nothing about them.",
+    )
 
 
 class DateChange(_Warned):

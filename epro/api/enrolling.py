@@ -55,7 +55,7 @@ def _enrol(actor: Actor, now: datetime, site: Site, details: Enrolment) -> Parti
         actor=actor,
         now=now,
         site=site,
-        contact=Contact(details.name, details.email, details.phone),
+        contact=Contact(details.name, details.email, details.phone, details.nickname),
         code=details.code,
         time_zone=details.time_zone,
         day_one=details.day_one,
@@ -66,12 +66,13 @@ def _enrol(actor: Actor, now: datetime, site: Site, details: Enrolment) -> Parti
 
 
 def _has_details(participant: Participant, details: Enrolment) -> bool:
-    """A date that the request leaves out may have been set since."""
+    """A date or nickname that the request leaves out may have been set since."""
     site = participant.site
     by_text = details.channel == Participant.Channel.SMS.value
     phone = mobile_number(details.phone, site.country) if by_text else details.phone
+    contact = contact_of(participant)
     return (
-        contact_of(participant) == Contact(details.name, details.email, phone)
+        contact == Contact(details.name, details.email, phone, details.nickname or contact.nickname)
         and participant.channel == details.channel
         and participant.language == language_tag(details.language)
         and participant.time_zone == (details.time_zone or site.time_zone)

@@ -34,6 +34,7 @@ class Identity(Schema):
     name: str
     email: str
     phone: str
+    nickname: str = Field(description="Empty if they have none.")
 
 
 class VisitDate(Schema):
@@ -80,7 +81,7 @@ def _shown(caller: Caller, participant: models.Participant) -> dict[str, Any]:
             {"key": each.key, "on": dates.get(each.key), "booked": each.key in anchors.booked}
             for each in protocol.visits
         ],
-        "identity": contact and asdict(contact),
+        "identity": contact and asdict(contact) | {"nickname": contact.nickname or ""},
         "arm": arm if caller.reader.sees_arm(participant) else None,
     }
 

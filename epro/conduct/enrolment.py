@@ -100,7 +100,10 @@ def change_consent(
 def change_contact(
     *, actor: Actor, now: datetime, participant: Participant, contact: Contact, channel: str = ""
 ) -> None:
-    """Works in a locked study, so that anyone can opt out of messages. No `channel` keeps the current one."""
+    """Works in a locked study, so that anyone can opt out of messages.
+
+    No `channel` keeps the current one, and so does a nickname of None.
+    """
     right = Right.MANAGE_PARTICIPANTS
     with changing_participant(participant, actor=actor, now=now, right=right, despite_lock=True) as trail:
         if channel and channel not in Participant.Channel.values:

@@ -32,6 +32,7 @@ COLUMNS = [
         "channel": ("preferred channel",),
         "enrolment_date": ("enrollment date", "enrolled", "enrolled on", "date of enrolment"),
         "day_1": ("day one", "day 1 date"),
+        "nickname": (),
     }.items()
 ]
 _DATES = ("consent_date", "enrolment_date", "day_1")
@@ -66,12 +67,12 @@ def read_recruits(sheet: Sheet, actor: Actor, study: Study, order: DateOrder | N
     dates = sheet.dates(_DATES, order)
     for row in sheet.rows:
         cells = {column.name: sheet.text(row, column.name) for column in COLUMNS}
-        for detail in ("name", "phone"):
+        for detail in ("name", "phone", "nickname"):
             # Pasted text brings hard spaces, tabs and line breaks with it.
             cells[detail] = " ".join(cells[detail].split())
         with sheet.checking(row, "site"):
             site = _site(cells["site"], sites, own)
-        for detail in ("name", "email", "phone"):
+        for detail in ("name", "email", "phone", "nickname"):
             with sheet.checking(row, detail):
                 check_contact(Contact(**{detail: cells[detail]}))
         if _ROUNDED_BY_A_SPREADSHEET.fullmatch(cells["phone"]):
@@ -85,7 +86,7 @@ def read_recruits(sheet: Sheet, actor: Actor, study: Study, order: DateOrder | N
         if not channel:
             sheet.fault(row, "channel", f"{quoted(cells['channel'])} is not one of email, sms and none.")
         if sheet.is_sound(row):
-            contact = Contact(cells["name"], cells["email"], cells["phone"])
+            contact = Contact(cells["name"], cells["email"], cells["phone"], cells["nickname"] or None)
             consent_on, enrolled_on, day_one = (dates.get(cells[name]) for name in _DATES)
             yield Recruit(
                 row, cells["code"], site, contact, language, zone, channel, consent_on, enrolled_on, day_one

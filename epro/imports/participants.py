@@ -1,5 +1,6 @@
 """Enrolling everyone on a sheet, or no one."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import cache, partial
 
@@ -14,6 +15,8 @@ from epro.studies.access import Right, participants_of
 from epro.studies.identity import Contact
 from epro.studies.languages import language_name, wording_warnings
 from epro.studies.models import Participant, Study
+from epro.studies.reader import reader_of
+from epro.studies.shared_addresses import AddressBook
 from epro.tables.dates import DateOrder
 
 # On SQLite, patients' answers wait while an import runs, so both limits keep it to seconds.
@@ -82,10 +85,15 @@ def enrol_from_sheet(
     preview: bool = False,
 ) -> Outcome:
     """A preview saves nothing and lists every fault. Otherwise any fault refuses the whole sheet."""
-    sheet, outcome = Sheet(content, COLUMNS, most_rows=MOST_ROWS), Outcome(_HEADINGS)
+    sheet = Sheet(content, COLUMNS, most_rows=MOST_ROWS)
+    nicknames = sheet.has("nickname")
+    outcome = Outcome((*_HEADINGS, "Nickname") if nicknames else _HEADINGS)
     by_sheet = "sheet.participants_enrolled"
     with all_or_nothing(sheet, outcome, actor=actor, now=now, study=study, action=by_sheet, preview=preview):
         known, about_wording = _Known(actor, study), cache(partial(wording_warnings, study))
+        # Read before anyone is enrolled, so that the sheet's own people are named by their rows.
+        book = AddressBook(reader_of(actor, study), study) if nicknames else None
+        contacts: dict[int, Contact] = {}
         row_of: dict[str, int] = {}
         forms = 0
         # Given codes come first, so that a site's next number cannot take one of them.
@@ -107,8 +115,22 @@ def enrol_from_sheet(
             for warning in warnings:
                 outcome.warn(row.number, warning)
             known.add(recruit.contact, f"row {row.number}")
-            outcome.rows.append((row.number, _shown(participant, recruit.contact)))
+            contacts[row.number] = recruit.contact
+            nickname = (recruit.contact.nickname,) if nicknames else ()
+            outcome.rows.append((row.number, (*_shown(participant, recruit.contact), *nickname)))
+        if book:
+            _ask_for_nicknames(outcome, book, contacts)
     return outcome
+
+
+def _ask_for_nicknames(outcome: Outcome, book: AddressBook, contacts: dict[int, Contact]) -> None:
+    rows = sorted(contacts.items())
+    suggestions = {number: book.suggestions(contact) for number, contact in rows}
+    for number, contact in rows:
+        book.add(f"row {number}", contact)
+    for number, contact in rows:
+        for warning in (*book.nickname_warnings(contact, who=f"row {number}"), *suggestions[number]):
+            outcome.warn(number, warning)
 
 
 def _check_new(recruit: Recruit, known: _Known, row_of: dict[str, int]) -> None:
@@ -117,7 +139,7 @@ def _check_new(recruit: Recruit, known: _Known, row_of: dict[str, int]) -> None:
         first = row_of.setdefault(recruit.code.casefold(), recruit.row.number)
         if first != recruit.row.number:
             raise Refused(f"The code {recruit.code} is also in row {first}.")
-    elif recruit.contact == Contact():
+    elif replace(recruit.contact, nickname=None) == Contact():
         raise Refused("Give a code, a name, an e-mail address or a phone number.")
     elif who := known.twin(recruit.contact):
         raise Refused(

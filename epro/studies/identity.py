@@ -1,5 +1,6 @@
 """A participant's name and addresses."""
 
+import unicodedata
 from dataclasses import asdict, dataclass, replace
 
 from django.core.exceptions import ValidationError
@@ -11,6 +12,9 @@ from epro.studies.models import Identity, Participant
 from epro.studies.phones import mobile_number
 
 LONGEST_DETAIL = 254
+LONGEST_NICKNAME = 30
+# Unicode's control characters, and its line and paragraph separators.
+_NOT_IN_A_LINE = ("Cc", "Zl", "Zp")
 # For select_related() on participants, so that a list of names takes one query.
 WITH_IDENTITY = ("identity__name", "identity__email", "identity__phone", "identity__nickname")
 
@@ -20,14 +24,15 @@ class Contact:
     name: str = ""
     email: str = ""
     phone: str = ""
-    nickname: str = ""
+    # Storing None keeps the present one, so that a caller who knows of no nickname wipes none. "" removes it.
+    nickname: str | None = None
 
 
 def contact_of(participant: Participant) -> Contact:
-    """Whoever asks: to show it, use `Reader.contact`. Erased details are empty."""
+    """Whoever asks: to show it, use `Reader.contact`. Erased details are empty, and no nickname is None."""
     identity = participant.identity
-    rows = (identity.name, identity.email, identity.phone, identity.nickname)
-    return Contact(*(row.text if row else "" for row in rows))
+    name, email, phone = (row.text if row else "" for row in (identity.name, identity.email, identity.phone))
+    return Contact(name, email, phone, nickname_of(participant) or None)
 
 
 def nickname_of(participant: Participant) -> str:
@@ -37,7 +42,10 @@ def nickname_of(participant: Participant) -> str:
 
 
 def check_contact(contact: Contact) -> None:
-    for label, text in asdict(contact).items():
+    nickname = (contact.nickname or "").strip()
+    if len(nickname) > LONGEST_NICKNAME or any(unicodedata.category(c) in _NOT_IN_A_LINE for c in nickname):
+        raise Refused(f"The nickname must be one line of at most {LONGEST_NICKNAME} characters.")
+    for label, text in {"name": contact.name, "email": contact.email, "phone": contact.phone}.items():
         if len(text) > LONGEST_DETAIL or any(character in text for character in "\r\n\0"):
             raise Refused(f"The {label} must be one line of at most {LONGEST_DETAIL} characters.")
     if email := contact.email.strip():
@@ -56,7 +64,7 @@ def store_contact(trail: Trail, participant: Participant, contact: Contact) -> N
     changed = {
         f"{label}_id": trail.free_text(text).pk if text.strip() else None
         for label, text in asdict(contact).items()
-        if text.strip() != before[label]
+        if text is not None and text.strip() != (before[label] or "")
     }
     if identity:
         trail.change("identity.changed", identity, reason="", **changed)

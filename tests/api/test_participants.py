@@ -23,7 +23,12 @@ def test_a_key_makes_one_participant_and_keeps_no_identity(study):
     first = caller.send("post", "/participants", ZOE, **KEY)
     again = Program(caller.membership).send("post", "/participants", ZOE, **KEY)
     assert (first.status_code, again.status_code, again.json()) == (201, 200, first.json())
-    assert first.json()["identity"] == {"name": "Zoë Secret", "email": "zoe@example.org", "phone": ""}
+    assert first.json()["identity"] == {
+        "name": "Zoë Secret",
+        "email": "zoe@example.org",
+        "phone": "",
+        "nickname": "",
+    }
     assert problem(caller.send("post", "/participants", ZOE | {"name": "Al"}, **KEY)) == (409, "key_reused")
     assert study.participants.get().code == "01-001"
     assert not any(word in str(list(Receipt.objects.values())) for word in ("Secret", "zoe", "order"))

@@ -135,3 +135,54 @@ def test_a_language_that_the_study_does_not_offer_is_a_fault_of_its_cell(run, st
     [fault] = map(str, outcome.faults)
     assert fault.startswith("Row 3")
     assert f"not given in “{typed}”. Choose from: en, es." in fault
+
+
+def test_a_nickname_is_stored(run, study):
+    outcome = run("name,Nick name\nAnn,Little\xa0Robin\n")
+    assert contact_of(study.participants.get()) == Contact("Ann", nickname="Little Robin")
+    assert (outcome.headings[-1], outcome.rows[0][1][-1]) == ("Nickname", "Little Robin")
+
+
+def test_a_long_nickname_is_a_fault_of_its_cell(run):
+    (fault,) = run(f"name,nickname\nAnn,{'x' * 31}\n", preview=True).faults
+    assert (fault.row, fault.position) == (2, 1)
+    assert fault.cause == "The nickname must be one line of at most 30 characters."
+
+
+def test_a_nickname_alone_is_not_enough_to_enrol(run):
+    (fault,) = run("name,nickname\n,Robin\n", preview=True).faults
+    assert fault.cause.startswith("Give a code, a name")
+
+
+def test_a_sheet_uploaded_again_with_nicknames_enrols_nobody_twice(run):
+    run("name,email\nAnn,a@example.org\n")
+    with pytest.raises(Refused, match="those of participant 01-001"):
+        run("name,email,nickname\nAnn,a@example.org,Robin\n")
+
+
+def about_nicknames(outcome):
+    return [each.partition(". ")[0] for each in outcome.warnings if "nickname" in each]
+
+
+def test_the_preview_names_each_row_that_shares_an_address_without_its_own_nickname(run, study):
+    make_participant(study, phone="+447400123456")
+    make_participant(study, email="far@example.org", site="02")
+    sheet = (
+        "name,email,phone,nickname\n"
+        "Ann,a@example.org,,\nBob,A@example.org,,Wren\n"
+        "Cat,c@example.org,,Jay\nDan,c@example.org,,jay\n"
+        "Eve,e@example.org,,Lark\nFay,e@example.org,,Dove\n"
+        "Gus,,07400 123456,Rook\nHal,far@example.org,,\n"
+    )
+    assert about_nicknames(run(sheet, preview=True)) == [
+        "Row 2: The e-mail address is shared with row 3",
+        "Row 4: The e-mail address is shared with row 5, and so is the nickname",
+        "Row 5: The e-mail address is shared with row 4, and so is the nickname",
+        "Row 8: The phone number is shared with participant 01-001",
+    ]
+
+
+def test_a_sheet_without_the_column_says_nothing_of_nicknames(run):
+    outcome = run("name,email\nAnn,a@example.org\nBob,a@example.org\n", preview=True)
+    assert outcome.warnings == ["Row 3: The same e-mail as row 2. Check that this is someone else."]
+    assert "Nickname" not in outcome.headings

@@ -11,6 +11,7 @@ from pypdf import PdfReader
 
 from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
+from epro.conduct.enrolment import change_contact
 from epro.conduct.participation import change_status
 from epro.conduct.windows import advance_participant
 from epro.errors import NotAllowed, Refused
@@ -27,6 +28,7 @@ from epro.responses.review.record_digest import record_digest
 from epro.responses.review.signing import sign_record
 from epro.responses.review.voiding import void_response
 from epro.studies.arms import set_arm
+from epro.studies.identity import Contact
 from epro.studies.models import Membership, Role, Study
 from tests.support.builders import (
     PASSWORD,
@@ -207,3 +209,14 @@ def test_a_record_that_changes_while_it_is_read_is_read_again(monkeypatch):
     meanwhile += [lambda: edition.record("report.made", {})] * 3
     with pytest.raises(Refused, match="kept changing"):
         archived(participant, who)
+
+
+@pytest.mark.parametrize(("role", "shown"), [(Role.COORDINATOR, True), (Role.MONITOR, False)])
+def test_an_archive_gives_the_nickname_only_to_site_staff(role, shown):
+    participant = make_participant(make_study())
+    change_contact(
+        actor=SYSTEM, now=timezone.now(), participant=participant, contact=Contact(nickname="Wren")
+    )
+    _, files = archived(participant, by(participant, role))
+    holding = {name for name, content in files.items() if "Wren" in text(content)}
+    assert holding == ({"1-summary.pdf", "5-audit-trail.pdf", "audit-trail.csv"} if shown else set())

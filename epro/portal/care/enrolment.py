@@ -1,10 +1,12 @@
 """Enrolling a participant and editing their details."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import cache, partial
 from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.contrib import messages
 from django.http import HttpResponse
 
 from epro.conduct.enrolment import change_consent, change_contact, change_language, change_time_zone, enrol
@@ -16,9 +18,10 @@ from epro.portal.base.scopes import ParticipantScope, StudyScope
 from epro.schedule.days import spell, study_day
 from epro.studies.access import Right, sites_of
 from epro.studies.arms import may_allocate
-from epro.studies.identity import LONGEST_DETAIL, Contact
+from epro.studies.identity import LONGEST_DETAIL, LONGEST_NICKNAME, Contact
 from epro.studies.languages import language_name, languages_of, wording_warnings
 from epro.studies.models import Participant
+from epro.studies.shared_addresses import AddressBook
 
 
 class ContactForm(forms.Form):
@@ -30,7 +33,17 @@ class ContactForm(forms.Form):
         help_text="For reminders. If they get none, hand over the printed card.",
     )
     phone = forms.CharField(required=False, max_length=LONGEST_DETAIL, widget=forms.TelInput)
+    nickname = forms.CharField(
+        required=False,
+        max_length=LONGEST_NICKNAME,
+        help_text="For people who share an address or number. It greets them on their pages and in messages, "
+        "which others may see, so it must reveal nothing about them.",
+    )
     consent_on = DateField(label="Consent date", required=False)
+
+    def clean_nickname(self) -> str | None:
+        """A request without the field keeps the nickname."""
+        return self.cleaned_data["nickname"] if "nickname" in self.data else None
 
 
 def _channel_field(current: str) -> forms.Field:
@@ -78,7 +91,7 @@ class DetailsForm(ContactForm):
             self.fields["reason"] = ReasonField(
                 required=False, help_text="Needed only if you change the consent date."
             )
-        self.order_fields(["name", "email", "phone", "channel", "language", "time_zone"])
+        self.order_fields(["name", "email", "phone", "nickname", "channel", "language", "time_zone"])
 
 
 class EnrolmentForm(ContactForm):
@@ -96,15 +109,26 @@ class EnrolmentForm(ContactForm):
         )
         self.fields["language"] = _language_field(languages_of(scope.study), "en")
         self.fields["channel"] = _channel_field(Participant.Channel.EMAIL)
-        self.order_fields(["site", "name", "email", "phone", "channel", "language"])
+        self.order_fields(["site", "name", "email", "phone", "nickname", "channel", "language"])
 
 
 def _contact(data: Cleaned) -> Contact:
-    return Contact(data["name"], data["email"], data["phone"])
+    return Contact(data["name"], data["email"], data["phone"], data["nickname"])
+
+
+def _suggest_nicknames(scope: StudyScope, book: AddressBook, contact: Contact) -> None:
+    """After saving, since nothing on this form can give someone else a nickname."""
+    for suggestion in book.suggestions(contact):
+        messages.warning(scope.request, suggestion)
 
 
 @study_page(Right.MANAGE_PARTICIPANTS)
 def enrol_participant(scope: StudyScope) -> HttpResponse:
+    book = cache(partial(AddressBook, scope.reader, scope.study))
+
+    def warn(data: Cleaned) -> list[str]:
+        return [*book().nickname_warnings(_contact(data)), *wording_warnings(scope.study, data["language"])]
+
     def act(data: Cleaned) -> str:
         participant = enrol(
             actor=scope.actor,
@@ -118,6 +142,7 @@ def enrol_participant(scope: StudyScope) -> HttpResponse:
             consent_on=data["consent_on"],
             channel=data["channel"],
         )
+        _suggest_nicknames(scope, book(), _contact(data))
         return scope.study_url("link", participant.code)
 
     return action_page(
@@ -127,7 +152,7 @@ def enrol_participant(scope: StudyScope) -> HttpResponse:
         title="Enrol a participant",
         button="Enrol",
         done="Enrolled.",
-        warn=lambda data: wording_warnings(scope.study, data["language"]),
+        warn=warn,
     )
 
 
@@ -137,6 +162,7 @@ def _details(scope: ParticipantScope) -> dict[str, object]:
         "Name": contact.name,
         "E-mail": contact.email,
         "Phone": contact.phone,
+        "Nickname": contact.nickname,
         "Preferred channel": participant.get_channel_display(),
         "Language": language_name(participant.language),
         "Time zone": participant.time_zone,
@@ -146,11 +172,18 @@ def _details(scope: ParticipantScope) -> dict[str, object]:
 
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def edit_details(scope: ParticipantScope) -> HttpResponse:
-    participant = scope.participant
+    participant, before = scope.participant, _known_contact(scope)
+    book = cache(partial(AddressBook, scope.reader, scope.study, but=participant))
 
     def warn(data: Cleaned) -> list[str]:
+        after = _contact(data)
+        if after.nickname is None:
+            after = replace(after, nickname=before.nickname)
+        # Only what this edit brings about: staff may have chosen to do without a nickname.
+        known = book().nickname_warnings(before)
+        warnings = [each for each in book().nickname_warnings(after) if each not in known]
         changed = data["language"] != participant.language
-        return wording_warnings(scope.study, data["language"]) if changed else []
+        return warnings + (wording_warnings(scope.study, data["language"]) if changed else [])
 
     def act(data: Cleaned) -> None:
         change_contact(
@@ -177,6 +210,8 @@ def edit_details(scope: ParticipantScope) -> HttpResponse:
             change_language(
                 actor=scope.actor, now=scope.now, participant=participant, language=data["language"]
             )
+        if (after := _known_contact(scope)) != before:
+            _suggest_nicknames(scope, book(), after)
 
     return action_page(
         scope,
