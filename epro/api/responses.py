@@ -14,7 +14,7 @@ from epro.studies.reader import NOBODY, Reader
 
 _OF_A_RESPONSE = (
     *("id", "status", "instrument", "mode", "time_zone"),
-    *("answered_on", "answered_at", "entered_at", "corrected_at"),
+    *("answered_on", "answered_at", "entered_at", "corrected_at", "closed_without_send"),
 )
 
 
@@ -56,6 +56,10 @@ class Response(BaseModel):
     answered_at: datetime | None
     entered_at: datetime | None
     corrected_at: datetime | None
+    closed_without_send: bool = Field(
+        description="It had every answer when its window closed, and counts although Send was never pressed. "
+        "`answered_at` is then the time of its last answer, and `entered_at` the time at which it was closed."
+    )
     answers: list[Answer] = Field(description="Every item or, for a partial response, those reached.")
     scores: list[Score] = Field(description="Empty for a partial response.")
     withheld: bool = Field(

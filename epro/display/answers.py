@@ -3,7 +3,7 @@
 from epro.instruments.definition import Item
 from epro.instruments.wording import Wording
 from epro.responses.models import Answer, Response
-from epro.responses.scores.results import NOT_TIME_STAMPED, lacks_time_stamp
+from epro.responses.scores.results import CLOSED_WITHOUT_SEND, NOT_TIME_STAMPED, lacks_time_stamp
 
 TEXT_WITHHELD = "Free text, shown only to site staff"
 
@@ -20,8 +20,13 @@ def surrogate_text(response: Response) -> str:
 
 
 def mode_text(response: Response) -> str:
-    parts = [response.get_mode_display(), surrogate_text(response)]
-    return "; ".join(filter(None, [*parts, NOT_TIME_STAMPED if lacks_time_stamp(response) else ""]))
+    parts = [
+        response.get_mode_display(),
+        surrogate_text(response),
+        NOT_TIME_STAMPED if lacks_time_stamp(response) else "",
+        CLOSED_WITHOUT_SEND if response.closed_without_send else "",
+    ]
+    return "; ".join(filter(None, parts))
 
 
 def answer_text(wording: Wording, item: Item, answer: Answer | None, *, with_text: bool) -> str:

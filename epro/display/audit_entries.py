@@ -36,6 +36,8 @@ _ACTIONS = {
     "finalclass.superseded": "Final class superseded",
     "blinding.lost": "Interviewer reported being unblinded",
     "participant.day_one_set": "Day 1 set",
+    "response.checked": "Earlier answers confirmed as still true",
+    "response.closed_without_send": "Response closed without Send",
     RECORDED: "Recorded by an upgrade",
     CHANGED: "Changed by an upgrade",
     ADDED: "Added by an upgrade",
@@ -44,6 +46,8 @@ _LABELS = {
     "nyha_class": "NYHA class",
     "day_one": "Day 1",
     "email": "E-mail",
+    "checked_at": "Earlier answers confirmed",
+    "closed_without_send": "Closed without Send",
     "manifest_sha256": "Manifest SHA-256",
 }
 
@@ -127,7 +131,7 @@ class _Reading:
         old, new = self.values[entry.pk]
         changes = []
         for name, value in new.items():
-            if name not in old and (name in _SHOWN_ELSEWHERE or value in (None, "") or _is_now(entry, value)):
+            if name not in old and _goes_without_saying(entry, name, value):
                 continue
             before, after = (
                 "none"
@@ -164,8 +168,11 @@ class _Reading:
         return _plain(value)
 
 
-def _is_now(entry: Entry, value: object) -> bool:
-    return value == entry.at.isoformat()
+def _goes_without_saying(entry: Entry, name: str, value: object) -> bool:
+    """Of a value that is recorded for the first time."""
+    if name == "closed_without_send":
+        return not value
+    return name in _SHOWN_ELSEWHERE or value in (None, "", entry.at.isoformat())
 
 
 def _plain(value: object) -> str:

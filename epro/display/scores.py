@@ -8,7 +8,7 @@ from math import floor
 from epro.instruments.definition import Score
 from epro.instruments.exact import as_fraction, difference
 from epro.responses.models import Response
-from epro.responses.scores.results import NOT_TIME_STAMPED, Point, Series
+from epro.responses.scores.results import CLOSED_WITHOUT_SEND, NOT_TIME_STAMPED, Point, Series
 
 MINUS = "−"
 NO_VALUE = "–"
@@ -109,6 +109,7 @@ def marks_of(point: Point) -> list[str]:
     marks |= dict.fromkeys(response_marks(point.response) if point.response else (), True)
     marks |= dict.fromkeys(point.day_marks if isinstance(point, MarkedWeek) else (), True)
     marks[NOT_TIME_STAMPED] = bool(point.unstamped)
+    marks[CLOSED_WITHOUT_SEND] = bool(point.closed_without_send)
     return [mark for mark, applies in marks.items() if applies]
 
 

@@ -15,7 +15,7 @@ _READ_AT_ONCE = 2000
 # Most of a trail, and nothing that the printed responses and report do not already show.
 _ROUTINE = {
     *(f"assessment.{step}" for step in ("planned", "moved", "cancelled", "opened", "started", "completed")),
-    *("assessment.missed", "response.started", "response.completed"),
+    *("assessment.missed", "response.started", "response.completed", "response.closed_without_send"),
     *("answer.saved", "score.computed", TEXT_STORED, RECORDED),
 }
 

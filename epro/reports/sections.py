@@ -81,17 +81,17 @@ class Section:
 
     @property
     def giving(self) -> dict[str, list[Form]]:
-        """Forms that the participant did not enter at home, by how they were given."""
+        """Forms that the participant did not send from home, by how they were given."""
         found: dict[str, list[Form]] = {}
         for form in self.sent:
-            if form.response.mode != Response.Mode.HOME:
+            if not _sent_from_home(form.response):
                 by = f", entered by {form.entered_by}" if form.response.entered_by else ""
                 found.setdefault(form.mode + by, []).append(form)
         return found
 
     @property
     def some_at_home(self) -> bool:
-        return any(form.response.mode == Response.Mode.HOME for form in self.sent)
+        return any(_sent_from_home(form.response) for form in self.sent)
 
     @property
     def also_worse(self) -> str:
@@ -147,6 +147,10 @@ def section_of(results: Results, forms: list[Form], assessments: list[Assessment
 
 def _picture(drawing: Drawing | None) -> Picture | None:
     return drawing.picture() if drawing else None
+
+
+def _sent_from_home(response: Response) -> bool:
+    return response.mode == Response.Mode.HOME and not response.closed_without_send
 
 
 def _ranked(results: Results) -> list[Series]:

@@ -37,7 +37,8 @@ def cautions(observed: Observed, sample: Sample) -> Iterator[Remark]:
     if sample.definition.diary:
         yield Remark(
             text="Distributions, retest and validity use weekly scores. Items, alpha and differential item "
-            "functioning use each participant’s last day sent in the week, so that everyone counts once."
+            "functioning use each participant’s last completed day in the week, so that everyone counts "
+            "once."
         )
 
 

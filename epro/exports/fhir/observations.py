@@ -86,6 +86,7 @@ def weekly_observations(naming: Naming, record: Record) -> Iterator[Json]:
                         week=week.label,
                         days_used=point.days_used,
                         days_not_time_stamped=point.unstamped or None,
+                        days_closed_without_send=point.closed_without_send or None,
                         is_baseline=point.is_baseline,
                         change=point.change,
                     ),

@@ -46,6 +46,7 @@ def occasion(naming: Naming, record: Record, form: Form) -> list[Json]:
         study_day=record.study_day(form.on),
         overlap=form.overlaps,
         mode=form.response.mode if form.response else None,
+        closed_without_send=form.response.closed_without_send if form.response else None,
     )
 
 

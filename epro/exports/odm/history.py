@@ -18,6 +18,8 @@ _PARTICIPANT = Place(names.ABOUT_PARTICIPANT, None, names.PARTICIPANT)
 _GROUNDS = {"correction": dict(Correction.Ground.choices), "voiding": dict(Voiding.Ground.choices)}
 _REMOVED = {Response.Status.VOIDED.value: "Voided", Response.Status.EXPIRED.value: "The draft expired"}
 _CHANGED_IN_DRAFT = "Changed before the form was sent"
+_CHANGED_BEFORE_CLOSING = "Changed before the form closed"
+_CLOSED = "Closed without Send"
 
 
 class History:
@@ -28,11 +30,14 @@ class History:
         self.latest: dict[int, Place] = {}
         # By response: the coded reason for its latest correction or its voiding, and when that was.
         self.grounds: dict[int, tuple[datetime, str]] = {}
+        # Responses that were closed without Send, also those voided since.
+        self.closed: set[int] = set()
 
     def tell(self) -> None:
         steps = steps_of(self.record)
         signatures = {each.id: each for each in self.record.signatures}
         last = {step.form.assessment.pk: step for step in steps if step.form}
+        self.closed = {step.response_id for step in steps if step.values.get("closed_without_send")}
         for step in steps:
             entry = step.entry
             if step.form:
@@ -112,7 +117,13 @@ class History:
             self._fields(place, names.FORM, {"cause": values["cause"]}, stamp)
 
     def _response(self, step: Step, assessment: Assessment, stamp: Stamp) -> None:
-        values = step.values
+        values = dict(step.values)
+        if values.get("closed_without_send"):
+            # The entry's actor only noticed the closing, and must not seem to have sent the form.
+            stamp = stamp._replace(reason=stamp.reason or _CLOSED)
+        else:
+            # Older forms have no such value in the trail, so none says "No".
+            values.pop("closed_without_send", None)
         if step.response_id not in self.responses:
             pack = self.scope.packs[values["pack_id"]]
             definition = pack.wording.definition
@@ -133,7 +144,8 @@ class History:
         place, values = self.responses[step.response_id][0], step.values
         item, status, reading = values["item"], values["status"], values.get("reading")
         if not stamp.reason and self.out.holds(place, place.form, item):
-            stamp = stamp._replace(reason=_CHANGED_IN_DRAFT)
+            closed = step.response_id in self.closed
+            stamp = stamp._replace(reason=_CHANGED_BEFORE_CLOSING if closed else _CHANGED_IN_DRAFT)
         notes: list[str] = []
         flags: list[str] = []
         if status != Answer.Status.GIVEN:
@@ -171,7 +183,11 @@ class History:
                     place = Place(names.DIARY_WEEK, week.key, group, str(week.first))
                     if not self.out.holds(place):
                         about = {"week": week.label, "first_date": week.first, "last_date": week.last}
-                        self._fields(place, names.WEEK, about | {"provisional": point.provisional}, stamp)
+                        marks = {
+                            "provisional": point.provisional,
+                            "days_closed_without_send": point.closed_without_send or None,
+                        }
+                        self._fields(place, names.WEEK, about | marks, stamp)
                     note = point.why_empty or f"days used: {point.days_used}"
                     self.out.put(place, group, name, point.value, stamp, note)
 

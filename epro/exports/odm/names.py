@@ -29,8 +29,15 @@ FIXED_GROUPS = {
         **dict.fromkeys(("surrogate_relationship", "surrogate_reason"), "text"),
         **dict.fromkeys(("due_on", "answered_on"), "date"),
         **dict.fromkeys(("started_at", "answered_at", "entered_at", "reviewed_at"), "datetime"),
+        "closed_without_send": "text",
     },
-    WEEK: {"week": "text", "first_date": "date", "last_date": "date", "provisional": "text"},
+    WEEK: {
+        "week": "text",
+        "first_date": "date",
+        "last_date": "date",
+        "provisional": "text",
+        "days_closed_without_send": "integer",
+    },
     CENTRAL_CLASS: {
         **dict.fromkeys(("response_id", "nyha_class"), "integer"),
         **dict.fromkeys(("reason", "decided_by", "unblinded_when"), "text"),

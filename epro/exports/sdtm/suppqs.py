@@ -43,6 +43,7 @@ _ASSIGNED = {
     "QSDEFVER": "Definition Version, if Not 1",
     "QSWRDVER": "Wording Version, if Not 1",
     "QSPARTFL": "Form Started but Not Sent Flag",
+    "QSNOSEND": "Form Closed Without Send Flag",
     "QSOVLPFL": "Overlapping Recall Period Flag",
     "QSFORDTC": "Date That the Form Counts For",
     "QSCORRFL": "Corrected Answer Flag",
@@ -98,6 +99,7 @@ def _of_form(form: Form, dated: date) -> Iterator[tuple[str, str]]:
         yield "QSDEFVER", str(form.definition.version) if form.definition.version > 1 else ""
         yield "QSWRDVER", str(pack.version) if pack.version > 1 else ""
         yield "QSPARTFL", flag(response.status == Response.Status.PARTIAL)
+        yield "QSNOSEND", flag(response.closed_without_send)
         yield "QSOVLPFL", flag(form.overlaps)
         yield "QSFORDTC", form.on.isoformat() if form.on != dated else ""
         yield "QSSURREL", response.surrogate_relationship.upper()

@@ -11,7 +11,8 @@ from epro.exports.record_stream.records import Record
 from epro.exports.scope import Scope
 from epro.exports.stat_packages.variables import Dataset, Variable, column_variable
 from epro.exports.stat_packages.wide_variables import WideVariables
-from epro.exports.tabular.layout import Row, Table, tables_of
+from epro.exports.tabular.columns import FORM_END
+from epro.exports.tabular.layout import Row, Table, name_beside, tables_of
 from epro.tables.writing import write_csv
 
 # Writes a dataset, and returns the name that it gave each variable.
@@ -23,6 +24,7 @@ _AS_THEY_ARE = {
     "central_classes": "central NYHA classes",
     "single_grades": "single grades",
 }
+_SENT_OR_LAST_ANSWERED = "When sent or, if closed without Send, last answered (participant's clock)"
 
 
 def write_datasets(
@@ -99,15 +101,15 @@ def _datasets(scope: Scope, tables: dict[str, Table], records: Iterable[Record])
         yield Dataset(name, f"{study}: {_AS_THEY_ARE[name]}", list(plain.pop(name).variables()))
     for instrument, definitions in scope.definitions.items():
         columns, answers = wide.pop(instrument)
-        described, results, details = (
-            list(columns.variables()),
-            list(answers.results()),
-            list(answers.details()),
-        )
+        described = {variable.name: variable for variable in columns.variables()}
+        results, details = list(answers.results()), list(answers.details())
+        # The released label says "sent", and stays wherever that is true.
+        if any(described["closed_without_send"].values):
+            described["answered_at"].label = _SENT_OR_LAST_ANSWERED
+        end = [described.pop(name) for name in FORM_END]
         # As in the CSV files, a study's own item or score keeps its name.
         own = {variable.name for variable in results}
-        for variable in described:
-            while variable.name in own:
-                variable.name = f"form_{variable.name}"
+        for variable in (*described.values(), *end):
+            variable.name = name_beside(variable.name, own)
         title = f"{study}: {definitions[-1].short_name}"
-        yield Dataset(f"wide_{instrument}", title, [*described, *results, *details])
+        yield Dataset(f"wide_{instrument}", title, [*described.values(), *results, *details, *end])

@@ -1,6 +1,6 @@
 """The codebook: what each item, code and score means, in every wording that the study has approved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from epro.exports.scope import Scope
 from epro.instruments.definition import Item
@@ -13,11 +13,15 @@ COLUMNS = (
     *("code", "label", "counts_as", "higher_is", "meaningful_change", "weekly"),
     *("optional", "first_time_only", "quotes", "blank_means"),
 )
-_CODED_COLUMNS = {
+_CODED_COLUMNS: dict[str, Sequence[tuple[object, object]]] = {
     "mode": Response.Mode.choices,
     "surrogate_relationship": Response.Relationship.choices,
     "surrogate_reason": Response.SurrogateReason.choices,
     "reading": Answer.Reading.choices,
+    "closed_without_send": [
+        (0, "Not closed without Send"),
+        (1, "Had every answer when its window closed, and counts although Send was never pressed"),
+    ],
 }
 
 

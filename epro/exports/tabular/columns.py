@@ -1,4 +1,4 @@
-"""The columns of the tables. They are a contract: add, never rename."""
+"""The columns of the tables. They are a contract: add at the end of a table, and never rename."""
 
 WHO = ("study", "site", "subject")
 FORM = (
@@ -8,6 +8,8 @@ FORM = (
     *("assessment_id", "response_id", "surrogate_relationship", "surrogate_reason", "time_stamped"),
     "corrected_at",
 )
+# These describe a form too, but end each of its tables, so that no released column moves.
+FORM_END = ("closed_without_send",)
 ANSWER = (
     *("item", "answer_status", "value", "counts_as", "label", "text", "reason", "corrected", "answer_id"),
     *("reading", "marks", "quoted"),
@@ -16,7 +18,7 @@ SCORE = ("score", "value", "reason", "imputed", "missing_rule", "is_baseline", "
 WEEK = (
     *("instrument", "week_key", "week", "first_date", "last_date", "first_day", "last_day"),
     *("score", "value", "reason", "days_used", "provisional", "is_baseline", "baseline", "change"),
-    "days_not_time_stamped",
+    *("days_not_time_stamped", "days_closed_without_send"),
 )
 COMPLETION = (
     *("kind", "due_on", "opens_at", "closes_at", "time_zone", "started_at", "entered_at"),

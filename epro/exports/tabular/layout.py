@@ -1,6 +1,6 @@
 """The tables of an export, whatever file type holds them."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache, partial
@@ -44,7 +44,7 @@ class Table:
 
 
 def tables_of(scope: Scope) -> list[Table]:
-    who, form = columns.WHO, columns.FORM
+    who, form, end = columns.WHO, columns.FORM, columns.FORM_END
     # Every table is given one record before any is given the next.
     describe = lru_cache(maxsize=1)(_described)
     # The study's own chain tells of every site and its staff.
@@ -52,11 +52,11 @@ def tables_of(scope: Scope) -> list[Table]:
     arm = ("arm",) if scope.arm_sites & scope.sites.keys() else ()
     tables = [
         Table("participants", (*who, *columns.PARTICIPANT, *arm), partial(_participant, bool(arm))),
-        Table("answers", (*form, *columns.ANSWER), lambda r: ((row, f.answers) for f, row in describe(r))),
-        Table("scores", (*form, *columns.SCORE), lambda r: ((row, f.scores) for f, row in describe(r))),
+        Table("answers", (*form, *columns.ANSWER, *end), partial(_answers, describe)),
+        Table("scores", (*form, *columns.SCORE, *end), partial(_scores, describe)),
         *(_wide_table(scope, instrument, describe) for instrument in scope.definitions),
         Table("weekly_scores", (*who, *columns.WEEK), _weekly_scores),
-        Table("completion", (*form, *columns.COMPLETION), partial(_completion, describe)),
+        Table("completion", (*form, *columns.COMPLETION, *end), partial(_completion, describe)),
         *_core_lab_tables(scope),
         Table("corrections", (*who, *CodedCorrection._fields), lambda r: [(_who(r), r.corrections)]),
         Table("signatures", (*who, *columns.SIGNATURE), _signatures),
@@ -126,6 +126,22 @@ def _form(record: Record, form: Form) -> Row:
     )
 
 
+def _form_end(form: Form) -> tuple[object, ...]:
+    return (form.response.closed_without_send if form.response else None,)
+
+
+def _answers(describe: _Describe, record: Record) -> Iterator[Group]:
+    for form, about in describe(record):
+        end = _form_end(form)
+        yield about, [answer + end for answer in form.answers]
+
+
+def _scores(describe: _Describe, record: Record) -> Iterator[Group]:
+    for form, about in describe(record):
+        end = _form_end(form)
+        yield about, [score + end for score in form.scores]
+
+
 def _participant(with_arm: bool, record: Record) -> Iterator[Group]:
     each = record.participant
     details = (each.site.country, each.status, each.enrolled_on, each.day_one, each.time_zone, each.language)
@@ -139,12 +155,16 @@ def _wide_table(scope: Scope, instrument: str, describe: _Describe) -> Table:
     scores = list(dict.fromkeys(score.name for each in newest_first for score in each.scores))
     # A study's own item or score may be called "site" or "mode", and `epro score` finds it by that name.
     own = [*items, *(f"score_{name}" if name in items else name for name in scores)]
-    about = []
-    for name in columns.FORM:
-        while name in own:
-            name = f"form_{name}"
-        about.append(name)
-    return Table(f"wide_{instrument}", (*about, *own), partial(_wide, instrument, items, scores, describe))
+    about, end = ([name_beside(name, own) for name in names] for names in (columns.FORM, columns.FORM_END))
+    rows = partial(_wide, instrument, items, scores, describe)
+    return Table(f"wide_{instrument}", (*about, *own, *end), rows)
+
+
+def name_beside(name: str, own: Container[str]) -> str:
+    """What a form's column is called in a table with these items and scores."""
+    while name in own:
+        name = f"form_{name}"
+    return name
 
 
 def _wide(
@@ -155,7 +175,7 @@ def _wide(
         if form.assessment.instrument == instrument and form.assessment.status == _COMPLETED:
             answered = {answer.item: answer.text or answer.value for answer in form.answers}
             scored = {score.name: score.value for score in form.scores}
-            yield about, [(*map(answered.get, items), *map(scored.get, scores))]
+            yield about, [(*map(answered.get, items), *map(scored.get, scores), *_form_end(form))]
 
 
 def _weekly_scores(record: Record) -> Iterator[Group]:
@@ -169,6 +189,7 @@ def _weekly_scores(record: Record) -> Iterator[Group]:
                 (
                     *(name, point.value, point.why_empty, point.days_used, point.provisional),
                     *(point.is_baseline, baselines[name], point.change, point.unstamped),
+                    point.closed_without_send,
                 )
                 for name, point in points.items()
             ]
@@ -185,6 +206,7 @@ def _completion(describe: _Describe, record: Record) -> Iterator[Group]:
             _local(response.entered_at, response.time_zone) if response else "",
             *(assessment.cause, form.reason),
             [answer.status for answer in form.answers].count("given") if form.answers else None,
+            *_form_end(form),
         )
         yield about, [row]
 

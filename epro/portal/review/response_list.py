@@ -16,6 +16,7 @@ _SHOWN = {
     "": ("Not reviewed", UNREVIEWED),
     "reviewed": ("Reviewed", Q(status__in=Response.FINISHED, reviewed_at__isnull=False)),
     "corrected": ("Corrected", Q(corrected_at__isnull=False)),
+    "closed": ("Closed without Send", Q(closed_without_send=True)),
     "voided": ("Voided", Q(status=Response.Status.VOIDED)),
     "all": ("All", Q()),
 }

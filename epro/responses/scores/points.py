@@ -43,6 +43,7 @@ def weekly_points(
         each.answered_on: {name: row.value for name, row in scores_of(each).items()} for each in responses
     }
     unstamped = {each.answered_on for each in responses if lacks_time_stamp(each)}
+    closed = {each.answered_on for each in responses if each.closed_without_send}
     pending = {each.due_on for each in expected if each.status in Assessment.PENDING}
     points: dict[str, list[Point]] = {each.name: [] for each in definition.scores if each.weekly}
     for week in weeks:
@@ -60,6 +61,7 @@ def weekly_points(
                     days_used=result.days_used,
                     provisional=provisional,
                     unstamped=not_stamped,
+                    closed_without_send=len(closed.intersection(dates)),
                 )
             )
     return points
@@ -96,6 +98,7 @@ def form_points(
                     response=response,
                     overlaps=response.pk in too_soon,
                     unstamped=int(lacks_time_stamp(response)),
+                    closed_without_send=int(response.closed_without_send),
                 )
             )
         before = [

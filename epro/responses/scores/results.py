@@ -22,6 +22,7 @@ from epro.studies.models import Participant, Study
 from epro.studies.questionnaires import NoWording, current_pack, definitions_of
 
 NOT_TIME_STAMPED = "not time-stamped"
+CLOSED_WITHOUT_SEND = "closed without Send"
 
 
 def in_reading_order(every: Iterable[Results]) -> list[Results]:

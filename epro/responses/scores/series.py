@@ -30,6 +30,8 @@ class Point:
     provisional: bool = False
     # How many of the forms behind it were filled in at a time that nobody recorded.
     unstamped: int = 0
+    # How many of them were closed without Send.
+    closed_without_send: int = field(default=0, kw_only=True)
 
 
 @dataclass(frozen=True)
