@@ -34,7 +34,7 @@ class Identity(Schema):
     name: str
     email: str
     phone: str
-    nickname: str = Field(description="Empty if they have none.")
+    nickname: str = Field(default="", description="Empty if they have none.")
 
 
 class VisitDate(Schema):

@@ -57,8 +57,9 @@ class Response(BaseModel):
     entered_at: datetime | None
     corrected_at: datetime | None
     closed_without_send: bool = Field(
+        default=False,
         description="It had every answer when its window closed, and counts although Send was never pressed. "
-        "`answered_at` is then the time of its last answer, and `entered_at` the time at which it was closed."
+        "`answered_at` is then the time of its last answer, and `entered_at` is when it was closed.",
     )
     answers: list[Answer] = Field(description="Every item or, for a partial response, those reached.")
     scores: list[Score] = Field(description="Empty for a partial response.")
