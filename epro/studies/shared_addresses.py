@@ -56,7 +56,7 @@ class AddressBook:
     def suggestions(self, contact: Contact) -> list[str]:
         """For someone who has a nickname: those at the same address who have none."""
         return [
-            f"The {what} is shared with {lacking}. Give them a nickname too, under Edit details."
+            f"The {what} is shared with {lacking}. Give {lacking} a nickname too, under Edit details."
             for what, sharers in self._sharers(contact, "").items()
             if contact.nickname and (lacking := _named(each for each in sharers if not each.contact.nickname))
         ]

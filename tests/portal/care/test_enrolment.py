@@ -50,7 +50,9 @@ def test_a_double_click_enrols_once(study):
 
 def test_a_form_reused_for_someone_else_enrols_them(coordinator):
     coordinator.post(ENROL, FORM)
-    assert coordinator.post(ENROL, FORM | {"name": "Bea"}).url.endswith("/01-002/link/")
+    assert coordinator.post(ENROL, FORM | {"name": "Bea", "email": "bea@example.org"}).url.endswith(
+        "/01-002/link/"
+    )
 
 
 @pytest.mark.parametrize(

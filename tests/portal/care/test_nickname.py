@@ -70,7 +70,7 @@ def test_after_enrolment_with_a_nickname_one_is_suggested_for_the_other_person(c
     enrolled(study)
     page = text_of(coordinator.get(send_enrolment(coordinator, email=SHARED, nickname="Wren").url))
     assert nickname_of(Participant.objects.get(code="01-002")) == "Wren"
-    assert "shared with participant 01-001. Give them a nickname too" in page
+    assert "Give participant 01-001 a nickname too" in page
 
 
 def test_the_same_nickname_at_one_address_is_questioned(coordinator, study):
