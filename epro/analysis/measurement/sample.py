@@ -12,7 +12,7 @@ from epro.instruments.definition import Definition, Score
 class Case:
     subject: Subject
     observation: Observation
-    # Of a diary week, the last day sent: one person's days are not independent cases.
+    # Of a diary week, the last completed day: one person's days are not independent cases.
     sheet: Sheet
 
     def score(self, score: Score) -> float | None:

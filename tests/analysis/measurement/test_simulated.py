@@ -84,7 +84,7 @@ def test_every_questionnaire_with_one_participant_no_variance_and_a_few(empty):
                     assert "n" in row.cells
                     assert {key for key, cell in row.cells.items() if cell is not None} <= keys
     assert "the same" in row_of(report(empty, alike, "mlhfq"), "alpha", scale="Total").statement
-    assert "last day sent" in said(report(empty, varied, "hcmsq-v2"))
+    assert "last completed day" in said(report(empty, varied, "hcmsq-v2"))
 
 
 def test_a_caution_about_every_items_functioning_is_given_once(empty):
