@@ -17,7 +17,7 @@ from epro.responses.assessments.agenda import agenda_of
 from epro.responses.assessments.opening import expected_opening
 from epro.responses.entry.handover import note_text_size
 from epro.responses.entry.progress import progress_of
-from epro.studies.links import find_link
+from epro.studies.links import find_ended_link, find_link
 from epro.studies.models import Study
 
 
@@ -27,7 +27,8 @@ def open_link(request: HttpRequest, token: str) -> HttpResponse:
     response = redirect("patient:home")
     response["Referrer-Policy"] = "no-referrer"
     # A link copied out of a sentence brings its punctuation along.
-    if link := find_link(token.rstrip("/.,)> "), even_ended=True):
+    token = token.rstrip("/.,)> ")
+    if link := find_link(token) or find_ended_link(token):
         admit(response, link)
     else:
         # On a shared device, a bad link must not show the last person's page.

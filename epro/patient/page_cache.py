@@ -15,8 +15,8 @@ from django.utils.html import escape
 
 from epro.instruments.definition import Item
 from epro.patient.flow import url_before
-from epro.patient.pages import whose_page
 from epro.patient.presenting import draft_deadline, item_texts, place_in_form, protocol_of, recall_of
+from epro.patient.shown_for import mark_of
 from epro.patient.urgent import ticket_for
 from epro.patient.visitor import wants_larger_text
 from epro.responses.entry.progress import Progress
@@ -51,7 +51,14 @@ def is_the_same_for_all(progress: Progress, item: Item) -> bool:
 
 
 def unanswered_page(
-    request: HttpRequest, progress: Progress, item: Item, *, now: datetime, url: str, can_decline: bool
+    request: HttpRequest,
+    progress: Progress,
+    item: Item,
+    *,
+    now: datetime,
+    url: str,
+    can_decline: bool,
+    nickname: str = "",
 ) -> str:
     """In the active language, which must be the pack's."""
     pack, participant, protocol = progress.pack, progress.assessment.participant, protocol_of(progress)
@@ -64,7 +71,8 @@ def unanswered_page(
         "recall": recall_of(progress, item, now),
         "deadline": draft_deadline(progress, now),
         "ticket": ticket_for(progress.assessment, item),
-        **whose_page(participant),
+        "shown_for": mark_of(participant),
+        "nickname": nickname,
         "name": site.name,
         "phone": site.phone,
         "emergency_number": site.emergency_number,

@@ -31,8 +31,7 @@ from epro.responses.assessments.opening import expected_opening
 from epro.responses.entry.handover import IDLE_LIMIT, IDLE_WARNING, note_activity
 from epro.responses.entry.modes import modes_allowed
 from epro.responses.entry.progress import Progress, progress_of
-from epro.studies.identity import nickname_of
-from epro.studies.models import Participant, Study
+from epro.studies.models import Study
 from epro.studies.questionnaires import NoWording
 
 View = Callable[..., HttpResponse]
@@ -51,10 +50,6 @@ def in_background(request: HttpRequest) -> bool:
     return request.method == "POST" and request.headers.get("Accept") == "application/json"
 
 
-def whose_page(participant: Participant) -> dict[str, str]:
-    return {"shown_for": mark_of(participant), "nickname": nickname_of(participant)}
-
-
 def page(
     request: HttpRequest, visitor: Visitor | None, name: str, *, status: int = 200, **context: Any
 ) -> HttpResponse:
@@ -64,7 +59,8 @@ def page(
         context = {"reads": progress.pack.language, "pack": progress.pack} | context
     if visitor:
         participant = visitor.participant
-        context |= {"participant": participant, "site": participant.site} | whose_page(participant)
+        context |= {"participant": participant, "site": participant.site}
+        context |= {"shown_for": mark_of(participant), "nickname": visitor.nickname}
         context.setdefault("reads", participant.language)
     if status >= 400 and (answer := urgent_answer_in(request)):
         context |= {"urgent": True, "not_told": not answer.saved, "site": answer.site}

@@ -199,7 +199,15 @@ def _next_question(request: HttpRequest, visitor: Visitor, progress: Progress, i
     with speaking(progress.pack.language):
         if is_the_same_for_all(progress, following):
             can_decline, now = _may_decline(visitor, progress, following), timezone.now()
-            shown = unanswered_page(request, progress, following, now=now, url=url, can_decline=can_decline)
+            shown = unanswered_page(
+                request,
+                progress,
+                following,
+                now=now,
+                url=url,
+                can_decline=can_decline,
+                nickname=visitor.nickname,
+            )
         else:
             shown = _question_page(request, visitor, progress, following, typed, url=url).text
     return {"next": {"url": url, "page": shown}}

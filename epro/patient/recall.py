@@ -13,7 +13,7 @@ from epro.responses.entry.progress import recall_dates
 
 # In another language nothing matches, and a period said twice is better than one not said.
 _NAMES_A_PERIOD = re.compile(
-    r"\b(last|past|previous|últim[oa]s?|pasad[oa]s?) (\w+ )?"
+    r"\b(last|past|previous|back to|últim[oa]s?|pasad[oa]s?|hace) (\w+ )?"
     r"(hours|days?|weeks?|months?|horas|días?|semanas?|mes(es)?)\b",
     re.IGNORECASE,
 )

@@ -12,12 +12,13 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
 from epro.patient.language import speaking
-from epro.patient.pages import page, someone_else, whose_page
+from epro.patient.pages import page, someone_else
 from epro.patient.scanners import remember_person, shows_a_person, tick_needed
 from epro.patient.shown_for import mark_of, was_shown_for_another
 from epro.reminders.models import Preference
 from epro.reminders.preferences import opt_in, opt_out
 from epro.reminders.stop_links import find_stop_link
+from epro.studies.identity import nickname_of
 from epro.studies.models import Participant
 
 COOKIE = "epro_stop"
@@ -97,11 +98,8 @@ def stop(request: HttpRequest) -> HttpResponse:
         problem = ""
         if request.method == "POST" and not (problem := switch(request, participant, Preference.Via.LINK)):
             return saved_page(request, "patient:stop", participant)
-        context = (
-            switch_context(participant)
-            | whose_page(participant)
-            | {"problem": problem, "saved": "saved" in request.GET}
-        )
+        context = switch_context(participant) | {"problem": problem, "saved": "saved" in request.GET}
+        context |= {"shown_for": mark_of(participant), "nickname": nickname_of(participant)}
         return page(
             request, None, "stop", status=422 if problem else 200, reads=participant.language, **context
         )

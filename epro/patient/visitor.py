@@ -10,7 +10,8 @@ from epro.audit.actors import SYSTEM, Actor
 from epro.audit.statements import Lookup
 from epro.responses.entry.handover import end_handover, live_handover
 from epro.responses.entry.modes import AT_HOME, ON_A_TABLET, Giving
-from epro.studies.links import working_links
+from epro.studies.identity import nickname_of
+from epro.studies.links import ended_links, working_links
 from epro.studies.models import Handover, Link, Participant, Pin
 from epro.studies.pins import pin_of, proof_of
 
@@ -41,6 +42,8 @@ class Visitor:
     handover: Handover | None = None
     # The link that they came by, for as long as its PIN is still to be given.
     awaiting_pin: Link | None = None
+    # Read with the link, so that saving an answer takes no query for it. A clinic's tablet shows none.
+    nickname: str = ""
 
 
 def admit(response: HttpResponse, link: Link, pin: Pin | None = None) -> None:
@@ -111,10 +114,8 @@ def visitor_of(request: HttpRequest, now: datetime) -> Visitor | None:
 def former_participant(request: HttpRequest) -> Participant | None:
     """Someone who has opened their own link after their participation ended."""
     public_id, _ = _admitted_by(request)
-    links = Link.objects.filter(
-        public_id=public_id, revoked_at=None, participant__status__in=Participant.ENDED
-    )
-    return link.participant if public_id and (link := links.first()) else None
+    link = ended_links().filter(public_id=public_id).first() if public_id else None
+    return link.participant if link else None
 
 
 def _admitted_by(request: HttpRequest) -> tuple[str, str]:
@@ -129,7 +130,12 @@ def _by_link(request: HttpRequest) -> Visitor | None:
         return None
     participant, pin = link.participant, pin_of(link.participant)
     let_in = not participant.study.protocol.require_pin or (pin and proof == proof_of(pin))
-    return Visitor(participant, participant.actor, awaiting_pin=None if let_in else link)
+    return Visitor(
+        participant,
+        participant.actor,
+        awaiting_pin=None if let_in else link,
+        nickname=nickname_of(participant),
+    )
 
 
 def _on_a_tablet(request: HttpRequest, now: datetime) -> Visitor | None:

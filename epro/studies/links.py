@@ -69,10 +69,21 @@ def link_url(participant: Participant) -> str | None:
     return f"{settings.EPRO_BASE_URL}/p/{link.public_id}{_secret(link.public_id)}" if link else None
 
 
-def find_link(token: str, *, even_ended: bool = False) -> Link | None:
-    """`even_ended` also finds one whose participation has ended. A revoked link is never found."""
+def ended_links() -> QuerySet[Link]:
+    """They open nothing, but their holders can be told so."""
+    return Link.objects.filter(revoked_at=None, participant__status__in=Participant.ENDED)
+
+
+def find_link(token: str) -> Link | None:
+    return _find(working_links(), token)
+
+
+def find_ended_link(token: str) -> Link | None:
+    return _find(ended_links(), token)
+
+
+def _find(links: QuerySet[Link], token: str) -> Link | None:
     match = _TOKEN.fullmatch(token.lower())
     if not match or not hmac.compare_digest(match[2], _secret(match[1])):
         return None
-    links = Link.objects.filter(revoked_at=None) if even_ended else working_links()
     return links.filter(public_id=match[1]).first()

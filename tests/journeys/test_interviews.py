@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from epro.responses.models import Response
 from epro.studies.models import Role
-from tests.support.browser import DESK, assert_accessible
+from tests.support.browser import DESK, assert_accessible, lower_shield
 from tests.support.builders import make_participant, make_staff, make_study
 from tests.support.interviews import at_enrolment, stored
 from tests.support.portal import sign_in
@@ -13,6 +13,7 @@ from tests.support.portal import sign_in
 def click(page, name, role="link"):
     with page.expect_navigation():
         page.get_by_role(role, name=name).click()
+    lower_shield(page)
 
 
 def key_in(page, *answers):
@@ -21,6 +22,7 @@ def key_in(page, *answers):
         page.keyboard.type(keys)
         with page.expect_navigation():
             page.keyboard.press("Enter")
+        lower_shield(page)
 
 
 def begin(page, site_url, instrument, role=Role.COORDINATOR, **rules):
@@ -54,6 +56,7 @@ def test_a_telephone_interview_by_keyboard_with_a_declined_question(desk, site_u
     assert_accessible(desk)
     with desk.expect_navigation():
         desk.keyboard.press("Enter")
+    lower_shield(desk)
     key_in(desk, "")
     expect(desk.get_by_role("alert")).to_contain_text("Choose one answer")
     assert_accessible(desk)

@@ -38,7 +38,7 @@ def test_enrol_remind_answer_report_and_export(desk, phone, mail_server, start_s
     assert letter["To"] == "zoe@example.org"
     link = link_in(letter.get_content())
 
-    for answers in ({"every": 2, "q12": 5}, {"every": 1, "q11": 0}):
+    for answers in ({"every": 1, "q11": 0}, {"every": 2, "q12": 5}):
         phone.goto(link)
         assert_accessible(phone)
         answer_open_form(phone, **answers)

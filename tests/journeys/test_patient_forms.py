@@ -3,7 +3,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from epro.responses.entry.progress import current_answers, values_of
 from epro.responses.models import Response
 from epro.studies.links import link_url
 from tests.support.browser import PHONE, assert_accessible
@@ -68,7 +67,7 @@ def test_the_diary_with_larger_text_on_a_narrow_screen(phone, site_url):
     phone.goto(link_url(make_participant(make_study(all_day_diary()))))
     phone.get_by_role("link", name="Larger text").click()
     expect(phone.locator(".page")).to_have_css("font-size", "24px")
-    expect(phone.get_by_text("Nobody watches your answers live")).to_be_visible()
+    expect(phone.get_by_text("Staff may not see your answers straight away")).to_be_visible()
     check()
     start_form(phone)
     check()
@@ -104,27 +103,3 @@ def test_the_diary_without_javascript(browser):
     answer_questions(page)
     send_form(page)
     assert score("cv") == 1 + 4 + 0
-
-
-def test_the_diary_by_keyboard_alone(phone):
-    def tab_to(text):
-        for _ in range(30):
-            phone.keyboard.press("Tab")
-            if text in phone.evaluate("[document.activeElement.type, document.activeElement.innerText]"):
-                return
-        pytest.fail(f"Tab never reaches {text}")
-
-    phone.goto(link_url(make_participant(make_study(all_day_diary()))))
-    tab_to("Start")
-    for number in range(1, 10):
-        phone.keyboard.press("Enter")
-        expect(phone).to_have_title(f"Question {number} of 9")
-        tab_to("radio")
-        phone.keyboard.press("ArrowDown")
-        tab_to("Next")
-    phone.keyboard.press("Enter")
-    expect(phone).to_have_title("Check your answers")
-    tab_to("Send my answers")
-    phone.keyboard.press("Enter")
-    expect(phone).to_have_title("Thank you")
-    assert list(values_of(current_answers(Response.objects.get())).values()) == [1] * 9

@@ -41,6 +41,7 @@ def test_the_actg_with_its_thermometer_a_declined_item_and_a_comment(phone):
     start_form(phone)
     follow(phone, phone.get_by_role("link", name="I would rather not answer"))
     assert_accessible(phone)
+    phone.get_by_label("I am a person").check()
     follow(phone, phone.get_by_role("button", name="Yes, leave it unanswered"))
 
     number = phone.get_by_label("Your number, from 0 to 100")

@@ -8,7 +8,15 @@ from epro.responses.models import Answer, Response
 from epro.studies.links import link_url
 from tests.support.browser import PHONE, assert_accessible
 from tests.support.builders import make_participant, make_study
-from tests.support.patient import all_day_diary, answer_questions, option, press_next, send_form, start_form
+from tests.support.patient import (
+    all_day_diary,
+    answer_questions,
+    option,
+    press_next,
+    send_form,
+    start_form,
+    stored_answers,
+)
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -25,10 +33,6 @@ def page(phone, link):
     return phone
 
 
-def stored():
-    return dict(Answer.objects.filter(replaced_at=None).values_list("item", "value"))
-
-
 def expect_state(page, text):
     expect(page.get_by_role("status")).to_contain_text(text, timeout=20_000)
 
@@ -36,7 +40,7 @@ def expect_state(page, text):
 def test_a_choice_is_saved_at_once_and_browser_back_shows_it(page):
     option(page, 3).check()
     expect_state(page, "Saved")
-    assert (stored(), page.title()) == ({"q1": 3}, "Question 1 of 9")
+    assert (stored_answers(), page.title()) == ({"q1": 3}, "Question 1 of 9")
     press_next(page)
     page.go_back()
     expect(page).to_have_title("Question 1 of 9")
@@ -55,7 +59,7 @@ def test_offline_the_choice_stays_with_its_emergency_notice_and_is_retried(page)
     expect(option(page, 4)).to_be_checked()
     expect(page.get_by_role("link", name="999")).to_be_visible()
     assert_accessible(page)
-    assert stored() == {}
+    assert stored_answers() == {}
     page.context.set_offline(False)
     expect(page).to_have_title("Question 1 of 9", timeout=20_000)
     assert list(Answer.objects.values_list("item", "value")) == [("q9", 4)]
@@ -67,7 +71,7 @@ def test_a_server_error_is_retried_without_advancing(page):
     expect_state(page, "Not saved yet")
     page.unroute("**/questions/**")
     expect_state(page, "Saved")
-    assert (stored(), page.title()) == ({"q1": 2}, "Question 1 of 9")
+    assert (stored_answers(), page.title()) == ({"q1": 2}, "Question 1 of 9")
 
 
 def test_a_slow_save_cannot_overtake_a_newer_choice(page):
@@ -76,7 +80,7 @@ def test_a_slow_save_cannot_overtake_a_newer_choice(page):
     option(page, 1).check()
     option(page, 4).check()
     expect_state(page, "Not saved yet")
-    assert stored() == {}
+    assert stored_answers() == {}
     held[0].continue_()
     expect_state(page, "Saved")
     assert list(Answer.objects.order_by("pk").values_list("value", flat=True)) == [1, 4]
@@ -97,7 +101,7 @@ def test_a_stale_csrf_token_is_renewed_unnoticed(page):
     option(page, 2).check()
     expect_state(page, "Saved")
     press_next(page)
-    assert (stored(), page.title()) == ({"q1": 2}, "Question 2 of 9")
+    assert (stored_answers(), page.title()) == ({"q1": 2}, "Question 2 of 9")
 
 
 def test_without_javascript_a_stale_csrf_token_keeps_the_choice(browser, link):
@@ -109,9 +113,9 @@ def test_without_javascript_a_stale_csrf_token_keeps_the_choice(browser, link):
     press_next(page)
     expect(page.locator(".problems")).to_contain_text("out of date")
     expect(option(page, 2)).to_be_checked()
-    assert stored() == {}
+    assert stored_answers() == {}
     press_next(page)
-    assert stored() == {"q1": 2}
+    assert stored_answers() == {"q1": 2}
 
 
 def test_after_the_cookie_expires_a_second_device_resumes(page, desk, link):
@@ -125,7 +129,7 @@ def test_after_the_cookie_expires_a_second_device_resumes(page, desk, link):
     desk.goto(link)
     expect(desk.get_by_text("You have answered 1 of 9 questions")).to_be_visible()
     start_form(desk)
-    assert (stored(), desk.title()) == ({"q1": 2}, "Question 2 of 9")
+    assert (stored_answers(), desk.title()) == ({"q1": 2}, "Question 2 of 9")
 
 
 def test_a_double_tap_a_second_tab_and_back_give_one_response(page):
@@ -150,7 +154,7 @@ def test_one_request_saves_a_choice_and_brings_the_next_question(page):
     assert (sent, page.title(), page.url[-4:]) == (["POST"], "Question 2 of 9", "/q2/")
     option(page, 1).check()
     press_next(page)
-    assert (sent, stored()) == (["POST", "POST"], {"q1": 3, "q2": 1})
+    assert (sent, stored_answers()) == (["POST", "POST"], {"q1": 3, "q2": 1})
 
 
 def test_after_a_pause_next_asks_the_server_again(page):

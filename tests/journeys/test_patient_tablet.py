@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -56,19 +57,24 @@ def test_two_forms_with_a_break(browser, site_url):
     assert_accessible(page)
     hand_over(page)
     start_form(page)
+    page.get_by_role("link", name="Larger text").click()
+    expect(page.locator(".page")).to_have_css("font-size", "24px")
     option(page, 4).check()
     page.get_by_role("button", name="Take a break").click()
     expect(page).to_have_title(CLOSED)
+    expect(page.get_by_text("have been sent")).to_have_count(0)
     assert_accessible(page)
     assert_nothing_is_left(page, steps_back=4)
 
     open_checklist(page, site_url, participant)
     hand_over(page)
+    expect(page.locator(".page")).to_have_css("font-size", "24px")
     answer_open_form(page, every=1)
     follow(page, page.get_by_role("link", name="Go to the next form"))
     start_form(page)
     answer_questions(page, every=2)
     send_form(page)
+    expect(page.get_by_text("Your answers have been sent")).to_be_visible()
     assert_nothing_is_left(page, steps_back=3)
     sent = Response.objects.filter(status="completed", mode="tablet").order_by("pk")
     assert [each.instrument for each in sent] == ["mlhfq", "pgis"]
@@ -85,7 +91,7 @@ def test_left_idle_it_warns_and_then_closes(browser, site_url):
     page.clock.fast_forward("04:05")
     expect(page.get_by_role("alertdialog", name=WARNING)).to_be_visible()
     assert_accessible(page)
-    with page.expect_response("**/tablet/active/"):
+    with page.expect_response("**/tablet/active/*"):
         page.get_by_role("button", name="I am still here").click()
     page.clock.fast_forward("03:30")
     expect(page.get_by_role("alertdialog")).to_be_hidden()
@@ -100,9 +106,9 @@ def test_without_javascript_it_warns_and_closes_too(browser, site_url, monkeypat
     monkeypatch.setattr("epro.patient.pages.IDLE_WARNING", timedelta(seconds=3))
     page = browser.new_context(viewport=TABLET, java_script_enabled=False).new_page()
     visited = []
-    page.on("framenavigated", lambda frame: visited.append(frame.url.removeprefix(site_url)))
+    page.on("framenavigated", lambda frame: visited.append(urlsplit(frame.url).path))
     open_checklist(page, site_url, make_participant(make_study()))
     hand_over(page)
     page.wait_for_url("**/me/tablet/")
-    assert visited[-3:] == ["/me/", "/me/tablet/still-there/?next=/me/", "/me/tablet/"]
+    assert visited[-3:] == ["/me/", "/me/tablet/still-there/", "/me/tablet/"]
     assert Handover.objects.get().ending == "idle"

@@ -69,7 +69,7 @@ def test_a_comment_stays_text_and_may_be_left_blank(client):
 
 def test_an_item_about_now_shows_no_dates(client):
     form = begin(client, "actg-qol")
-    assert "From Monday 9 February to today" in client.get(form + "questions/q1/").text
+    assert "From Monday 9 February to today" in client.get(form).text
     assert "to today" not in client.get(form + "questions/thermometer/").text
 
 
@@ -79,7 +79,7 @@ def test_declining_is_confirmed_stored_and_can_be_undone(client):
     assert "I would rather not answer" in client.get(question).text
     assert "Leave this question unanswered?" in client.get(question + "decline/").text
     assert stored() == {}
-    assert client.post(question + "decline/").url == form + "questions/q2/"
+    assert client.post(question + "decline/", {"person": "on"}).url == form + "questions/q2/"
     assert client.post(question).url == form + "questions/q2/"
     assert stored() == {"q1": ("declined", None)}
     assert "You chose not to answer" in client.get(form + "review/").text

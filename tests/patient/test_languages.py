@@ -42,7 +42,9 @@ def test_a_form_in_progress_keeps_its_language(client):
     client.post(form + "questions/q1/", {"answer": "1"})
     set_language(participant, "en")
     assert "Elija una respuesta" in client.post(form + "questions/q2/").text
-    assert "Desde el lunes" in client.get("/me/").text
+    home = client.get("/me/").text
+    assert '<html lang="en"' in home
+    assert "You began this form in another language" in home
 
 
 def test_the_language_outlasts_the_link(client, monday_evening):
@@ -66,7 +68,7 @@ def test_a_form_with_no_wording_in_the_language_is_never_given(client):
 
     add_arabic_pack(study, "pgis")
     home = client.get("/me/").text
-    assert '<h1 lang="ar" dir="rtl">استبيان تجريبي' in home
+    assert 'lang="ar" dir="rtl" translate="no">استبيان تجريبي' in home
     assert "Another form is not ready in your language" in home
 
 

@@ -6,9 +6,16 @@ from django.urls import reverse
 from epro.audit.actors import SYSTEM
 from epro.audit.trail import recording
 from epro.responses.models import Answer, Response
-from epro.schedule.templates import explorer_hcm
+from epro.schedule.templates import explorer_hcm, mlhfq_every_four_weeks
 from epro.studies.links import link_url
-from tests.support.builders import complete_form, make_participant, make_study, open_form, utc
+from tests.support.builders import (
+    complete_form,
+    make_participant,
+    make_study,
+    open_form,
+    utc,
+    with_older_rules,
+)
 from tests.support.patient import all_day_diary
 
 pytestmark = pytest.mark.django_db
@@ -105,13 +112,16 @@ def test_a_sent_form_cannot_be_changed_or_sent_again(client, participant, form):
 
 
 @pytest.mark.parametrize("headers", [{}, JSON])
-def test_a_stale_draft_says_that_it_starts_afresh(client, participant, form, clock, headers):
+def test_a_stale_draft_says_that_it_starts_afresh(client, clock, headers):
+    participant = make_participant(make_study(with_older_rules(mlhfq_every_four_weeks())))
+    form = f"/me/forms/{open_form(participant, 'mlhfq').pk}/"
+    client.get(link_url(participant))
     client.post(f"{form}questions/q1/", {"answer": 1})
     clock.shift(timedelta(hours=25))
-    assert "starts afresh" in client.get(link_url(participant), follow=True).text
+    assert "so it starts afresh" in client.get(link_url(participant), follow=True).text
     reply = client.post(f"{form}questions/q2/", {"answer": 3}, headers=headers)
     page = client.get(reply.json()["go_to"] if headers else reply.url)
-    assert "starts afresh" in page.text
+    assert "so it starts afresh" in page.text
     assert f'href="{form}questions/q1/"' in page.text
 
 

@@ -54,7 +54,9 @@ def test_a_page_that_is_rendered_once_is_each_patients_own(client, instrument):
         ("02", "es", ""),
         ("01", "en", "larger"),
     ]:
-        participant = make_participant(study, site=site, language=language)
+        participant = make_participant(
+            study, site=site, language=language, nickname="<i>Jo" if site == "02" else None
+        )
         client.get(link_url(participant))
         client.cookies["epro_text_size"] = size
         form = open_form(participant, instrument)
@@ -107,7 +109,7 @@ def test_only_the_visitors_own_form_is_saved(client, participant, questions):
     [
         ("sent", "This form is already done"),
         ("closed", "This form has closed"),
-        ("locked", "This form is no longer needed"),
+        ("locked", "The study is not taking answers now"),
         ("revoked", "Please open your link again"),
     ],
 )

@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from epro.audit.models import Entry
 from epro.errors import NotAllowed
+from epro.patient.shown_for import mark_of
 from epro.responses.entry.handover import end_idle_handovers, hand_over
 from epro.responses.models import Response
 from epro.studies.links import link_url
@@ -84,11 +85,14 @@ def test_a_break_loses_nothing_and_a_copy_of_the_cookie_is_worthless(client, par
 
 def test_five_idle_minutes_close_it_and_the_warning_is_not_activity(client, participant, monday_evening):
     hand(client, participant)
+    mark = mark_of(participant)
     for _ in range(2):
         monday_evening.shift(timedelta(minutes=4, seconds=59))
-        assert 'content="240;url=/me/tablet/still-there/?next=/me/"' in client.get("/me/").text
+        assert (
+            f'content="240;url=/me/tablet/still-there/?for={mark}&amp;next=/me/"' in client.get("/me/").text
+        )
     monday_evening.shift(timedelta(minutes=4))
-    assert 'content="60;url=/me/tablet/idle/"' in client.get("/me/tablet/still-there/").text
+    assert f'content="60;url=/me/tablet/idle/?for={mark}"' in client.get("/me/tablet/still-there/").text
     monday_evening.shift(timedelta(minutes=1))
     client.post(form_of(participant, "mlhfq") + "questions/q1/", {"answer": "2"})
     assert (is_closed(client), endings(), Response.objects.count()) == (True, ["idle"], 0)

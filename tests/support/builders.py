@@ -12,6 +12,7 @@ from epro.responses.attesting import attest
 from epro.responses.entry.answering import save_answers, send_response
 from epro.responses.entry.modes import AT_HOME
 from epro.responses.entry.progress import progress_of
+from epro.schedule.protocol import Protocol
 from epro.schedule.templates import mlhfq_every_four_weeks
 from epro.studies.identity import Contact
 from epro.studies.models import Role
@@ -24,6 +25,12 @@ _numbers = count(1)
 
 def utc(text):
     return datetime.fromisoformat(text).replace(tzinfo=UTC)
+
+
+def with_older_rules(protocol):
+    """As a protocol reads that was stored before these rules existed."""
+    newer = {"keep_drafts", "count_unsent", "unsent_reminder_minutes"}
+    return Protocol.model_validate_json(protocol.model_dump_json(exclude=newer))
 
 
 def make_study(protocol=None, *, code="TEST", now=None, live=True):
@@ -52,13 +59,15 @@ def make_staff(study, role=Role.COORDINATOR, *, site="01"):
     return staff
 
 
-def make_participant(study, *, site="01", now=None, name="Synthetic Patient", email=None, phone="", **more):
+def make_participant(
+    study, *, site="01", now=None, name="Synthetic Patient", email=None, phone="", nickname=None, **more
+):
     email = f"patient{next(_numbers)}@example.org" if email is None else email
     return enrol(
         actor=SYSTEM,
         now=now or timezone.now(),
         site=study.sites.get(code=site),
-        contact=Contact(name, email, phone),
+        contact=Contact(name, email, phone, nickname),
         **more,
     )
 

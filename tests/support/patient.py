@@ -9,11 +9,18 @@ from playwright.sync_api import expect
 
 from epro.audit.actors import SYSTEM
 from epro.audit.trail import recording
+from epro.responses.entry.answering import save_answers
+from epro.responses.models import Answer
 from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.schedule.templates import explorer_hcm
+from epro.studies.links import link_url
 from epro.studies.models import WordingPack
 from epro.studies.questionnaires import current_pack
 from tests.support.browser import lower_shield
+from tests.support.builders import open_form
+
+QUIET_DAY = {f"q{number}": 0 for number in (1, 2, 3, *range(6, 12))}
+ALL_ONES = {f"q{number}": 1 for number in range(1, 22)}
 
 
 def all_day_diary():
@@ -91,3 +98,24 @@ def add_arabic_pack(study, instrument):
     )
     with recording(actor=SYSTEM, now=now, study_id=study.pk) as trail:
         return trail.add("wording.added", pack)
+
+
+def stored_answers():
+    return dict(Answer.objects.filter(replaced_at=None).values_list("item", "value"))
+
+
+def save_draft(participant, instrument, **answers):
+    """Saves without sending, and returns the form."""
+    form = open_form(participant, instrument)
+    save_answers(actor=participant.actor, now=timezone.now(), assessment=form, answers=answers)
+    return form
+
+
+def open_page(page, participant, instrument, rest=""):
+    """By way of the link, to a page of the open form such as "questions/q1/"."""
+    page.goto(link_url(participant))
+    page.goto(f"{page.url}forms/{open_form(participant, instrument).pk}/{rest}")
+
+
+def expect_saved(page):
+    expect(page.locator("#save-state")).to_have_text("Saved", timeout=20_000)

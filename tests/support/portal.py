@@ -49,7 +49,7 @@ def enrol(page, site_url, study_code, *, name, email, site=None, day_one=None):
     page.goto(f"{site_url}/studies/{study_code}/enrol/")
     if site:
         page.get_by_label("Site", exact=True).select_option(site)
-    page.get_by_label("Name").fill(name)
+    page.get_by_label("Name", exact=True).fill(name)
     page.get_by_label("E-mail").fill(email)
     if day_one:
         page.get_by_label("Day 1").fill(day_one.isoformat())

@@ -85,11 +85,13 @@ def _add_note(trail: Trail, query: Query, step: str, text: str) -> None:
 def identity_in(participant: Participant, text: str) -> list[str]:
     """Which of the participant's details a note seems to give away. Tell only those who see identity."""
     details = Identity.objects.filter(participant=participant)
-    held = details.values_list("name__text", "email__text", "phone__text").first() or ("", "", "")
-    name, email, phone = ((each or "").casefold() for each in held)
+    held = (
+        details.values_list("name__text", "email__text", "phone__text", "nickname__text").first() or ("",) * 4
+    )
+    name, email, phone, nickname = ((each or "").casefold() for each in held)
     text = text.casefold()
     found = {
-        "name": set(re.findall(r"\w{3,}", name)) & set(re.findall(r"\w+", text)),
+        "name": set(re.findall(r"\w{3,}", f"{name} {nickname}")) & set(re.findall(r"\w+", text)),
         "e-mail address": email and email in text,
         "phone number": phone and re.sub(r"\D", "", phone)[-_PHONE_DIGITS:] in re.sub(r"[\s().-]", "", text),
     }

@@ -11,18 +11,32 @@ from epro.responses.entry.answering import Incomplete, save_answers, send_respon
 from epro.responses.entry.progress import progress_of
 from epro.responses.models import Answer, Assessment, Response
 from epro.responses.scores.results import scores_of
-from epro.schedule.templates import explorer_hcm
-from tests.support.builders import complete_form, make_participant, make_staff, make_study, open_form, utc
+from epro.schedule.templates import explorer_hcm, mlhfq_every_four_weeks
+from tests.support.builders import (
+    complete_form,
+    make_participant,
+    make_staff,
+    make_study,
+    open_form,
+    utc,
+    with_older_rules,
+)
+from tests.support.patient import ALL_ONES
 
 pytestmark = pytest.mark.django_db
 START = utc("2027-01-04 10:00")
 CLOSES = utc("2027-01-11 00:00")
-ALL_ONES = {f"q{number}": 1 for number in range(1, 22)}
 
 
 @pytest.fixture
 def form():
     return open_form(make_participant(make_study(now=START), now=START), "mlhfq", START)
+
+
+@pytest.fixture
+def older_form():
+    study = make_study(with_older_rules(mlhfq_every_four_weeks()), now=START)
+    return open_form(make_participant(study, now=START), "mlhfq", START)
 
 
 def save(form, now=START, **answers):
@@ -107,7 +121,8 @@ def test_a_form_started_in_time_has_thirty_more_minutes(form):
     assert send(form, CLOSES + timedelta(minutes=29)).status == "completed"
 
 
-def test_after_the_grace_a_form_is_partial_and_unscored(form):
+def test_under_the_older_rule_an_unsent_form_is_partial_and_unscored(older_form):
+    form = older_form
     response = save(form, CLOSES - timedelta(minutes=1), **ALL_ONES).response
     with pytest.raises(NotOpen):
         send(form, CLOSES + timedelta(minutes=30))
@@ -122,7 +137,8 @@ def test_a_form_cannot_be_started_in_the_grace(form):
     assert error.value.why == Availability.CLOSED
 
 
-def test_a_draft_older_than_a_day_starts_afresh_and_is_kept(form):
+def test_under_the_older_rule_a_day_old_draft_starts_afresh_and_is_kept(older_form):
+    form = older_form
     old = save(form, **ALL_ONES).response
     assert len(progress_of(form, START + timedelta(hours=24)).answers) == 21
     later = START + timedelta(hours=24, minutes=1)
