@@ -8,6 +8,7 @@ from datetime import date, datetime, timedelta
 from django.db.models import Q
 
 from epro.instruments.definition import Definition
+from epro.responses.assessments.drafts import patients_drafts
 from epro.responses.assessments.planning import history_from
 from epro.responses.models import Assessment, Response
 from epro.schedule.anchors import Anchors
@@ -34,6 +35,13 @@ class Effect:
 
 def changes_calendars(old: Protocol, new: Protocol) -> bool:
     return any(getattr(old, name) != getattr(new, name) for name in _CALENDAR)
+
+
+def drafts_at_risk(study: Study, new: Protocol) -> int:
+    """Forms that patients have begun under a rule for drafts that `new` takes away."""
+    old = study.protocol
+    stricter = old.keep_drafts > new.keep_drafts or old.count_unsent > new.count_unsent
+    return patients_drafts(study).count() if stricter else 0
 
 
 def effects_of(study: Study, new: Protocol, now: datetime) -> list[Effect]:

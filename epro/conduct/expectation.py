@@ -5,7 +5,6 @@ from datetime import date, timedelta
 
 from epro.audit.models import Entry
 from epro.audit.trail import Trail, chain_name
-from epro.responses.assessments.lifecycle import count_unsent
 from epro.responses.models import Assessment, Response
 from epro.schedule.days import local_date
 from epro.studies.models import Participant, StatusChange
@@ -28,9 +27,7 @@ def settle_forms(trail: Trail, participant: Participant) -> None:
             if participant.status not in Participant.ENDED:
                 _reopen(trail, form)
         elif form.status == Status.PARTIAL:
-            # An ending that is undone must not cost a form that lacked only Send.
-            if excuse or not count_unsent(trail, participant, form):
-                trail.change("assessment.left_partial", form, cause=excuse)
+            trail.change("assessment.left_partial", form, cause=excuse)
         elif excuse:
             trail.change("assessment.cancelled", form, status=Status.CANCELLED, cause=excuse)
         elif form.status == Status.CANCELLED:

@@ -11,6 +11,7 @@ from epro.audit.trail import Trail, recording, required_reason
 from epro.corelab.progress import ungraded_interviews
 from epro.errors import Refused
 from epro.responses.assessments.availability import deadline
+from epro.responses.assessments.drafts import WITH_RULES, patients_drafts, would_count
 from epro.responses.assessments.lifecycle import advance, count_unsent, withdraw_form
 from epro.responses.assessments.planning import replan
 from epro.responses.models import Alert, Assessment, Query, Response
@@ -29,6 +30,8 @@ class StillOpen:
     queries: int
     alerts: int
     ungraded: int = 0
+    # Of those started: the ones that would count, unsent, if their windows were left to close.
+    whole: int = 0
 
 
 def still_open(study: Study, now: datetime) -> StillOpen:
@@ -44,6 +47,7 @@ def still_open(study: Study, now: datetime) -> StillOpen:
         queries=Query.objects.filter(participant__study=study).exclude(status=Query.Status.CLOSED).count(),
         alerts=Alert.objects.filter(participant__study=study, status=Alert.Status.OPEN).count(),
         ungraded=ungraded_interviews(study),
+        whole=sum(map(would_count, patients_drafts(study).prefetch_related(*WITH_RULES))),
     )
 
 

@@ -97,7 +97,7 @@ def draft_deadline(progress: Progress, now: datetime) -> str:
         return ""
     if begun:
         when = day_and_time(_locally(progress, begun + life))
-        return gettext("Send this form by %(when)s. After that, it starts afresh.") % {"when": when}
+        return gettext("Send this form by %(when)s, or it starts afresh.") % {"when": when}
     if life.days == 1:
         return gettext("Once you start, send this form within 24 hours. After that, it starts afresh.")
     text = gettext("Once you start, send this form within %(days)s days. After that, it starts afresh.")

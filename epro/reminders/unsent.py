@@ -8,7 +8,7 @@ from django.db.models import Exists, F, Max, OuterRef
 
 from epro.reminders.models import Message, Reminder
 from epro.reminders.timing import timetable_of
-from epro.responses.assessments.drafts import expires_at
+from epro.responses.assessments.drafts import WITH_RULES, expires_at
 from epro.responses.entry.modes import BY_THE_PATIENT, Mode, modes_allowed
 from epro.responses.models import Assessment, Response
 from epro.schedule.windows import Window
@@ -34,9 +34,8 @@ def _due(now: datetime) -> Iterator[Reminder]:
         # Planning a window removes its reminders, so this waits for that.
         assessment__reminded_closes_at=F("assessment__closes_at"),
     )
-    related = ("pack__questionnaire", "assessment__participant__study__protocol_version")
     last_answers = dict(drafts.values_list("pk").annotate(Max("answers__entered_at")))
-    for draft in Response.objects.prefetch_related(*related).in_bulk(last_answers).values():
+    for draft in Response.objects.prefetch_related(*WITH_RULES).in_bulk(last_answers).values():
         form, protocol = draft.assessment, draft.assessment.participant.study.protocol
         window = Window(form.opens_at, last_chance(draft))
         due_at = replace(timetable_of(form, protocol, None), window=window).unsent(last_answers[draft.pk])

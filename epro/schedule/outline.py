@@ -39,7 +39,7 @@ _LABELS = {
     "require_pin": "Personal links need a PIN",
     "keep_drafts": "A patient's draft lasts as long as its window",
     "count_unsent": "A form with every answer counts without Send",
-    "unsent_reminder_minutes": "Minutes until an unsent form is reminded",
+    "unsent_reminder_minutes": "Minutes before a reminder to send a form",
     "show_recall_dates": "Forms give the dates of the recall period",
     "show_lesson": "Forms show the lesson on how to answer",
 }

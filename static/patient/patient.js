@@ -31,7 +31,16 @@
       mark.dataset.state = failed ? "unsaved" : state;
       mark.dataset.words = line.dataset[mark.dataset.state];
     }
+    makeRoomForBanner();
     showUrgentNotice(failed);
+  }
+
+  // It must cover nothing: half a line of the emergency advice can read as its opposite.
+  function makeRoomForBanner() {
+    var banner = document.querySelector("#save-state.waiting, #save-state.refused, #no-connection:not(:empty)");
+    moving(function () {
+      document.documentElement.style.setProperty("--banner", (banner ? banner.offsetHeight : 0) + "px");
+    });
   }
 
   // Runs `change`, and keeps the next tap from landing if that has moved the answers or Next.
@@ -153,6 +162,7 @@
   function showNoConnection(wanted) {
     var banner = document.getElementById("no-connection");
     if (banner) banner.textContent = wanted ? banner.dataset.text : "";
+    makeRoomForBanner();
   }
 
   function changed(event) {
@@ -168,6 +178,7 @@
     choices += 1;
     refused = false;
     heldNavigation = null;
+    form.classList.remove("htmx-request");
     show(failures ? "waiting" : "saving");
     clearTimeout(retryTimer);
     if (typed) retryTimer = setTimeout(save, TYPING_PAUSE_MS);
@@ -185,6 +196,7 @@
       return;
     }
     event.preventDefault();
+    pressed.classList.add("htmx-request");
     heldNavigation = function () {
       if (!showNext(pressed)) event.detail.issueRequest(true);
     };
@@ -214,6 +226,7 @@
     next = null;
     refused = false;
     failures = 0;
+    makeRoomForBanner();
     // A swap replaces only the body.
     var page = document.querySelector(".page");
     if (page) {

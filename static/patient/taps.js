@@ -1,5 +1,5 @@
 // Keeps a shaky second tap from landing. The stylesheet raises the shield over each new page by itself;
-// this raises it again whenever something moves under the finger.
+// this raises it again after a press, and whenever something moves under the finger.
 (function () {
   "use strict";
 
@@ -28,6 +28,9 @@
   }, true);
 
   document.addEventListener("click", function (event) {
-    if (event.detail && event.target.closest(".choices")) raiseShield(true);
+    if (!event.detail) return;
+    // Next may have to wait for a slow save, and the answers lie just above it.
+    if (event.target.closest(".button, a")) raiseShield(false);
+    else if (event.target.closest(".number button, .tube")) raiseShield(true);
   });
 })();

@@ -141,3 +141,22 @@ def test_the_home_page_has_the_advice_when_another_form_comes_first(phone):
     save_draft(participant, "hcmsq-v2", q11=1)
     phone.reload()
     expect_advice(phone, told=True)
+
+
+def test_on_a_small_phone_nothing_covers_the_advice_and_the_way_on_is_in_view(phone, diarist):
+    phone.set_viewport_size({"width": 320, "height": 553})
+    save_draft(diarist, "hcmsq-v2", **QUIET_DAY | {"q9": 4})
+    open_page(phone, diarist, "hcmsq-v2", "questions/q11/")
+    phone.get_by_role("link", name="Larger text").click()
+    expect(phone.locator(".page")).to_have_css("font-size", "24px")
+    for part in ("Question 9 of 9", "More answers below"):
+        expect(phone.locator("main").get_by_text(part)).to_be_in_viewport()
+    phone.context.set_offline(True)
+    option(phone, 1).check()
+    expect(phone.get_by_text(NOT_TOLD)).to_be_in_viewport(ratio=1)
+    banner, advice = (phone.locator(part).bounding_box() for part in ("#save-state", "#urgent"))
+    assert advice["y"] >= banner["y"] + banner["height"] - 1
+    phone.context.set_offline(False)
+    expect_saved(phone)
+    press_next(phone)
+    expect(phone.get_by_role("button", name="Send my answers")).to_be_in_viewport(ratio=1)

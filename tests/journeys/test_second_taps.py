@@ -14,8 +14,10 @@ from tests.support.patient import (
     all_day_diary,
     expect_saved,
     follow,
+    forms_at_enrolment,
     open_page,
     option,
+    press_next,
     save_draft,
     stored_answers,
 )
@@ -85,15 +87,48 @@ def test_a_page_takes_taps_again_by_itself(phone, diarist):
     assert stored_answers() == {"q1": 2}
 
 
-def test_a_tap_that_bounces_onto_the_next_row_changes_nothing(phone, diarist):
+@pytest.mark.parametrize("javascript", [True, False])
+def test_a_tap_that_bounces_onto_the_next_row_changes_nothing(browser, diarist, javascript):
+    phone = browser.new_context(viewport=PHONE, has_touch=True, java_script_enabled=javascript).new_page()
     slow_down(phone)
     open_page(phone, diarist, "hcmsq-v2", "questions/q9/")
     lower_shield(phone)
     moderate, severe = middle_of(option(phone, 2)), middle_of(option(phone, 3))
     phone.touchscreen.tap(*moderate)
     phone.touchscreen.tap(*severe)
-    expect_saved(phone)
+    press_next(phone)
     assert list(Answer.objects.values_list("value", flat=True)) == [2]
+
+
+def test_a_tap_that_bounces_off_next_during_a_slow_save_changes_nothing(phone, diarist):
+    slow_down(phone)
+    open_page(phone, diarist, "hcmsq-v2", "questions/q1/")
+    held = []
+    phone.route("**/questions/**", lambda route: route.continue_() if held else held.append(route))
+    lower_shield(phone)
+    option(phone, 0).check()
+    lower_shield(phone)
+    for control in (phone.get_by_role("button", name="Next"), option(phone, 4)):
+        phone.touchscreen.tap(*middle_of(control))
+    expect(option(phone, 0)).to_be_checked()
+    held[0].continue_()
+    expect(phone).to_have_title("Question 2 of 9")
+    assert list(Answer.objects.values_list("value", flat=True)) == [0]
+
+
+def test_a_tap_that_bounces_down_the_thermometer_changes_nothing(phone):
+    slow_down(phone)
+    open_page(
+        phone, make_participant(make_study(forms_at_enrolment("actg-qol"))), "actg-qol", "questions/general/"
+    )
+    lower_shield(phone)
+    option(phone, 1).check()
+    press_next(phone)
+    expect(phone.get_by_role("button", name="Next")).to_be_in_viewport(ratio=1)
+    for mark in ("70", "60"):
+        phone.touchscreen.tap(*middle_of(phone.get_by_role("button", name=mark, exact=True)))
+    expect_saved(phone)
+    assert stored_answers()["thermometer"] == 70
 
 
 def test_a_slow_second_tap_that_outlasts_the_shield_lands_on_nothing(phone, diarist):

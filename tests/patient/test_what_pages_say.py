@@ -67,7 +67,8 @@ def test_under_the_older_rule_every_page_gives_the_drafts_deadline(client):
     save_draft(participant, "mlhfq", **ALL_ONES)
     pages = [form_page(client, participant, "mlhfq", rest) for rest in ("", "questions/q2/", "review/")]
     assert all(
-        "Send this form by Tuesday 3 March at 6 p.m." in page for page in [home(client, participant), *pages]
+        "Send this form by Tuesday 3 March at 6 p.m., or" in page
+        for page in [home(client, participant), *pages]
     )
     assert "counts only once you have sent it" in pages[-1]
 

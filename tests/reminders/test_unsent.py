@@ -46,7 +46,7 @@ def test_it_comes_once_half_an_hour_after_the_last_answer(after):
     assert after(70) == ["18:50"]
     letter = letter_of(Message.objects.get(kind="unsent"))
     assert letter.subject == "Your answers are not sent yet"
-    assert "Please answer by Tuesday 3 March at 2 a.m." in letter.body
+    assert "Please answer by Tuesday 3 March at 2 a.m.\n" in letter.body
 
 
 def test_it_comes_before_quiet_hours_that_would_outlast_the_window(after, time_machine):

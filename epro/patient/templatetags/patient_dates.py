@@ -40,6 +40,12 @@ def closing(moment: datetime) -> str:
 
 
 @register.filter
+def before_full_stop(text: str) -> str:
+    """The sentence's own stop serves for "p.m." too."""
+    return text.removesuffix(".")
+
+
+@register.filter
 def place(zone: str) -> str:
     """A time zone's city, in the page's language."""
     if "/" not in zone or zone.startswith("Etc/"):

@@ -5,7 +5,7 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 
 from epro.conduct import amending
-from epro.conduct.amendment_effects import effects_of
+from epro.conduct.amendment_effects import drafts_at_risk, effects_of
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import ReasonField
 from epro.portal.base.pagination import PAGE_SIZE
@@ -62,6 +62,7 @@ def amend(scope: StudyScope) -> HttpResponse:
             "unadopted": protocol != study.protocol,
             "obstacles": obstacles,
             "new_missing_rule": protocol.missing != study.protocol.missing,
+            "drafts_at_risk": drafts_at_risk(study, protocol),
             # Worked out only if the page is shown.
             "affected": lambda: Paginator(effects_of(study, protocol, scope.now), PAGE_SIZE).get_page(
                 scope.request.GET.get("page")

@@ -158,7 +158,8 @@ class SettingsForm(forms.Form):
         required=False,
         min_value=0,
         max_value=LONGEST_UNSENT_WAIT,
-        help_text="From the last answer of a form that is begun and not sent. 0 is never.",
+        help_text="From the last answer of a form that is begun and not sent. 0 is never. A diary "
+        "that is left in quiet hours gets none, if it closes before they end.",
     )
     quiet_from = _clock("A reminder that falls in quiet hours is moved out of them.")
     quiet_until = _clock("The same time twice means no quiet hours.")

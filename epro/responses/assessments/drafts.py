@@ -2,12 +2,18 @@
 
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
+
 from epro.instruments.answers import asked_items
 from epro.instruments.definition import Definition
 from epro.responses.entry.modes import BY_THE_PATIENT
 from epro.responses.models import Answer, Assessment, Response
 from epro.schedule.protocol import Protocol
 from epro.schedule.windows import DRAFT_LIFE
+from epro.studies.models import Study
+
+# For prefetch_related() on many drafts: what the functions here read.
+WITH_RULES = ("pack__questionnaire", "assessment__participant__study__protocol_version")
 
 
 def draft_life(definition: Definition, protocol: Protocol, *, by_patient: bool) -> timedelta | None:
@@ -48,3 +54,9 @@ def unsent_that_counts(assessment: Assessment) -> Response | None:
         return None
     unsent = assessment.responses.filter(status__in=(Response.Status.DRAFT, Response.Status.PARTIAL))
     return next(filter(would_count, unsent.select_related("pack__questionnaire")), None)
+
+
+def patients_drafts(study: Study) -> QuerySet[Response]:
+    return Response.objects.filter(
+        participant__study=study, status=Response.Status.DRAFT, mode__in=BY_THE_PATIENT
+    )

@@ -30,7 +30,7 @@ def advance(trail: Trail, participant: Participant, assessment: Assessment) -> N
 
 
 def count_unsent(trail: Trail, participant: Participant, assessment: Assessment) -> bool:
-    """Complete a form whose window has closed, if it lacks only Send. The caller plans what it times."""
+    """Complete a form that can no longer be sent, if it lacks only Send. The caller plans what it times."""
     assessment.participant = participant
     if not (response := unsent_that_counts(assessment)):
         return False

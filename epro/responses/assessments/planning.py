@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from epro.audit.trail import Trail
-from epro.responses.assessments.lifecycle import advance, withdraw_form
+from epro.responses.assessments.lifecycle import advance, count_unsent, withdraw_form
 from epro.responses.models import Assessment, Response
 from epro.schedule.plan import History, Planned, plan
 from epro.schedule.protocol import Protocol
@@ -44,7 +44,9 @@ def replan(trail: Trail, participant: Participant) -> None:
         advance(trail, participant, each)
     if participant.status in Participant.ENDED:
         for each in stored.values():
-            if each.status in Assessment.PENDING:
+            # The review page promised that a form with every answer would count.
+            counts = each.status == Status.IN_PROGRESS and count_unsent(trail, participant, each)
+            if not counts and each.status in Assessment.PENDING:
                 withdraw_form(trail, each, Assessment.Cause.ENDED)
         return
     protocol = participant.study.protocol

@@ -3,12 +3,14 @@
 from datetime import date, timedelta
 
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
+from epro.conduct.amendment_effects import drafts_at_risk
 from epro.conduct.locking import lock_study, unlock_study
-from epro.conduct.participation import change_status, undo_status_change
+from epro.conduct.participation import change_status
 from epro.conduct.verification import verify
 from epro.conduct.windows import advance_windows
 from epro.errors import Refused
@@ -22,6 +24,7 @@ from epro.responses.models import Alert, Response
 from epro.responses.scores.results import results_of
 from epro.schedule.protocol import Offset, Visit
 from epro.schedule.templates import TEMPLATES, explorer_hcm, new_protocol
+from epro.studies.models import Role
 from tests.support.builders import make_participant, make_staff, make_study, open_form, utc, with_older_rules
 from tests.support.patient import ALL_ONES, QUIET_DAY, save_draft
 
@@ -178,11 +181,23 @@ def test_a_lock_leaves_it_partial_until_the_study_is_unlocked(participant):
     assert outcome() == ("completed", True, "completed")
 
 
-def test_a_withdrawal_leaves_it_partial_unless_it_is_undone(participant):
+@pytest.mark.parametrize("status", ["withdrawn", "died"])
+def test_a_whole_form_counts_when_participation_ends_and_plans_nothing_more(participant, status):
     save_draft(participant, "mlhfq", **ALL_ONES)
-    who = {"actor": SYSTEM, "participant": participant, "reason": "Wrong person"}
-    change_status(**who, now=NOW, status="withdrawn", on=NOW.date())
-    advance_windows(now=OVER)
-    assert outcome() == ("partial", False, "partial")
-    undo_status_change(**who, now=OVER)
+    change_status(
+        actor=SYSTEM, now=NOW + DAY, participant=participant, status=status, on=NOW.date(), reason="Told"
+    )
     assert outcome() == ("completed", True, "completed")
+    assert (Response.objects.get().answered_at, participant.assessments.count()) == (NOW, 1)
+
+
+def test_a_manager_is_told_what_a_lock_or_an_amendment_would_do_to_drafts(client, participant):
+    study = participant.study
+    save_draft(participant, "mlhfq", **ALL_ONES)
+    save_draft(make_participant(study), "mlhfq", q1=1)
+    client.force_login(make_staff(study, Role.MANAGER, site=None))
+    assert "1 has every answer" in client.get(reverse("portal:lock_study", args=[study.code])).text
+    assert [drafts_at_risk(study, new) for new in (study.protocol, with_older_rules(study.protocol))] == [
+        0,
+        2,
+    ]
