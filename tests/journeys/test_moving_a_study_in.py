@@ -28,11 +28,11 @@ def test_participants_and_their_past_responses_are_imported_from_the_templates(d
 
     desk.get_by_role("link", name="Enrol from a sheet").click()
     template = download(desk, desk.get_by_role("link", name="Download the template"))
-    first = f"A1,01,Synthetic One,one@example.org,,en,,{then},email,{then},{then}"
-    preview(desk, template, first, "A2,09,Synthetic Two,two.example.org,,,,,,,")
+    first = f"A1,01,Synthetic One,one@example.org,,en,,{then},email,{then},{then},"
+    preview(desk, template, first, "A2,09,Synthetic Two,two.example.org,,,,,,,,")
     expect(desk.get_by_role("row", name="Row 3, column D (email)")).to_contain_text("not an e-mail address")
     assert_accessible(desk)
-    preview(desk, template, first, "A2,01,Synthetic Two,two@example.org,,,,,,,")
+    preview(desk, template, first, "A2,01,Synthetic Two,two@example.org,,,,,,,,")
     expect(desk.get_by_role("alert")).to_contain_text("Row 2: Forms that were due in the past")
     assert_accessible(desk)
     desk.get_by_role("button", name="Enrol 2 participants").click()
