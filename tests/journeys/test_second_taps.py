@@ -220,4 +220,4 @@ def test_the_link_opens_behind_a_shield_too(phone, diarist):
     phone.get_by_role("link", name="Start").evaluate("start => start.scrollIntoView()")
     phone.touchscreen.tap(*middle_of(phone.get_by_role("link", name="Start")))
     time.sleep(0.3)
-    assert phone.url.endswith("/me/")
+    assert phone.evaluate("location.pathname") == "/me/"

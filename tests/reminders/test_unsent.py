@@ -90,3 +90,12 @@ def test_a_nickname_is_in_the_body_but_not_the_subject_until_it_is_erased():
     assert (letter.body.startswith("Hello Jo & Co,\n"), "Jo" in letter.subject) == (True, False)
     erase_identity(actor=SYSTEM, now=timezone.now(), participant=participant, confirmation=participant.code)
     assert letter_of(Message.objects.get()).body.startswith("Hello,\n")
+
+
+def test_a_text_begins_with_the_nickname(after):
+    participant = diarist(nickname="Jo", email="", phone="07400 333444", channel="sms")
+    save_draft(participant, "hcmsq-v2", q1=1)
+    after(30)
+    assert letter_of(Message.objects.get(kind="unsent")).body.startswith(
+        "Jo: Your answers are not sent yet:\n"
+    )

@@ -7,6 +7,7 @@ from epro.responses.models import Response
 from epro.studies.models import Participant, Role
 from epro.studies.questionnaires import pack_for
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, open_form
+from tests.support.interviews import at_enrolment
 from tests.support.paper import add_pack, allow_on_paper, one_visit
 from tests.support.portal import text_of
 
@@ -101,3 +102,17 @@ def test_a_spanish_blank_has_no_english_lines(coordinator, study, form):
     assert "Participante" in text
     assert "Put a cross" not in text
     assert "The date you fill this in" not in text
+
+
+@pytest.mark.parametrize("added", [True, False])
+def test_a_study_may_leave_the_lesson_and_dates_off_paper_and_interviews(client, added):
+    study = make_study(at_enrolment("mlhfq", show_lesson=added, show_recall_dates=added), code="OWNER")
+    form = open_form(make_participant(study), "mlhfq")
+    client.force_login(make_staff(study))
+    arguments = [study.code, form.participant.code, form.pk, "interview", "q1"]
+    asked = client.get(reverse("portal:interview_question", args=arguments)).text
+    assert 'class="asked" lang="en" dir="ltr" translate="no"' in asked
+    assert ["sprained ankle" in page for page in (asked, client.get(url("paper_form", form)).text)] == [
+        added
+    ] * 2
+    assert ("2 February 2026" in asked) == added
