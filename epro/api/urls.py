@@ -6,7 +6,19 @@ from ninja import NinjaAPI
 from ninja.errors import HttpError, ValidationError
 from ninja.operation import Operation
 
-from epro.api import exports, feed, participants, problems, reference, results, study
+from epro.api import (
+    course,
+    details,
+    events,
+    exports,
+    feed,
+    participants,
+    problems,
+    reference,
+    results,
+    sites,
+    study,
+)
 from epro.api.callers import BearerToken
 
 
@@ -25,7 +37,7 @@ api = _Api(
     auth=BearerToken(),
     docs_url=None,
 )
-for _feature in (study, participants, feed, results, exports):
+for _feature in (study, participants, events, course, sites, details, feed, results, exports):
     api.add_router("", _feature.router)
 for _kind in (Exception, Http404, HttpError, ValidationError):
     api.add_exception_handler(_kind, problems.explain)

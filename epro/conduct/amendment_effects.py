@@ -11,13 +11,13 @@ from epro.instruments.definition import Definition
 from epro.responses.assessments.drafts import patients_drafts
 from epro.responses.assessments.planning import history_from
 from epro.responses.models import Assessment, Response
-from epro.schedule.anchors import Anchors
 from epro.schedule.days import spell
 from epro.schedule.plan import Planned, plan
 from epro.schedule.protocol import Protocol
 from epro.schedule.superseded import redraws_diary
+from epro.studies.anchors import dates_by_participant
 from epro.studies.drafting import definitions_for
-from epro.studies.models import Booking, Participant, Study
+from epro.studies.models import Participant, Study
 
 Status = Assessment.Status
 _CALENDAR = ("visits", "diaries", "repeats", "diary_opens", "diary_closes", "least_gap_days")
@@ -69,15 +69,15 @@ def effects_of(study: Study, new: Protocol, now: datetime) -> list[Effect]:
         "participant", "assessment", "instrument", "answered_on"
     ):
         completed[pk].append((assessment, form, on))
-    booked: dict[int, dict[str, date]] = defaultdict(dict)
-    for booking in Booking.objects.filter(participant__in=participants):
-        booked[booking.participant_id][booking.visit] = booking.on
+    dated = dates_by_participant(participants)
     definitions = definitions_for(study, new)
     effects = []
     for participant in participants:
         own = stored[participant.pk]
         history = history_from(own.values(), completed[participant.pk])
-        anchors = Anchors(participant.enrolled_on, participant.day_one, booked[participant.pk])
+        anchors = dated[participant.pk].anchors(
+            participant.enrolled_on, participant.day_one, participant.cohort
+        )
         before, after = (
             {
                 each.slot: each

@@ -18,11 +18,16 @@ from epro.studies.models import Participant, StatusChange
 
 Status = Participant.Status
 NEXT_STATUSES: dict[str, tuple[Status, ...]] = {
-    Status.ACTIVE: (Status.PAUSED, *Participant.ENDED),
+    Status.ACTIVE: (Status.PAUSED, Status.OFF_TREATMENT, *Participant.ENDED),
     Status.PAUSED: (Status.ACTIVE, *Participant.ENDED),
     Status.LOST: (Status.ACTIVE, Status.WITHDRAWN, Status.DIED),
     Status.WITHDRAWN: (Status.DIED,),
     Status.DIED: (),
+    Status.SCREENING: (Status.ACTIVE, Status.PAUSED, *Participant.ENDED),
+    Status.OFF_TREATMENT: (Status.ACTIVE, Status.PAUSED, *Participant.ENDED),
+    Status.SCREEN_FAILURE: (),
+    Status.COMPLETED: (),
+    Status.ENROLLED_IN_ERROR: (),
 }
 
 
@@ -54,16 +59,39 @@ def warnings_for_change(participant: Participant, status: str, on: date) -> list
 
 
 def change_status(
-    *, actor: Actor, now: datetime, participant: Participant, status: str, on: date, reason: str
+    *,
+    actor: Actor,
+    now: datetime,
+    participant: Participant,
+    status: str,
+    on: date,
+    reason: str = "",
+    ground: str = "",
 ) -> StatusChange:
     """`on` is the first day of the new status."""
     with changing_participant(participant, actor=actor, now=now, right=Right.MANAGE_PARTICIPANTS) as trail:
         check_change(participant, status, on, now)
-        why = trail.free_text(required_reason(reason))
-        change = StatusChange(participant=participant, status=status, on=on, reason=why, entered_at=now)
+        why = trail.free_text(required_reason(reason)) if reason.strip() or not ground else None
+        change = StatusChange(
+            participant=participant, status=status, on=on, ground=ground, reason=why, entered_at=now
+        )
         trail.add("participation.recorded", change)
         _take_effect(trail, participant, reason)
         return change
+
+
+def correct_status_change(
+    *, actor: Actor, now: datetime, change: StatusChange, on: date, reason: str, ground: str | None = None
+) -> None:
+    """The status itself stays, so a link that was stopped is never live in between."""
+    participant = change.participant
+    with changing_participant(participant, actor=actor, now=now, right=Right.MANAGE_PARTICIPANTS) as trail:
+        change.refresh_from_db()
+        ground = change.ground if ground is None else ground
+        if trail.change(
+            "participation.corrected", change, on=on, ground=ground, reason=required_reason(reason)
+        ):
+            _take_effect(trail, participant, reason)
 
 
 def undo_status_change(*, actor: Actor, now: datetime, participant: Participant, reason: str) -> None:

@@ -4,7 +4,7 @@ import secrets
 from datetime import date, datetime, timedelta
 
 from epro.audit.actors import Actor
-from epro.audit.trail import required_reason
+from epro.audit.trail import Trail, required_reason
 from epro.conduct.expectation import settle_forms
 from epro.errors import Refused
 from epro.responses.alerts.alerting import review_after_move
@@ -29,6 +29,13 @@ def check_date(participant: Participant, what: str, on: date) -> None:
         raise Refused(f"{what} cannot be more than 10 years after enrolment. Check the year.")
 
 
+def follow_anchors(trail: Trail, participant: Participant) -> None:
+    """After any change to the dates or the cohort that their schedule counts from."""
+    replan(trail, participant)
+    review_after_move(trail, participant)
+    settle_forms(trail, participant)
+
+
 def set_day_one(*, actor: Actor, now: datetime, participant: Participant, on: date, reason: str = "") -> None:
     """Moving a Day 1 that is already set moves the baseline, so it needs a reason."""
     with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
@@ -36,9 +43,16 @@ def set_day_one(*, actor: Actor, now: datetime, participant: Participant, on: da
         if participant.day_one not in (None, on):
             required_reason(reason)
         if trail.change("participant.day_one_set", participant, day_one=on, reason=reason):
-            replan(trail, participant)
-            review_after_move(trail, participant)
-            settle_forms(trail, participant)
+            follow_anchors(trail, participant)
+
+
+def clear_day_one(*, actor: Actor, now: datetime, participant: Participant, reason: str) -> None:
+    """For a Day 1 that was set on the wrong person."""
+    with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
+        if trail.change(
+            "participant.day_one_cleared", participant, day_one=None, reason=required_reason(reason)
+        ):
+            follow_anchors(trail, participant)
 
 
 def book_visit(
@@ -50,9 +64,7 @@ def book_visit(
             trail.change("visit.moved", booking, on=on, reason=reason)
         else:
             trail.add("visit.booked", Booking(participant=participant, visit=visit, on=on), reason=reason)
-        replan(trail, participant)
-        review_after_move(trail, participant)
-        settle_forms(trail, participant)
+        follow_anchors(trail, participant)
 
 
 def release_hold(*, actor: Actor, now: datetime, assessment: Assessment, reason: str) -> None:
@@ -79,7 +91,7 @@ def add_unscheduled(
             raise Refused("Choose one of the study's questionnaires other than a diary.")
         if not 1 <= days_open <= LONGEST_EXTRA_WINDOW_DAYS:
             raise Refused(f"An extra form can be open for 1 to {LONGEST_EXTRA_WINDOW_DAYS} days.")
-        if participant.status != Participant.Status.ACTIVE:
+        if not participant.is_answering:
             raise Refused("An extra form can be added only for an active participant.")
         pack_for(participant, instrument)  # Refuses a form that has no wording in their language.
         today = participant.today(now)

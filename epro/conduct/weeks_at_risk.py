@@ -1,6 +1,5 @@
 """Diary weeks that can still be scored, but only just."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
@@ -10,11 +9,11 @@ from django.db.models import Count, Func, IntegerField, Min, Q, Sum, Value
 
 from epro.responses.assessments.missed import answerable
 from epro.responses.models import Assessment
-from epro.schedule.anchors import Anchors
 from epro.schedule.days import dates_between, local_date
 from epro.schedule.weeks import SIX_DAYS, Week, diary_weeks
 from epro.schedule.windows import ONE_DAY
-from epro.studies.models import Booking, Participant, Site, Study
+from epro.studies.anchors import Dates, dates_by_participant
+from epro.studies.models import Participant, Site, Study
 from epro.studies.questionnaires import definitions_of
 
 SPARE_DAYS = 1
@@ -61,11 +60,16 @@ def weeks_at_risk(study: Study, sites: Collection[Site], now: datetime) -> list[
         kind=Assessment.Kind.DIARY,
         due_on__range=(min(bits), max(bits)),
         participant__site__in=sites,
-        participant__status=Participant.Status.ACTIVE,
+        participant__status__in=Participant.ANSWERING,
     )
     bit = Value(1).bitleftshift(_DaysBetween("due_on", Value(min(bits))))
     completed, coming = Q(status=Assessment.Status.COMPLETED), answerable(now)
-    anchors = ("participant__enrolled_on", "participant__day_one", "participant__time_zone")
+    anchors = (
+        "participant__enrolled_on",
+        "participant__day_one",
+        "participant__time_zone",
+        "participant__cohort",
+    )
     diaries = (
         days.filter(completed | coming)
         .values_list("participant", "instrument", *anchors)
@@ -77,10 +81,7 @@ def weeks_at_risk(study: Study, sites: Collection[Site], now: datetime) -> list[
         .alias(streak=Count("pk", filter=completed & Q(closes_at__gt=now - SIX_DAYS, closes_at__lte=now)))
         .filter(left__gt=0, streak__lt=SIX_DAYS.days)
     )
-    booked: dict[int, frozenset[tuple[str, date]]] = defaultdict(frozenset)
-    bookings = Booking.objects.filter(participant__in=days.filter(coming).values("participant"))
-    for participant, visit, on in bookings.values_list("participant", "visit", "on"):
-        booked[participant] |= {(visit, on)}
+    dated = dates_by_participant(days.filter(coming).values("participant"))
 
     @cache
     def running(
@@ -88,18 +89,19 @@ def weeks_at_risk(study: Study, sites: Collection[Site], now: datetime) -> list[
         enrolled_on: date,
         day_one: date | None,
         zone: str,
-        visits: frozenset[tuple[str, date]],
+        cohort: str,
+        dates: Dates,
     ) -> list[tuple[Week, int]]:
         today = local_date(now, zone)
-        weeks = diary_weeks(protocol, instrument, Anchors(enrolled_on, day_one, dict(visits)), today)
+        weeks = diary_weeks(protocol, instrument, dates.anchors(enrolled_on, day_one, cohort), today)
         # Yesterday's entry may be open until after midnight.
         begun = [week for week in weeks if week.first <= today <= week.last + ONE_DAY]
         return [(week, sum(bits[on] for on in week.dates)) for week in begun]
 
     found = []
     least_days = {instrument: each.least_days for instrument, each in definitions.items()}
-    for participant, instrument, enrolled_on, day_one, zone, done, left, open_id in diaries:
-        for week, its_days in running(instrument, enrolled_on, day_one, zone, booked[participant]):
+    for participant, instrument, enrolled_on, day_one, zone, cohort, done, left, open_id in diaries:
+        for week, its_days in running(instrument, enrolled_on, day_one, zone, cohort, dated[participant]):
             needed = least_days[instrument] - (done & its_days).bit_count()
             remaining = (left & its_days).bit_count()
             if 0 < needed <= remaining <= needed + SPARE_DAYS:

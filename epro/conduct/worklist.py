@@ -32,7 +32,7 @@ def windows_closing(sites: Collection[Site], now: datetime) -> QuerySet[Assessme
     forms = Assessment.objects.filter(
         answerable(now),
         participant__site__in=sites,
-        participant__status=Participant.Status.ACTIVE,
+        participant__status__in=Participant.ANSWERING,
         opens_at__lte=now,
         closes_at__lte=now + CLOSING_WITHIN,
     )

@@ -27,7 +27,7 @@ def _messages_to(participant: Participant) -> QuerySet[Message]:
 
 def why_not_by_hand(participant: Participant, now: datetime) -> str:
     """What stands in the way of a reminder now, for staff to read. Empty if nothing does."""
-    if participant.status != Participant.Status.ACTIVE:
+    if not participant.is_answering:
         return "Only an active participant can be reminded."
     if why := why_unreachable(participant):
         return why

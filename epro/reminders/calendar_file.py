@@ -20,7 +20,7 @@ DIARY_ENTRY = timedelta(minutes=15)
 
 
 def coming_forms(participant: Participant, now: datetime) -> QuerySet[Assessment]:
-    if participant.status != Participant.Status.ACTIVE:
+    if not participant.is_answering:
         return Assessment.objects.none()
     lacking = {each.id for each in without_wording(participant.study, participant.language)}
     return participant.assessments.filter(

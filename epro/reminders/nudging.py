@@ -10,10 +10,10 @@ from django.db.models import Q
 
 from epro.responses.assessments.missed import answerable
 from epro.responses.models import Assessment
-from epro.schedule.anchors import Anchors
 from epro.schedule.days import dates_between
 from epro.schedule.weeks import SIX_DAYS, diary_weeks
-from epro.studies.models import Booking, Participant, Study
+from epro.studies.anchors import Dates, dates_by_participant
+from epro.studies.models import Participant, Study
 from epro.studies.questionnaires import definitions_of
 
 # A week is at risk when it can afford to lose no more days than this.
@@ -43,11 +43,7 @@ def to_nudge(days: Collection[DiaryDay], participants: Mapping[int, Participant]
     left: dict[tuple[int, str], set[date]] = defaultdict(set)
     for pk, instrument, on, status in entries.values_list("participant", "instrument", "due_on", "status"):
         (done if status == completed else left)[pk, instrument].add(on)
-    booked: dict[int, list[tuple[str, date]]] = defaultdict(list)
-    for pk, visit, on in Booking.objects.filter(participant__in=ids).values_list(
-        "participant", "visit", "on"
-    ):
-        booked[pk].append((visit, on))
+    dated = dates_by_participant(ids)
     studies = Study.objects.select_related("protocol_version").in_bulk(
         {participants[pk].study_id for pk in ids}
     )
@@ -60,9 +56,10 @@ def to_nudge(days: Collection[DiaryDay], participants: Mapping[int, Participant]
         instrument: str,
         enrolled_on: date,
         day_one: date | None,
-        visits: frozenset[tuple[str, date]],
+        cohort: str,
+        dates: Dates,
     ) -> list[set[date]]:
-        anchors = Anchors(enrolled_on, day_one, dict(visits))
+        anchors = dates.anchors(enrolled_on, day_one, cohort)
         weeks = diary_weeks(studies[study_id].protocol, instrument, anchors, on)
         return [set(week.dates) for week in weeks if week.first <= on <= week.last]
 
@@ -70,7 +67,7 @@ def to_nudge(days: Collection[DiaryDay], participants: Mapping[int, Participant]
     for pk, instrument, on in days:
         who = participants[pk]
         for week in weeks_with(
-            on, who.study_id, instrument, who.enrolled_on, who.day_one, frozenset(booked[pk])
+            on, who.study_id, instrument, who.enrolled_on, who.day_one, who.cohort, dated[pk]
         ):
             needed = definitions[who.study_id][instrument].least_days - len(done[pk, instrument] & week)
             if 0 < needed <= len(left[pk, instrument] & week) <= needed + SPARE_DAYS:

@@ -30,7 +30,7 @@ _ANSWERABLE = Reminder.objects.filter(
     STILL_CURRENT,
     _HAS_WORDING,
     _HAS_LINK,
-    participant__status=Participant.Status.ACTIVE,
+    participant__status__in=Participant.ANSWERING,
     participant__study__status=Study.Status.LIVE,
 )
 _ANSWERABLE_IN = Lookup(lambda message_id: _ANSWERABLE.filter(message=message_id))

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import pairwise
 
 from epro.instruments.definition import AlertRule, AnswerAlert, ChangeAlert, Definition
-from epro.schedule.anchors import Anchors, resolve
+from epro.schedule.anchors import imagined, resolve
 from epro.schedule.protocol import DAY_ONE, ENROLMENT, Protocol
 
 _ANY_DATE = date(2000, 1, 1)
@@ -34,8 +34,8 @@ def _wrong_kind(protocol: Protocol, definitions: Mapping[str, Definition]) -> It
 
 def _too_close(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iterator[str]:
     # Day 1 may come any time after enrolment, so only dates from the same root can be compared.
-    from_enrolment = Anchors(_ANY_DATE).dates(protocol)
-    dates = Anchors(_ANY_DATE, day_one=_ANY_DATE).dates(protocol)
+    roots = {visit.key: protocol.root_of(visit.due) for visit in protocol.visits}
+    dates = imagined(protocol, _ANY_DATE, _ANY_DATE)
     for form in protocol.instruments:
         definition = definitions[form]
         if not (spacing := definition.spacing_days):
@@ -45,8 +45,8 @@ def _too_close(protocol: Protocol, definitions: Mapping[str, Definition]) -> Ite
             if repeat.instrument == form and repeat.every_days < spacing and not repeat.spacing_reason:
                 yield f"{rule}, but “{repeat.name}” comes every {repeat.every_days} days. {_WAY_OUT}"
         visits = sorted((each for each in protocol.visits if form in each.forms), key=lambda v: dates[v.key])
-        for rooted in (True, False):
-            for earlier, later in pairwise(each for each in visits if (each.key in from_enrolment) == rooted):
+        for root in dict.fromkeys(roots.values()):
+            for earlier, later in pairwise(each for each in visits if roots[each.key] == root):
                 gap = (dates[later.key] - dates[earlier.key]).days
                 if gap < spacing and not later.spacing_reason:
                     yield f"{rule}, but “{later.name}” is {gap} days after “{earlier.name}”. {_WAY_OUT}"
@@ -56,12 +56,13 @@ def _too_close(protocol: Protocol, definitions: Mapping[str, Definition]) -> Ite
 
 
 def _at_baseline(protocol: Protocol, definitions: Mapping[str, Definition]) -> Iterator[str]:
-    dates = Anchors(_ANY_DATE, day_one=_ANY_DATE).dates(protocol)
+    dates = imagined(protocol, _ANY_DATE, _ANY_DATE)
     starts = [(visit.name, form, visit.due) for visit in protocol.visits for form in visit.forms]
     for name, form, offset in starts + [
         (each.name, each.instrument, each.first) for each in protocol.repeats
     ]:
-        on = resolve(offset, dates)
+        event = protocol.event_behind(offset)
+        on = None if event and event.marks != "day_one" else resolve(offset, dates)
         if not definitions[form].at_baseline and on and on <= max(dates[DAY_ONE], dates[ENROLMENT]):
             yield f"{definitions[form].short_name} asks about change, so it cannot be given at “{name}”."
 

@@ -1,5 +1,6 @@
 """Study days and local dates. Day 1 is the anchor's own date, day -1 the one before: there is no day 0."""
 
+from calendar import monthrange
 from datetime import date, datetime, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -13,6 +14,12 @@ def days_from_anchor(day: int) -> int:
 
 def date_of_day(anchor: date, day: int) -> date:
     return anchor + timedelta(days=days_from_anchor(day))
+
+
+def months_after(on: date, months: int) -> date:
+    """31 January plus a month is the last day of February."""
+    year, month = divmod(on.year * 12 + on.month - 1 + months, 12)
+    return date(year, month + 1, min(on.day, monthrange(year, month + 1)[1]))
 
 
 def study_day(anchor: date, on: date) -> int:

@@ -8,7 +8,6 @@ from pydantic import BaseModel, ValidationError
 
 from epro.errors import Refused
 from epro.instruments.definition import AlertRule, Definition
-from epro.schedule.days import days_from_anchor
 from epro.schedule.protocol import DAY_ONE, ENROLMENT, DiaryPeriod, Protocol, Repeat, Visit
 
 Section = Literal["visits", "diaries", "repeats"]
@@ -61,7 +60,7 @@ def _in_order(visits: Mapping[str, Visit]) -> list[Visit]:
     chains = {key: _chain(visit, visits) for key, visit in visits.items()}
 
     def place(chain: list[Visit]) -> tuple[bool, int]:
-        return chain[0].due.anchor == DAY_ONE, sum(days_from_anchor(each.due.day) for each in chain)
+        return chain[0].due.anchor == DAY_ONE, sum(each.due.usual_days for each in chain)
 
     return list({each.key: each for chain in sorted(chains.values(), key=place) for each in chain}.values())
 

@@ -19,6 +19,9 @@ _NOT_SETTINGS = {
     "thresholds",
     "alerts",
     "superseded",
+    "events",
+    "details",
+    "entry_rules",
 }
 SETTINGS = [name for name in Protocol.model_fields if name not in _NOT_SETTINGS]
 _LABELS = {
@@ -132,10 +135,11 @@ def _days(count: int) -> str:
 
 
 def _when(protocol: Protocol, offset: Offset) -> str:
+    names = {each.key: each.name for each in protocol.visits} | {e.key: e.name for e in protocol.events}
     day = f"Day {offset.day}".replace("-", "−")
     if offset.anchor == DAY_ONE:
         return day
-    anchor = "enrolment" if offset.anchor == ENROLMENT else f"“{protocol.visit(offset.anchor).name}”"
+    anchor = "enrolment" if offset.anchor == ENROLMENT else f"“{names[offset.anchor]}”"
     return f"{day} from {anchor}"
 
 

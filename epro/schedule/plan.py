@@ -1,7 +1,7 @@
 """Which forms a participant owes, and on which dates."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import count, islice
 from typing import Literal
@@ -30,6 +30,9 @@ class Planned:
     visit: str = ""
     position: int = 0
     held: bool = False
+    occurrence: int = 0
+    # By an event. Only `plan_with_cancelled` gives such forms.
+    cancelled: bool = False
 
     def window(self, protocol: Protocol, zone: str) -> Window:
         if self.kind == "diary":
@@ -52,15 +55,23 @@ class History:
 def plan(
     protocol: Protocol, definitions: Mapping[str, Definition], anchors: Anchors, history: History, today: date
 ) -> list[Planned]:
+    forms = plan_with_cancelled(protocol, definitions, anchors, history, today)
+    return [each for each in forms if not each.cancelled]
+
+
+def plan_with_cancelled(
+    protocol: Protocol, definitions: Mapping[str, Definition], anchors: Anchors, history: History, today: date
+) -> list[Planned]:
     dates = anchors.dates(protocol)
-    planned = [*_visit_forms(protocol, definitions, dates, history)]
+    planned = [*_visit_forms(protocol, definitions, anchors, history)]
     for repeat in protocol.repeats:
-        if first := resolve(repeat.first, dates):
-            first = max(first, anchors.enrolled_on)
-            planned += _repeats(repeat, definitions[repeat.instrument], first, history, today)
-    # Where periods overlap, a day is still asked once.
-    planned += {day.slot: day for day in _diary_days(protocol, dates, anchors.enrolled_on, today)}.values()
-    return planned
+        if (first := resolve(repeat.first, dates)) and anchors.selects(protocol, repeat):
+            first, ended = max(first, anchors.enrolled_on), anchors.cancelled_from(protocol, repeat)
+            for each in _repeats(repeat, definitions[repeat.instrument], first, history, today):
+                planned.append(replace(each, cancelled=True) if ended and each.last_day >= ended else each)
+    # Where periods overlap, a day is still asked once, and for as long as one of them wants it.
+    days = sorted(_diary_days(protocol, dates, anchors, today), key=lambda day: not day.cancelled)
+    return [*planned, *{day.slot: day for day in days}.values()]
 
 
 def _earliest(instrument: str, gap_days: int | None, history: History) -> date:
@@ -69,15 +80,14 @@ def _earliest(instrument: str, gap_days: int | None, history: History) -> date:
 
 
 def _visit_forms(
-    protocol: Protocol, definitions: Mapping[str, Definition], dates: Mapping[str, date], history: History
+    protocol: Protocol, definitions: Mapping[str, Definition], anchors: Anchors, history: History
 ) -> Iterator[Planned]:
-    for visit in protocol.visits:
-        if not (due := dates.get(visit.key)):
-            continue
+    for visit, due, occurrence in anchors.visits(protocol):
+        cancelled = anchors.is_cancelled(protocol, visit, due)
         first = due - timedelta(days=visit.days_before)
         in_order = sorted(visit.forms, key=lambda form: not definitions[form].first_in_visit)
         for position, form in enumerate(in_order):
-            slot = f"visit:{visit.key}:{form}"
+            slot = f"visit:{visit.key}:{form}" + (f":{occurrence}" if occurrence else "")
             gap = protocol.least_gap_days.get(form, definitions[form].spacing_days)
             exempt = visit.spacing_reason or slot in history.released
             earliest = _earliest(form, None if exempt else gap, history)
@@ -92,6 +102,8 @@ def _visit_forms(
                 visit=visit.key,
                 position=position,
                 held=earliest > first,
+                occurrence=occurrence,
+                cancelled=cancelled,
             )
 
 
@@ -117,12 +129,12 @@ def _repeats(
 
 
 def _diary_days(
-    protocol: Protocol, dates: Mapping[str, date], enrolled_on: date, today: date
+    protocol: Protocol, dates: Mapping[str, date], anchors: Anchors, today: date
 ) -> Iterator[Planned]:
     for period in protocol.diaries:
-        if first := resolve(period.first, dates):
+        if (first := resolve(period.first, dates)) and anchors.selects(protocol, period):
             last = resolve(period.last, dates) or max(today, first) + HORIZON
-            for day in dates_between(max(first, enrolled_on), last):
-                yield Planned(
-                    f"diary:{period.instrument}:{day}", "diary", period.instrument, "", day, day, day
-                )
+            ended = anchors.cancelled_from(protocol, period) or date.max
+            for day in dates_between(max(first, anchors.enrolled_on), last):
+                slot = f"diary:{period.instrument}:{day}"
+                yield Planned(slot, "diary", period.instrument, "", day, day, day, cancelled=day > ended)

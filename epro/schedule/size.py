@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from math import ceil
 
-from epro.schedule.days import days_from_anchor
 from epro.schedule.protocol import DAY_ONE, ENROLMENT, LONGEST_STUDY_DAYS, Offset, Protocol
 
 # Room for a daily diary over ten years, and visits beside it.
@@ -40,10 +39,10 @@ def excesses(protocol: Protocol, *earlier: Protocol) -> Iterator[str]:
 
 def _diary_days(protocol: Protocol, day_one: int) -> int:
     """In days from enrolment, because a long chain of visits can run past the last date there is."""
-    anchors = {ENROLMENT: 0, DAY_ONE: day_one}
+    anchors = {ENROLMENT: 0, DAY_ONE: day_one} | {event.key: day_one for event in protocol.events}
 
     def day(offset: Offset) -> int:
-        return anchors[offset.anchor] + days_from_anchor(offset.day)
+        return anchors[offset.anchor] + offset.usual_days
 
     for visit in protocol.visits:
         anchors[visit.key] = day(visit.due)

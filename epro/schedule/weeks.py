@@ -31,15 +31,19 @@ class Week:
 def diary_weeks(protocol: Protocol, instrument: str, anchors: Anchors, today: date) -> list[Week]:
     """Every week that has dates, past or future, in date order."""
     dates = anchors.dates(protocol)
-    periods = [period for period in protocol.diaries if period.instrument == instrument]
+    periods = [
+        each for each in protocol.diaries if each.instrument == instrument and anchors.selects(protocol, each)
+    ]
     weeks: list[Week] = []
     for period in periods:
         if first := resolve(period.first, dates):
             last = resolve(period.last, dates)
-            if last and period.last.anchor == DAY_ONE and period.last.day < 0:
-                weeks += _counted_back(period, first, last)
+            if last and period.last.anchor == DAY_ONE and period.last.usual_days < 0:
+                counted = _counted_back(period, first, last)
             else:
-                weeks += _counted_forward(period, first, last or _end_of_week(first, today), bool(last))
+                counted = _counted_forward(period, first, last or _end_of_week(first, today), bool(last))
+            ended = anchors.cancelled_from(protocol, period) or date.max
+            weeks += [week for week in counted if week.first <= ended]
     if periods and anchors.day_one:
         first = anchors.day_one - WEEK
         baseline = Week("baseline", "Baseline", first, first + SIX_DAYS, baseline=True)

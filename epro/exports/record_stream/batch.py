@@ -14,14 +14,14 @@ from epro.exports.record_stream.records import CodedCorrection, CodedGrade, Code
 from epro.exports.record_stream.signed import signatures_by_participant
 from epro.exports.scope import Scope
 from epro.responses.models import Answer, Assessment, Response, Score
-from epro.studies.models import Allocation, Booking, Participant, StatusChange
+from epro.studies.models import Allocation, Booking, Occurrence, Participant, StatusChange
 
 # After the id. A response's answers are kept as such rows, by item.
 _ANSWER = ("response_id", "item", "status", "value", "text_id", "correction_id", "reading", "marks")
 _SCORE = ("response_id", "name", "value", "why_empty", "imputed", "missing_rule", "definition_version")
 _TABLES_WITH_SCORES = ("scores", "wide", "weekly_scores")
 
-_Owned = TypeVar("_Owned", Assessment, Booking, Response, StatusChange)
+_Owned = TypeVar("_Owned", Assessment, Booking, Occurrence, Response, StatusChange)
 Stored = dict[str, Values]
 
 
@@ -42,6 +42,7 @@ class Batch:
         self.status_changes = _by_participant(undo.instances(StatusChange.objects.filter(**theirs)))
         allocations = Allocation.objects.filter(**theirs, participant__site__in=scope.arm_sites)
         self.arms = {each.participant_id: each.arm for each in undo.instances(allocations)}
+        self.occurrences = _by_participant(undo.instances(Occurrence.objects.filter(**theirs)))
         self._relate(assessments, _by_participant(undo.instances(Booking.objects.filter(**theirs))))
 
         self.graded = Graded(scope, undo, self._responses)
@@ -63,7 +64,10 @@ class Batch:
         for pk, participant in self.participants.items():
             relate(participant, study=scope.study, site=scope.sites[participant.site_id])
             # As a list, so that a query on it fails instead of reading past the cut.
-            vars(participant)["_prefetched_objects_cache"] = {"bookings": bookings[pk]}
+            vars(participant)["_prefetched_objects_cache"] = {
+                "bookings": bookings[pk],
+                "occurrences": self.occurrences[pk],
+            }
             for assessment in self.assessments[pk]:
                 relate(assessment, participant=participant)
         for response in self._responses.values():

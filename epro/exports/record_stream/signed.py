@@ -11,7 +11,7 @@ from epro.audit.models import FreeText
 from epro.exports.record_stream.as_of import Undo, Values
 from epro.exports.record_stream.records import CodedSignature
 from epro.responses.models import Answer, Assessment, Response, Score, Signature
-from epro.responses.review.record_digest import AUTOMATIC_CAUSES, UNSENT, as_text
+from epro.responses.review.record_digest import AUTOMATIC_CAUSES, LATER_FACTS, UNSENT, as_text, later_fact
 from epro.studies.models import Booking, Participant, StatusChange
 
 
@@ -33,12 +33,20 @@ def _digests(undo: Undo, ids: list[int]) -> dict[int, str]:
     """What `record_digest` would have given at the cut, for many participants at once."""
     digests = {pk: hmac.new(settings.EPRO_AUDIT_KEY.encode(), b"record", "sha256") for pk in ids}
     for part in _parts(undo, ids):
-        rows: dict[int, list[Values]] = {pk: [] for pk in ids}
-        for pk, owner, *values in part:
-            rows[owner].append((pk, *values))
-        for pk, digest in digests.items():
-            digest.update(json.dumps(rows[pk], default=as_text).encode())
+        for pk, rows in _by_owner(part, ids).items():
+            digests[pk].update(json.dumps(rows, default=as_text).encode())
+    for model, owner, names in LATER_FACTS:
+        part = undo.rows(model._default_manager.filter(**{f"{owner}__in": ids}), (owner, *names))
+        for pk, rows in _by_owner(part, ids).items():
+            digests[pk].update(later_fact(model, rows))
     return {pk: digest.hexdigest() for pk, digest in digests.items()}
+
+
+def _by_owner(part: list[Values], ids: list[int]) -> dict[int, list[Values]]:
+    rows: dict[int, list[Values]] = {pk: [] for pk in ids}
+    for pk, owner, *values in part:
+        rows[owner].append((pk, *values))
+    return rows
 
 
 def _parts(undo: Undo, ids: list[int]) -> Iterator[list[Values]]:

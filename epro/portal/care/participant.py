@@ -10,7 +10,11 @@ from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.portal.care import alerts, calendar, enrolment, messages, participation, replies, scores
 from epro.portal.corelab.central_classes import core_lab_panel
+from epro.portal.course.screening import screening_panel
+from epro.portal.details.panel import study_details_panel
+from epro.portal.events.panel import events_panel
 from epro.portal.review import queries, signatures
+from epro.portal.sites.panel import sites_panel
 from epro.reports.pdf import pdf_problem
 from epro.studies.access import Right
 
@@ -28,6 +32,9 @@ PANELS = [
     Panel("alerts.html", alerts.alerts_panel),
     Panel("replies.html", replies.replies_panel, Right.SEE_IDENTITY),
     Panel("details.html", enrolment.details_panel),
+    Panel("study_details.html", study_details_panel),
+    Panel("screening.html", screening_panel),
+    Panel("events.html", events_panel),
     Panel("scores.html", scores.scores_panel),
     Panel("core_lab.html", core_lab_panel),
     Panel("schedule.html", calendar.schedule_panel),
@@ -36,6 +43,7 @@ PANELS = [
     Panel("queries.html", queries.queries_panel),
     Panel("signatures.html", signatures.signatures_panel),
     Panel("participation.html", participation.participation_panel),
+    Panel("sites.html", sites_panel),
 ]
 
 

@@ -25,6 +25,11 @@ _VERBS = {
     Status.WITHDRAWN: "Withdraw",
     Status.LOST: "Mark as lost to follow-up",
     Status.DIED: "Record a death",
+    Status.SCREENING: "Back to screening",
+    Status.OFF_TREATMENT: "Take off treatment",
+    Status.SCREEN_FAILURE: "Record a screen failure",
+    Status.COMPLETED: "Mark as completed",
+    Status.ENROLLED_IN_ERROR: "Mark as enrolled in error",
 }
 
 

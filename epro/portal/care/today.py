@@ -112,7 +112,7 @@ class Row:
     @property
     def needs_link(self) -> bool:
         """The address may well work, and nothing is on its way to it."""
-        can_go = self.person.status == Participant.Status.ACTIVE and not self.unreachable
+        can_go = self.person.is_answering and not self.unreachable
         return can_go and not self.item.followed and bool(self.readdressed or self.item.our_fault)
 
 

@@ -72,7 +72,7 @@ def agenda_of(participant: Participant, now: datetime, mode: Mode = Mode.HOME) -
         .order_by("opens_at", "position")
         .first()
     )
-    active = participant.status == Participant.Status.ACTIVE
+    active = participant.is_answering
     weeks = [
         _weeks(participant, each, now)
         for each in definitions.values()

@@ -29,7 +29,7 @@ def overdue(now: datetime) -> Q:
     """Those that the next tick will close as missed or partial, with no cause."""
     unstarted = Q(status__in=Assessment.UNSTARTED, closes_at__lte=now)
     closed = unstarted | Q(status=Status.IN_PROGRESS, closes_at__lte=now - GRACE)
-    return closed & Q(opens_at__lt=F("closes_at"), participant__status=Participant.Status.ACTIVE)
+    return closed & Q(opens_at__lt=F("closes_at"), participant__status__in=Participant.ANSWERING)
 
 
 def unexplained(now: datetime) -> Q:

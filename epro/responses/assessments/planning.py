@@ -5,10 +5,11 @@ from datetime import date, datetime
 from typing import Any
 
 from epro.audit.trail import Trail
+from epro.responses.assessments.cancelling import cancel_for_event, restore_after_event
 from epro.responses.assessments.lifecycle import advance, count_unsent, withdraw_form
 from epro.responses.assessments.zone_shifts import differs_only_by_zone_rules
 from epro.responses.models import Assessment, Response, ZoneCheck
-from epro.schedule.plan import History, Planned, plan
+from epro.schedule.plan import History, Planned, plan_with_cancelled
 from epro.schedule.protocol import Protocol
 from epro.schedule.windows import Window
 from epro.schedule.zone_rules import rules_version
@@ -61,8 +62,13 @@ def replan(trail: Trail, participant: Participant) -> None:
     history = history_of(participant, stored.values())
     definitions = definitions_of(participant.study)
     new = []
-    for planned in plan(protocol, definitions, participant.anchors, history, participant.today(trail.now)):
-        if assessment := stored.pop(planned.slot, None):
+    today = participant.today(trail.now)
+    for planned in plan_with_cancelled(protocol, definitions, participant.anchors, history, today):
+        assessment = stored.pop(planned.slot, None)
+        if planned.cancelled:
+            if assessment:
+                cancel_for_event(trail, assessment)
+        elif assessment:
             _follow(trail, participant, assessment, planned)
         else:
             fields = _fields(planned, protocol, participant.time_zone, trail.now)
@@ -85,6 +91,7 @@ def _fields(planned: Planned, protocol: Protocol, zone: str, now: datetime) -> d
         "label": planned.label,
         "visit": planned.visit,
         "position": planned.position,
+        "occurrence": planned.occurrence,
         "due_on": planned.due_on,
         "held": planned.held,
         "time_zone": zone,
@@ -113,6 +120,8 @@ def _follow(trail: Trail, participant: Participant, assessment: Assessment, plan
         for response in assessment.responses.filter(status=Response.Status.PARTIAL):
             trail.change("response.expired", response, status=Response.Status.EXPIRED)
         trail.change("assessment.reopened", assessment, **fields)
+    elif assessment.cause == Assessment.Cause.EVENT:
+        restore_after_event(trail, assessment, fields)
 
 
 def _is_left_to_the_zone_check(assessment: Assessment, fields: dict[str, Any]) -> bool:

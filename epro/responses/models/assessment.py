@@ -37,6 +37,7 @@ class Assessment(Audited):
         ENDED = "ended", "Participation had ended"
         LOCKED = "locked", "The study was locked"
         VOIDED = "voided", "Its response was voided"
+        EVENT = "event", "An event ended this part of the schedule"
         TOO_ILL = "too_ill", "Too ill"
         IN_HOSPITAL = "in_hospital", "In hospital"
         FORGOT = "forgot", "Forgot"
@@ -79,6 +80,7 @@ class Assessment(Audited):
         cause_note_id=TEXT,
         held=CODED,
         released=CODED,
+        occurrence=CODED,
     )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="assessments", db_index=False)
@@ -88,6 +90,8 @@ class Assessment(Audited):
     label = models.CharField(max_length=80, blank=True)
     visit = models.CharField(max_length=40, blank=True)
     position = models.PositiveSmallIntegerField(default=0)
+    # Its number, where the visit counts from an event that can happen many times.
+    occurrence = models.PositiveIntegerField(default=0)
     due_on = models.DateField()
     time_zone = models.CharField(max_length=64)
     opens_at = models.DateTimeField()

@@ -68,6 +68,7 @@ class Response(Audited):
         corrected_at=CODED,
         reviewed_at=CODED,
         reviewed_by_id=CODED,
+        copy_of_id=CODED,
     )
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="responses")
@@ -98,6 +99,8 @@ class Response(Audited):
     corrected_at = models.DateTimeField(null=True)
     reviewed_at = models.DateTimeField(null=True)
     reviewed_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)
+    # The voided response that was filed under the wrong participant or form.
+    copy_of = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", db_index=False)
 
     class Meta:
         _live = Q(status__in=["draft", "completed", "partial"])

@@ -5,7 +5,7 @@ from django.db import models
 from epro.audit.actors import Actor
 from epro.audit.models import Audited, FreeText
 from epro.audit.sensitivity import ARM, CODED, IDENTITY, SECRET, TEXT, audited
-from epro.schedule.anchors import Anchors
+from epro.schedule.anchors import Anchors, Dated
 from epro.schedule.days import local_date
 from epro.studies.models.study import Site, Study, valid_code
 
@@ -19,13 +19,27 @@ class Participant(Audited):
         WITHDRAWN = "withdrawn"
         LOST = "lost", "Lost to follow-up"
         DIED = "died"
+        SCREENING = "screening"
+        SCREEN_FAILURE = "screen_failure", "Screen failure"
+        OFF_TREATMENT = "off_treatment", "Off treatment"
+        COMPLETED = "completed"
+        ENROLLED_IN_ERROR = "enrolled_in_error", "Enrolled in error"
 
     class Channel(models.TextChoices):
         EMAIL = "email", "E-mail"
         SMS = "sms", "Text message"
         NONE = "none", "No messages"
 
-    ENDED = (Status.WITHDRAWN, Status.LOST, Status.DIED)
+    # Those who are given forms and sent reminders.
+    ANSWERING = (Status.ACTIVE, Status.SCREENING, Status.OFF_TREATMENT)
+    ENDED = (
+        Status.WITHDRAWN,
+        Status.LOST,
+        Status.DIED,
+        Status.SCREEN_FAILURE,
+        Status.COMPLETED,
+        Status.ENROLLED_IN_ERROR,
+    )
     CHAIN = ("participant", "pk")
     AUDITED = audited(
         study_id=CODED,
@@ -38,18 +52,25 @@ class Participant(Audited):
         consent_on=CODED,
         enrolled_on=CODED,
         day_one=CODED,
+        cohort=CODED,
+        screened_before_id=CODED,
     )
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="participants")
     site = models.ForeignKey(Site, models.PROTECT, related_name="participants")
     code = models.CharField(max_length=20, validators=[valid_code])
-    status = models.CharField(max_length=10, choices=Status, default=Status.ACTIVE)
+    status = models.CharField(max_length=20, choices=Status, default=Status.ACTIVE)
     time_zone = models.CharField(max_length=64)
     language = models.CharField(max_length=15, default="en")
     channel = models.CharField(max_length=5, choices=Channel, default=Channel.EMAIL)
     consent_on = models.DateField(null=True, blank=True)
     enrolled_on = models.DateField()
     day_one = models.DateField(null=True, blank=True)
+    cohort = models.CharField(max_length=60, blank=True, default="")
+    # The record of the same person's last screening.
+    screened_before = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="screened_again"
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["study", "code"], name="one_participant_per_code")]
@@ -60,7 +81,17 @@ class Participant(Audited):
 
     @property
     def anchors(self) -> Anchors:
-        return Anchors(self.enrolled_on, self.day_one, {each.visit: each.on for each in self.bookings.all()})
+        booked = {each.visit: each.on for each in self.bookings.all()}
+        # Most studies have no events, and are spared the query.
+        occurrences = self.occurrences.all() if self.study.protocol.events else ()
+        events = sorted(
+            Dated(each.event, each.number, each.on) for each in occurrences if not each.cancelled_at
+        )
+        return Anchors(self.enrolled_on, self.day_one, booked, tuple(events), self.cohort)
+
+    @property
+    def is_answering(self) -> bool:
+        return self.status in self.ANSWERING
 
     def today(self, now: datetime) -> date:
         return local_date(now, self.time_zone)
@@ -93,13 +124,21 @@ class StatusChange(Audited):
 
     CHAIN = ("participant", "participant")
     AUDITED = audited(
-        participant_id=CODED, status=CODED, on=CODED, reason_id=TEXT, entered_at=CODED, undone_at=CODED
+        participant_id=CODED,
+        status=CODED,
+        on=CODED,
+        reason_id=TEXT,
+        entered_at=CODED,
+        undone_at=CODED,
+        ground=CODED,
     )
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="status_changes")
-    status = models.CharField(max_length=10, choices=Participant.Status)
+    status = models.CharField(max_length=20, choices=Participant.Status)
     on = models.DateField()
-    reason = models.ForeignKey(FreeText, models.PROTECT, related_name="+", db_index=False)
+    # The coded reason, from studies/status_grounds.py. Empty where none was asked for.
+    ground = models.CharField(max_length=30, blank=True, default="")
+    reason = models.ForeignKey(FreeText, models.PROTECT, null=True, related_name="+", db_index=False)
     entered_at = models.DateTimeField()
     # Set for one that was entered by mistake, which then counts for nothing.
     undone_at = models.DateTimeField(null=True)

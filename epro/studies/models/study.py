@@ -75,6 +75,8 @@ class Site(Audited):
         time_zone=CODED,
         phone=CODED,
         emergency_number=CODED,
+        closed_on=CODED,
+        removed_at=CODED,
     )
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="sites")
@@ -88,6 +90,9 @@ class Site(Audited):
     time_zone = models.CharField(max_length=64)
     phone = models.CharField(max_length=40)
     emergency_number = models.CharField(max_length=20)
+    closed_on = models.DateField(null=True, blank=True)
+    # Only a site that never had a participant can be removed. Its row stays, for the audit trail.
+    removed_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
         ordering = ["code"]
