@@ -15,15 +15,15 @@ from epro.studies.questionnaires import definitions_of
 
 
 def warnings_for_day_one(participant: Participant, on: date, now: datetime) -> list[str]:
-    return _warnings(participant, replace(participant.anchors, day_one=on), now)
+    return warnings_for_anchors(participant, replace(participant.anchors, day_one=on), now)
 
 
 def warnings_for_booking(participant: Participant, visit: str, on: date, now: datetime) -> list[str]:
     anchors = participant.anchors
-    return _warnings(participant, replace(anchors, booked={**anchors.booked, visit: on}), now)
+    return warnings_for_anchors(participant, replace(anchors, booked={**anchors.booked, visit: on}), now)
 
 
-def _warnings(participant: Participant, anchors: Anchors, now: datetime) -> list[str]:
+def warnings_for_anchors(participant: Participant, anchors: Anchors, now: datetime) -> list[str]:
     stored = {each.slot: each for each in participant.assessments.all()}
     history = history_of(participant, stored.values())
     study = participant.study

@@ -9,6 +9,7 @@ from epro.instruments.exact import difference
 from epro.instruments.weekly import DAYS_IN_WEEK, weekly_scores
 from epro.responses.models import Assessment, Response, Score
 from epro.responses.scores.series import Point
+from epro.schedule.baseline import baseline_among
 from epro.schedule.weeks import Week
 
 
@@ -75,7 +76,11 @@ def _why_no_week(definition: rules.Definition, week: Week, reason: str) -> str:
 
 
 def form_points(
-    definition: rules.Definition, responses: list[Response], expected: list[Assessment], day_one: date | None
+    definition: rules.Definition,
+    responses: list[Response],
+    expected: list[Assessment],
+    day_one: date | None,
+    late_days: int = 0,
 ) -> Mapping[str, list[Point]]:
     too_soon = overlapping(definition, responses)
     gaps = [
@@ -101,11 +106,11 @@ def form_points(
                     closed_without_send=int(response.closed_without_send),
                 )
             )
-        before = [
-            i for i, point in enumerate(scored) if day_one and point.on <= day_one and point.value is not None
-        ]
-        if before and definition.at_baseline:
-            scored[before[-1]] = replace(scored[before[-1]], is_baseline=True)
+        valued = [i for i, point in enumerate(scored) if point.value is not None]
+        found = baseline_among([scored[i].on for i in valued], day_one, late_days)
+        if day_one and found is not None and definition.at_baseline:
+            point = scored[valued[found]]
+            scored[valued[found]] = replace(point, is_baseline=True, late_baseline=point.on > day_one)
         points[name] = sorted(scored + gaps, key=lambda point: point.on)
     return points
 
@@ -116,10 +121,15 @@ def _why_missing(assessment: Assessment) -> str:
 
 
 def with_change(points: list[Point]) -> list[Point]:
-    baseline, result = None, []
+    baseline, last, result = None, None, []
     for point in points:
-        if baseline is not None and point.value is not None:
-            point = replace(point, change=difference(point.value, baseline))
+        if (value := point.value) is not None:
+            if last:
+                change = None if baseline is None else difference(value, baseline)
+                point = replace(
+                    point, change=change, since_last=difference(value, last[0]), previous_on=last[1]
+                )
+            last = value, point.on
         if point.is_baseline:
             baseline = point.value
         result.append(point)

@@ -62,7 +62,7 @@ def results_from(
     """From rows that are already read. Unless `scored`, it finds the responses and weeks but no series."""
     cancelled = Assessment.Status.CANCELLED
     assessments, completed = [each for each in assessments if each.status != cancelled], by_date(completed)
-    results = []
+    protocol, results = participant.study.protocol, []
     for instrument, definition in definitions.items():
         responses = [each for each in completed if each.instrument == instrument]
         expected = [each for each in assessments if each.instrument == instrument]
@@ -73,8 +73,10 @@ def results_from(
         if scored and definition.diary:
             points = weekly_points(definition, weeks, responses, expected)
         elif scored:
-            points = form_points(definition, responses, expected, participant.day_one)
-        thresholds = participant.study.protocol.thresholds.get(instrument, {})
+            points = form_points(
+                definition, responses, expected, participant.day_one, protocol.late_baseline_days
+            )
+        thresholds = protocol.thresholds.get(instrument, {})
         series = {
             each.name: Series(
                 each,
@@ -82,6 +84,7 @@ def results_from(
                 with_change(points[each.name]),
                 _levels(english, definition, each, responses),
                 definition.at_baseline,
+                compares_with="baseline" if protocol.uses_day_one else "last",
             )
             for each in definition.scores
             if each.name in points

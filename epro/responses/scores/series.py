@@ -32,6 +32,11 @@ class Point:
     unstamped: int = 0
     # How many of them were closed without Send.
     closed_without_send: int = field(default=0, kw_only=True)
+    # A baseline that was answered after Day 1, and stands in because there is no other.
+    late_baseline: bool = field(default=False, kw_only=True)
+    # The change from the last point that has a value, and that point's date.
+    since_last: float | None = field(default=None, kw_only=True)
+    previous_on: date | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,8 @@ class Series:
     has_baseline: bool = True
     # Where `points` are only some of the participant's, the baseline among all of them.
     whole_baseline: Point | None = None
+    # A study with no Day 1 has no baseline either.
+    compares_with: Literal["baseline", "last"] = "baseline"
 
     @property
     def baseline(self) -> Point | None:
