@@ -1,5 +1,6 @@
 """Enrolling a participant, and keeping their details up to date."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 
 from django.db import transaction
@@ -12,9 +13,10 @@ from epro.errors import Refused
 from epro.reminders.link_messages import remind_after_failure
 from epro.responses.assessments.planning import replan
 from epro.schedule.days import check_time_zone, local_date
-from epro.schedule.protocol import LONGEST_STUDY_DAYS
+from epro.schedule.protocol import LONGEST_STUDY_DAYS, Protocol
 from epro.studies.access import Right, require
 from epro.studies.changes import changing_participant, check_fields
+from epro.studies.details import changed_details, store_details
 from epro.studies.identity import Contact, store_contact
 from epro.studies.languages import language_tag, offered_language
 from epro.studies.links import issue_link
@@ -35,8 +37,14 @@ def enrol(
     consent_on: date | None = None,
     channel: str = Participant.Channel.EMAIL,
     enrolled_on: date | None = None,
+    cohort: str = "",
+    details: Mapping[str, str] | None = None,
+    screened_before: Participant | None = None,
 ) -> Participant:
-    """The code defaults to the site's next number, and the time zone to the site's."""
+    """The code defaults to the site's next number, and the time zone to the site's.
+
+    `details` are the study's own, by key. `screened_before` is the record of the person's last screening.
+    """
     # The study's lock keeps two enrolments from taking one code.
     study = Study.objects.select_for_update(no_key=True).get(pk=site.study_id)
     require(actor, Right.MANAGE_PARTICIPANTS, study, site)
@@ -54,12 +62,17 @@ def enrol(
         day_one=day_one,
         consent_on=consent_on,
         channel=channel,
+        cohort=named_cohort(study.protocol, cohort),
+        screened_before=screened_before,
     )
     check_fields(participant)
-    if not 0 <= (participant.today(now) - participant.enrolled_on).days <= LONGEST_STUDY_DAYS:
-        raise Refused("The enrolment date cannot be in the future or more than 10 years ago.")
+    check_recent(participant.enrolled_on, participant.today(now))
     if day_one:
+        if why := why_no_day_one(study.protocol):
+            raise Refused(why)
         check_date(participant, "Day 1", day_one)
+    if screened_before and screened_before.study_id != study.pk:
+        raise Refused("The earlier screening must be in the same study.")
     _check_consent(participant, consent_on, now)
     if study.participants.filter(code__iexact=participant.code).exists():
         raise Refused(f"The code {participant.code} is already in use in this study.")
@@ -67,9 +80,33 @@ def enrol(
     with recording(actor=actor, now=now, study_id=study.pk, participant_id=participant.pk) as trail:
         trail.added("participant.enrolled", participant)
         store_contact(trail, participant, contact)
+        store_details(trail, participant, changed_details(participant, details or {}, strata=False), "")
         issue_link(trail, participant)
         replan(trail, participant)
     return participant
+
+
+def named_cohort(protocol: Protocol, typed: str) -> str:
+    """As the protocol spells it, or empty for none."""
+    typed = typed.strip()
+    if not typed or typed in protocol.cohorts:
+        return typed
+    for cohort in protocol.cohorts:
+        if cohort.casefold() == typed.casefold():
+            return cohort
+    raise Refused(f"The protocol has no cohort “{typed}”. It has: {', '.join(protocol.cohorts) or 'none'}.")
+
+
+def why_no_day_one(protocol: Protocol) -> str:
+    """Empty where staff give Day 1 a date of its own."""
+    if marking := next((each for each in protocol.events if each.marks == "day_one"), None):
+        return f"Day 1 is the date of “{marking.name}”, so date that event instead."
+    return "" if protocol.uses_day_one else "This study has no Day 1."
+
+
+def check_recent(enrolled_on: date, today: date) -> None:
+    if not 0 <= (today - enrolled_on).days <= LONGEST_STUDY_DAYS:
+        raise Refused("The enrolment date cannot be in the future or more than 10 years ago.")
 
 
 def _next_code(site: Site) -> str:

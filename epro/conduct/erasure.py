@@ -23,6 +23,8 @@ def erase_identity(*, actor: Actor, now: datetime, participant: Participant, con
         trail.change("participant.channel_changed", participant, channel=Participant.Channel.NONE)
         nobody = {"name_id": None, "email_id": None, "phone_id": None, "nickname_id": None}
         trail.change("identity.erased", participant.identity, reason="", erased_at=now, **nobody)
+        for detail in participant.details.exclude(text=None):
+            trail.change("detail.erased", detail, reason="", text_id=None)
         # Past names and addresses, those of the outbox, reasons, notes and text answers are all such rows.
         for text in FreeText.objects.filter(participant_id=participant.pk, erased_at=None):
             trail.erase(text)
