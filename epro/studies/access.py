@@ -63,10 +63,12 @@ def studies_of(actor: Actor) -> QuerySet[Study]:
 
 
 def sites_of(actor: Actor, study: Study, right: Right) -> QuerySet[Site]:
+    """A closed site is among them, and a removed one never."""
+    sites = study.sites.filter(removed_at=None)
     if actor.kind == "system":
-        return study.sites.all()
+        return sites
     held = _memberships(actor).filter(granting(right), study=study)
-    return study.sites.filter(
+    return sites.filter(
         Q(pk__in=held.values("site_id")) | Q(study__in=held.filter(site=None).values("study_id"))
     )
 

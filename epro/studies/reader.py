@@ -10,7 +10,7 @@ from epro.instruments.definition import Definition
 from epro.studies.access import Right, rights_of_person, sites_of
 from epro.studies.arms import arm_of
 from epro.studies.identity import Contact, contact_of
-from epro.studies.models import Participant, Study
+from epro.studies.models import DetailValue, Participant, Study
 from epro.studies.questionnaires import blinded_definitions, is_blinded
 
 
@@ -50,7 +50,8 @@ class Reader:
 
     def identity_search(self, word: str) -> Q:
         details = [(f"identity__{each}__text__icontains", word) for each in ("name", "email", "phone")]
-        return Q(site__in=self.identity_sites) & Q(*details, _connector=Q.OR)
+        holders = DetailValue.objects.filter(text__text__icontains=word).values("participant")
+        return Q(site__in=self.identity_sites) & Q(*details, Q(pk__in=holders), _connector=Q.OR)
 
     def withholds(self, definition: Definition) -> bool:
         """Its answers and scores, its alerts, and any note that may repeat them."""

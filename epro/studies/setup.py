@@ -17,6 +17,7 @@ from epro.studies.access import require_administrator
 from epro.studies.changes import changing_study, check_fields
 from epro.studies.models import Membership, ProtocolVersion, Role, Site, Study
 from epro.studies.questionnaires import adopt_builtins, definitions_of, require_wording, stand_in_instruments
+from epro.studies.sites import hold_site, sites_in, was_used
 
 # Loose, because a site may add an extension or a second number.
 has_a_number = RegexValidator(r"\d", "Give a number that a patient can call.")
@@ -105,6 +106,7 @@ def add_site(
             country=country,
         )
         _check_site(site)
+        _release_code(trail, study, code)
         return trail.add("site.added", site)
 
 
@@ -119,6 +121,7 @@ def change_site(
     phone: str,
     emergency_number: str,
     country: str = "",
+    reason: str = "",
 ) -> None:
     """Participants keep their own time zones: the site's is only the default at enrolment."""
     details = {
@@ -131,10 +134,19 @@ def change_site(
     }
     with changing_study(site.study, actor=actor, now=now) as trail:
         site.refresh_from_db()
-        if code != site.code and site.participants.exists():
-            raise Refused(f"Site {site.code} has participants, so its code cannot change.")
+        hold_site(site)
+        if code != site.code and was_used(site):
+            has = "has" if site.participants.exists() else "has had"
+            raise Refused(f"Site {site.code} {has} participants, so its code cannot change.")
         _check_site(Site(pk=site.pk, study_id=site.study_id, **details))
-        trail.change("site.changed", site, reason="", **details)
+        _release_code(trail, site.study, code)
+        trail.change("site.changed", site, reason=reason, **details)
+
+
+def _release_code(trail: Trail, study: Study, code: str) -> None:
+    """A removed site gives up its code, for one that nobody can type."""
+    for removed in study.sites.filter(code__iexact=code, removed_at__isnull=False):
+        trail.change("site.code_released", removed, code=f"~{removed.pk}")
 
 
 def _check_site(site: Site) -> None:
@@ -145,13 +157,13 @@ def _check_site(site: Site) -> None:
             has_a_number(number)
         except ValidationError as error:
             raise Refused(f"{label}: {' '.join(error.messages)}") from None
-    if Site.objects.filter(study_id=site.study_id, code__iexact=site.code).exclude(pk=site.pk).exists():
+    if sites_in(site.study).filter(code__iexact=site.code).exclude(pk=site.pk).exists():
         raise Refused(f"The study already has a site with the code {site.code}.")
 
 
 def go_live(*, actor: Actor, now: datetime, study: Study, accept_stand_in: bool = False) -> None:
     with changing_study(study, actor=actor, now=now) as trail:
-        if not study.sites.exists():
+        if not sites_in(study).exists():
             raise Refused("Add a site first.")
         if not study.protocol.instruments:
             raise Refused("Schedule at least one questionnaire first.")

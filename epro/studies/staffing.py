@@ -14,6 +14,7 @@ from epro.errors import Refused
 from epro.studies.access import BLINDED_ROLES, Right, require, require_administrator
 from epro.studies.changes import check_fields
 from epro.studies.models import Membership, Role, Site, Staff, Study
+from epro.studies.sites import hold_site
 
 
 def check_new_password(password: str, staff: Staff) -> None:
@@ -82,6 +83,8 @@ def check_role(
     """Refuses a role that cannot stand beside those that the person already holds in the study."""
     if site and site.study_id != study.pk:
         raise Refused("That site belongs to another study.")
+    if site:
+        hold_site(site)
     together = [(role, sees_arm), *held.values_list("role", "sees_arm")]
     blinded = [each for each, _ in together if each in BLINDED_ROLES]
     unblinded = [each for each, _ in together if each not in BLINDED_ROLES]
