@@ -1,28 +1,24 @@
 """Which of a participant's unanswered forms were expected, given their pauses and when they left."""
 
-from collections.abc import Sequence
-from datetime import date, timedelta
-
 from epro.audit.models import Entry
 from epro.audit.trail import Trail, chain_name
+from epro.responses.assessments.excuses import EXCUSES, excuse_for
 from epro.responses.models import Assessment, Response
-from epro.schedule.days import local_date
-from epro.studies.models import Participant, StatusChange
+from epro.studies.models import Participant
 
 Status, Cause = Assessment.Status, Assessment.Cause
-_EXCUSES = (Cause.PAUSED, Cause.ENDED)
 
 
 def settle_forms(trail: Trail, participant: Participant) -> None:
-    """A closed form was expected if the participant was active on its last day. No answer changes."""
+    """A closed form was expected if the participant was answering on its last day. No answer changes."""
     if not (recorded := list(participant.status_changes.order_by("pk"))):
         return
     changes = [each for each in recorded if not each.undone_at]
     forms = participant.assessments
-    affected = forms.filter(status=Status.MISSED) | forms.filter(cause__in=_EXCUSES)
+    affected = forms.filter(status=Status.MISSED) | forms.filter(cause__in=EXCUSES)
     earlier_causes = _causes_when_missed(participant)
     for form in affected.order_by("pk"):
-        excuse = _excuse(changes, _last_day(form))
+        excuse = excuse_for(form, changes)
         if form.status != Status.MISSED and trail.now < form.closes_at:
             if participant.status not in Participant.ENDED:
                 _reopen(trail, form)
@@ -34,19 +30,6 @@ def settle_forms(trail: Trail, participant: Participant) -> None:
             trail.change(
                 "assessment.missed", form, status=Status.MISSED, cause=earlier_causes.get(form.pk, "")
             )
-
-
-def _last_day(form: Assessment) -> date:
-    if form.kind == Assessment.Kind.DIARY:
-        return form.due_on
-    return local_date(form.closes_at - timedelta(seconds=1), form.time_zone)
-
-
-def _excuse(changes: Sequence[StatusChange], on: date) -> str:
-    status = next((each.status for each in reversed(changes) if each.on <= on), Participant.Status.ACTIVE)
-    if status in Participant.ENDED:
-        return Cause.ENDED
-    return Cause.PAUSED if status == Participant.Status.PAUSED else ""
 
 
 def _causes_when_missed(participant: Participant) -> dict[int | None, str]:

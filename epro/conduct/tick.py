@@ -11,6 +11,7 @@ from time import monotonic
 from django.conf import settings
 from django.db import transaction
 
+from epro.conduct.course.starting import end_screening
 from epro.conduct.digests import queue_digests
 from epro.conduct.health import record_tick
 from epro.conduct.patience import Until, after, never
@@ -65,6 +66,7 @@ def tick(*, now: datetime, recurring: bool = False) -> Round:
         follow_zone_rules(now=now, until=in_time())
     with stage("windows"):
         done.participants_advanced = advance_windows(now=now)
+        end_screening(now=now)
     with stage("tablets"):
         end_idle_handovers(now)
     with stage("planning"):

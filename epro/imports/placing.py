@@ -3,22 +3,27 @@
 import secrets
 from datetime import date
 
+from django.db.models import Q
+
 from epro.audit.trail import Trail
-from epro.conduct.participation import standing_changes
 from epro.errors import Refused
 from epro.instruments.definition import Definition
 from epro.responses.assessments.availability import live_response
+from epro.responses.assessments.excuses import EXCUSES
 from epro.responses.entry.transcribing import is_outside_window
 from epro.responses.models import Assessment, Response
 from epro.schedule.days import spell
 from epro.schedule.protocol import LONGEST_STUDY_DAYS
 from epro.schedule.windows import diary_window, whole_days
 from epro.studies.models import Participant
+from epro.studies.status_history import check_could_answer
 from epro.tables.columns import heading_key
 from epro.tables.values import quoted
 
 UNSCHEDULED = "Unscheduled"
-_UNANSWERED = (*Assessment.UNSTARTED, Assessment.Status.MISSED)
+_UNANSWERED = Q(status__in=(*Assessment.UNSTARTED, Assessment.Status.MISSED)) | Q(
+    status=Assessment.Status.CANCELLED, cause__in=EXCUSES
+)
 
 
 def check_day(participant: Participant, definition: Definition, on: date, today: date) -> None:
@@ -26,10 +31,7 @@ def check_day(participant: Participant, definition: Definition, on: date, today:
         raise Refused(f"{spell(on)} is in the future.")
     if (participant.enrolled_on - on).days > LONGEST_STUDY_DAYS:
         raise Refused(f"{spell(on)} is more than 10 years before enrolment. Check the year.")
-    if participant.status in Participant.ENDED:
-        end = standing_changes(participant).last()
-        if end and on > end.on:
-            raise Refused(f"{spell(on)} is after participation ended, on {spell(end.on)}.")
+    check_could_answer(participant, on)
     if not definition.at_baseline and (not participant.day_one or on <= participant.day_one):
         raise Refused(f"{definition.short_name} asks about change, so its date must be after Day 1.")
     if participant.responses.filter(
@@ -64,7 +66,7 @@ def dated_assessment(participant: Participant, definition: Definition, on: date)
     forms = participant.assessments.filter(instrument=definition.id)
     if definition.diary:
         return forms.filter(due_on=on, kind=Assessment.Kind.DIARY).first()
-    fitting = [each for each in forms.filter(status__in=_UNANSWERED) if not is_outside_window(each, on)]
+    fitting = [each for each in forms.filter(_UNANSWERED) if not is_outside_window(each, on)]
     return min(fitting, key=lambda each: (abs(each.due_on - on), each.pk), default=None)
 
 

@@ -26,6 +26,7 @@ from epro.studies.access import Right, participants_of, sites_of
 from epro.studies.changes import changing_participant
 from epro.studies.models import Participant, Study, WordingPack
 from epro.studies.questionnaires import definitions_of, pack_for
+from epro.studies.status_history import was_paused
 from epro.tables.columns import Column, Row
 from epro.tables.dates import DateOrder
 from epro.tables.values import quoted
@@ -188,6 +189,8 @@ def _warnings(response: Response, past: _Past, planned: Assessment | None) -> It
     definition = response.definition
     if past.on < response.participant.enrolled_on:
         yield "Dated before enrolment. It can count towards the baseline."
+    if was_paused(response.participant, past.on):
+        yield "Dated while their participation was paused. It counts."
     if planned and is_outside_window(planned, past.on):
         yield "Dated outside the window of the visit that it names."
     if not planned and definition.diary:

@@ -18,6 +18,7 @@ from epro.schedule.days import spell
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 from epro.studies.models import WordingPack
+from epro.studies.status_history import was_paused
 
 ON_PAPER = Giving(Mode.PAPER)
 
@@ -105,6 +106,8 @@ def paper_warnings(
     first_time = is_first_time(assessment.participant, definition)
     warnings = [*_about_marks(definition, marks, first_time)]
     warnings += _about_spacing(assessment, definition, filled_in_on)
+    if was_paused(assessment.participant, filled_in_on):
+        warnings.append(f"Their participation was paused on {spell(filled_in_on)}. The form will count.")
     if replacing:
         warnings.append(
             "This form was begun on screen and not sent. Those answers will be kept as expired, "

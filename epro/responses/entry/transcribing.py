@@ -9,6 +9,7 @@ from epro.instruments.answers import asked_items, check_value
 from epro.instruments.definition import Definition, Item
 from epro.instruments.marks import BLANK, Mark
 from epro.responses.assessments.availability import live_response
+from epro.responses.assessments.excuses import takes_late_sheet
 from epro.responses.assessments.lifecycle import advance
 from epro.responses.entry.completing import complete
 from epro.responses.entry.modes import IMPORTED, Giving, check_giving, may_decline
@@ -16,6 +17,7 @@ from epro.responses.entry.storing import start_response, write_answers
 from epro.responses.models import Answer, Assessment, Response
 from epro.schedule.days import spell
 from epro.studies.models import WordingPack
+from epro.studies.status_history import check_could_answer, course_of
 
 TRANSCRIBED = "response.transcribed"
 
@@ -23,7 +25,9 @@ TRANSCRIBED = "response.transcribed"
 def check_fillable(assessment: Assessment, now: datetime) -> None:
     if assessment.status == Assessment.Status.COMPLETED:
         raise Refused("This form is already completed.")
-    if assessment.status == Assessment.Status.CANCELLED:
+    if assessment.status == Assessment.Status.CANCELLED and not takes_late_sheet(
+        assessment, course_of(assessment.participant), now
+    ):
         raise Refused("This form was cancelled.")
     if assessment.status == Assessment.Status.UPCOMING and now < assessment.opens_at:
         raise Refused("This form is not open yet.")
@@ -45,6 +49,7 @@ def check_filled_in_on(assessment: Assessment, on: date, now: datetime, *, impor
         raise Refused(f"{spell(on)} is before enrolment, on {spell(participant.enrolled_on)}.")
     if assessment.kind == Assessment.Kind.DIARY and on != assessment.due_on:
         raise Refused(f"This is the diary entry for {spell(assessment.due_on)}, not for {spell(on)}.")
+    check_could_answer(participant, on)
 
 
 def is_outside_window(assessment: Assessment, on: date) -> bool:
@@ -67,7 +72,7 @@ def store_whole_response(
     reason: str = "",
     replacing: Response | None = None,
 ) -> Response:
-    """Complete an open, missed or partial assessment. Items left out of `marks` are blank.
+    """Complete an assessment that `check_fillable` allows. Items left out of `marks` are blank.
 
     `replacing` must be the draft or partial response, if there is one: nothing is set aside unawares.
     """

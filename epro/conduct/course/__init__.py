@@ -1,0 +1,1 @@
+"""Screening, and what a change of status brings about."""
