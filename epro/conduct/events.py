@@ -1,16 +1,54 @@
 """Dating, moving and cancelling a participant's events, and putting them in a cohort."""
 
+from contextlib import AbstractContextManager
 from datetime import date, datetime, time
-
-from django.db.models import Max
+from typing import NamedTuple
 
 from epro.audit.actors import Actor
-from epro.audit.trail import required_reason
-from epro.conduct.scheduling import MANAGE, check_date, follow_anchors
+from epro.audit.trail import Trail, required_reason
+from epro.conduct.occurrences.marks import follow_marks
+from epro.conduct.occurrences.orders import (
+    EventOrder,
+    Outcome,
+    Step,
+    is_a_correction,
+    reference_digest,
+    step_for,
+)
+from epro.conduct.scheduling import MANAGE, follow_anchors
 from epro.errors import Refused
+from epro.responses.models import Assessment
+from epro.schedule.anchors import Anchors
 from epro.schedule.days import spell
+from epro.schedule.plan import History, plan_with_cancelled
 from epro.studies.changes import changing_participant
 from epro.studies.models import Occurrence, Participant
+from epro.studies.questionnaires import definitions_of
+
+
+class Applied(NamedTuple):
+    outcome: Outcome
+    occurrence: Occurrence
+
+
+def apply_event(*, actor: Actor, now: datetime, participant: Participant, order: EventOrder) -> Applied:
+    """Records, moves or cancels, whichever the order comes to, so that it is safe to send twice."""
+
+    def changing() -> AbstractContextManager[Trail]:
+        return changing_participant(participant, actor=actor, now=now, right=MANAGE)
+
+    # The outer trail only holds the lock, because Day 1 and the status are actions with trails of their own.
+    with changing():
+        step, before = step_for(participant, order, now), participant.anchors
+        replans = step.changes_date
+        with changing() as trail:
+            _store(trail, participant, step, order)
+        if replans or not step.occurrence.cancelled_at:
+            follow_marks(actor=actor, now=now, participant=participant, step=step, order=order)
+        if replans:
+            with changing() as trail:
+                _follow(trail, participant, before)
+    return Applied(step.outcome, step.occurrence)
 
 
 def record_event(
@@ -22,41 +60,63 @@ def record_event(
     on: date,
     at: time | None = None,
     reason: str = "",
+    reference: str = "",
+    ground: str = "",
 ) -> Occurrence:
-    with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
-        named = participant.study.protocol.event(event)
-        check_date(participant, named.name, on)
-        theirs = participant.occurrences.filter(event=event)
-        standing = theirs.filter(cancelled_at=None)
-        if other := (standing.filter(on=on) if named.many else standing).first():
-            raise Refused(f"{named.name} is already recorded, on {spell(other.on)}.")
-        number = (theirs.aggregate(last=Max("number"))["last"] or 0) + 1
-        occurrence = Occurrence(
-            participant=participant, event=event, number=number, on=on, at=at, entered_at=now
-        )
-        trail.add("event.recorded", occurrence, reason=reason)
-        follow_anchors(trail, participant)
-        return occurrence
+    """With a `reference`, a repeat changes nothing and a new date is a move. Without, both are refused."""
+    order = EventOrder(event, on, at, reference, reason=reason, ground=ground)
+    with changing_participant(participant, actor=actor, now=now, right=MANAGE):
+        if not reference.strip():
+            check_new(step_for(participant, order, now))
+        return apply_event(actor=actor, now=now, participant=participant, order=order).occurrence
+
+
+def check_new(step: Step) -> None:
+    if step.outcome != "recorded":
+        raise Refused(f"{step.event.name} is already recorded, on {spell(step.occurrence.on)}.")
 
 
 def move_event(
     *, actor: Actor, now: datetime, occurrence: Occurrence, on: date, at: time | None = None, reason: str = ""
 ) -> None:
-    participant = occurrence.participant
-    with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
-        occurrence.refresh_from_db()
-        check_date(participant, participant.study.protocol.event(occurrence.event).name, on)
-        if trail.change("event.moved", occurrence, on=on, at=at, reason=reason):
-            follow_anchors(trail, participant)
+    order = EventOrder(occurrence.event, on, at, reason=reason, number=occurrence.number)
+    apply_event(actor=actor, now=now, participant=occurrence.participant, order=order)
+    occurrence.refresh_from_db(fields=["on", "at", "seen_at"])
 
 
 def cancel_event(*, actor: Actor, now: datetime, occurrence: Occurrence, reason: str) -> None:
-    participant = occurrence.participant
-    with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
-        occurrence.refresh_from_db()
-        if not occurrence.cancelled_at:
-            trail.change("event.cancelled", occurrence, cancelled_at=now, reason=required_reason(reason))
-            follow_anchors(trail, participant)
+    """It stays on record, and so do the answers to its forms."""
+    order = EventOrder(occurrence.event, cancel=True, reason=reason, number=occurrence.number)
+    apply_event(actor=actor, now=now, participant=occurrence.participant, order=order)
+    occurrence.refresh_from_db(fields=["cancelled_at", "seen_at"])
+
+
+def _store(trail: Trail, participant: Participant, step: Step, order: EventOrder) -> None:
+    occurrence, reason = step.occurrence, order.reason
+    if step.outcome == "recorded":
+        trail.add("event.recorded", occurrence, reason=reason)
+        return
+    if not occurrence.reference_digest:
+        digest = reference_digest(participant, order.reference)
+        trail.change("event.referenced", occurrence, reference_digest=digest)
+    if step.outcome == "unchanged":
+        return
+    mends = step.changes_date and is_a_correction(step.event, occurrence, participant.today(trail.now))
+    if mends and not reason.strip():
+        verb = "move" if step.outcome == "moved" else "cancel"
+        raise Refused(f"Give a reason to {verb} {step.event.name} of {spell(occurrence.on)}.")
+    if step.outcome == "moved":
+        trail.change("event.moved", occurrence, on=step.on, at=step.at, reason=reason)
+    else:
+        trail.change("event.cancelled", occurrence, cancelled_at=trail.now, reason=reason)
+    if occurrence.by_patient and not occurrence.seen_at:
+        trail.change("event.seen", occurrence, seen_at=trail.now)
+
+
+def check_cohort(participant: Participant, cohort: str) -> None:
+    if cohort and cohort not in (cohorts := participant.study.protocol.cohorts):
+        known = f" Its cohorts are: {', '.join(cohorts)}." if cohorts else ""
+        raise Refused(f"The protocol has no cohort “{cohort}”.{known}")
 
 
 def set_cohort(
@@ -64,9 +124,31 @@ def set_cohort(
 ) -> None:
     """Changing a cohort that is already set needs a reason."""
     with changing_participant(participant, actor=actor, now=now, right=MANAGE) as trail:
-        if cohort and cohort not in participant.study.protocol.cohorts:
-            raise Refused(f"The protocol has no cohort “{cohort}”.")
-        if participant.cohort not in ("", cohort):
+        if cohort == participant.cohort:
+            return
+        check_cohort(participant, cohort)
+        if participant.cohort:
             required_reason(reason)
-        if trail.change("participant.cohort_set", participant, cohort=cohort, reason=reason):
-            follow_anchors(trail, participant)
+        before = participant.anchors
+        trail.change("participant.cohort_set", participant, cohort=cohort, reason=reason)
+        _follow(trail, participant, before)
+
+
+def _follow(trail: Trail, participant: Participant, before: Anchors) -> None:
+    """A form that is no longer theirs was never owed, so it does not stay missed."""
+    follow_anchors(trail, participant)
+    study, today = participant.study, participant.today(trail.now)
+    was, still = (
+        {
+            each.slot
+            for each in plan_with_cancelled(study.protocol, definitions_of(study), at, History(), today)
+        }
+        for at in (before, participant.anchors)
+    )
+    missed = participant.assessments.filter(status=Assessment.Status.MISSED).order_by("pk")
+    trail.change_all(
+        "assessment.cancelled",
+        [each for each in missed.exclude(kind=Assessment.Kind.REPEAT) if each.slot in was - still],
+        status=Assessment.Status.CANCELLED,
+        cause=Assessment.Cause.RESCHEDULED,
+    )
