@@ -2,7 +2,8 @@
 
 from datetime import UTC, datetime
 
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet
+from django.template.defaultfilters import pluralize
 
 from epro.audit.actors import Actor
 from epro.audit.trail import required_reason
@@ -10,13 +11,15 @@ from epro.conduct.amendment_effects import changes_calendars
 from epro.conduct.patience import after
 from epro.conduct.updates import finish_updates, start_updates
 from epro.errors import Refused
+from epro.instruments.catalogue import stand_in_languages
 from epro.responses.models import Response, Score
 from epro.schedule.protocol import Protocol
 from epro.schedule.superseded import succeeding
 from epro.studies.changes import changing_study
 from epro.studies.drafting import definitions_for, obstacles, store_working_copy, working_copy
+from epro.studies.languages import language_name
 from epro.studies.models import Participant, PendingUpdate, Study
-from epro.studies.questionnaires import definitions_of, main_pack
+from epro.studies.questionnaires import current_packs, definitions_of, language_for, main_pack
 from epro.studies.setup import store_protocol
 
 # How many participants a call reaches before it returns. The tick reaches the rest.
@@ -32,6 +35,25 @@ def new_stand_ins(study: Study, protocol: Protocol) -> list[str]:
         if each not in study.protocol.instruments
         and (each not in own or ((pack := main_pack(study, each)) and pack.stand_in))
     ]
+
+
+def wording_gaps(study: Study, protocol: Protocol) -> list[str]:
+    """One sentence for each questionnaire that `protocol` adds and that some participants could not read."""
+    taking_part = study.participants.exclude(status__in=Participant.ENDED)
+    readers = dict(taking_part.order_by("language").values_list("language").annotate(Count("pk")))
+    own, definitions = definitions_of(study), definitions_for(study, protocol)
+    gaps = []
+    for instrument in (each for each in protocol.instruments if each not in study.protocol.instruments):
+        definition = definitions[instrument]
+        worded = current_packs(study, instrument) if instrument in own else stand_in_languages(instrument)
+        gaps += [
+            f"{definition.short_name} has no approved wording in {language_name(language)}, so {count} "
+            f"participant{pluralize(count)} will not be given it until you add one. "
+            "Until then it does not count as missed."
+            for language, count in readers.items()
+            if language_for(definition, language) not in worded
+        ]
+    return gaps
 
 
 def amend(

@@ -9,7 +9,7 @@ from django.db.models import Q
 
 from epro.instruments.definition import Definition
 from epro.responses.assessments.drafts import patients_drafts
-from epro.responses.assessments.planning import history_from
+from epro.responses.assessments.planning import history_from, is_widened
 from epro.responses.models import Assessment, Response
 from epro.schedule.days import spell
 from epro.schedule.plan import Planned, plan
@@ -20,7 +20,7 @@ from epro.studies.drafting import definitions_for
 from epro.studies.models import Participant, Study
 
 Status = Assessment.Status
-_CALENDAR = ("visits", "diaries", "repeats", "diary_opens", "diary_closes", "least_gap_days")
+_CALENDAR = ("visits", "diaries", "repeats", "diary_opens", "diary_closes", "least_gap_days", "events")
 # No diary day from before this many days ago is still open, in any time zone.
 _RECENT = timedelta(days=3)
 
@@ -119,6 +119,8 @@ class _Found:
 def _replanned(
     differing: list[Planned], stored: Mapping[str, Assessment], protocol: Protocol, zone: str, now: datetime
 ) -> Iterator[_Found]:
+    done = (each for each in stored.values() if each.status == Status.COMPLETED)
+    completed = {(each.instrument, each.due_on): each.label for each in done}
     for form in differing:
         was, window = stored.get(form.slot), form.window(protocol, zone)
         past = now >= window.closes_at
@@ -126,6 +128,8 @@ def _replanned(
         if form.first_day > form.last_day:
             note = "too soon after the last one to open"
         if not was or (was.status == Status.CANCELLED and was.cause != Assessment.Cause.PAUSED):
+            if answered := completed.get((form.instrument, form.due_on)):
+                note = f"asked again, though they completed it for “{answered}”; {note}"
             if not past:
                 yield _Found("added", form.instrument, form.label, form.due_on, note)
         elif was.status in Assessment.UNSTARTED:
@@ -145,7 +149,7 @@ def _replanned(
                 yield _Found("moved", form.instrument, form.label, form.due_on, note)
         elif (
             was.status not in (Status.IN_PROGRESS, Status.COMPLETED)
-            and was.due_on != form.due_on
+            and (was.due_on != form.due_on or is_widened(was, form, protocol, now))
             and not past
         ):
             note = f"was {was.get_status_display().lower()} and is asked again; {note}"

@@ -2,35 +2,89 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from itertools import pairwise
 
+from epro.conduct.baseline_warnings import baseline_changes
 from epro.responses.assessments.planning import history_of
 from epro.responses.models import Assessment, Response
-from epro.schedule.anchors import Anchors
+from epro.schedule.anchors import Anchors, resolve
 from epro.schedule.days import spell
 from epro.schedule.plan import Planned, plan
-from epro.schedule.weeks import diary_weeks
+from epro.schedule.weeks import diary_weeks, schedules_baseline
 from epro.studies.models import Participant
 from epro.studies.questionnaires import definitions_of
 
+FAR_OFF = timedelta(days=180)
+FAR_FROM_PLAN = timedelta(days=60)
+
 
 def warnings_for_day_one(participant: Participant, on: date, now: datetime) -> list[str]:
-    return warnings_for_anchors(participant, replace(participant.anchors, day_one=on), now)
+    """The API refuses a call that gets one of these, so new kinds go in `warnings_for_anchors`."""
+    return _losses(participant, replace(participant.anchors, day_one=on), now)
 
 
 def warnings_for_booking(participant: Participant, visit: str, on: date, now: datetime) -> list[str]:
-    anchors = participant.anchors
-    return warnings_for_anchors(participant, replace(anchors, booked={**anchors.booked, visit: on}), now)
+    """As limited as `warnings_for_day_one`, and for the same reason."""
+    return _losses(participant, with_booking(participant.anchors, visit, on), now)
+
+
+def with_booking(anchors: Anchors, visit: str, on: date | None) -> Anchors:
+    booked = {key: each for key, each in {**anchors.booked, visit: on}.items() if each}
+    return replace(anchors, booked=booked)
 
 
 def warnings_for_anchors(participant: Participant, anchors: Anchors, now: datetime) -> list[str]:
+    """Everything that staff should know before the participant's dates become `anchors`."""
+    return [
+        *baseline_changes(participant, anchors.day_one),
+        *_unlikely_dates(participant, anchors, now),
+        *_losses(participant, anchors, now),
+    ]
+
+
+def _unlikely_dates(participant: Participant, anchors: Anchors, now: datetime) -> Iterator[str]:
+    protocol, before = participant.study.protocol, participant.anchors
+    day_one = anchors.day_one
+    if day_one and day_one != before.day_one and (ahead := day_one - participant.today(now)) > FAR_OFF:
+        yield f"Day 1 would be {ahead.days} days from now. Check the year."
+    was, dates, planned = before.dates(protocol), anchors.dates(protocol), anchors.unbooked().dates(protocol)
+    theirs = [
+        each
+        for each, on, n in anchors.visits(protocol)
+        if not (n or anchors.is_cancelled(protocol, each, on))
+    ]
+    for visit in (each for each in theirs if each.key in anchors.booked):
+        due = resolve(visit.due, dates)
+        if not due or (dates[visit.key], due) == (was.get(visit.key), resolve(visit.due, was)):
+            continue
+        if abs(off := dates[visit.key] - due) > max(FAR_FROM_PLAN, timedelta(days=visit.days_after)):
+            how = f"{abs(off.days)} days {'after' if off.days > 0 else 'before'}"
+            yield f"{visit.name} would be {how} its planned day, {spell(due)}. Check the month and year."
+    for root in dict.fromkeys(protocol.root_of(each.due) for each in theirs):
+        alike = [each for each in theirs if each.key in planned and protocol.root_of(each.due) == root]
+        for first, second in pairwise(sorted(alike, key=lambda each: planned[each.key])):
+            moved = any(dates[each.key] != was.get(each.key) for each in (first, second))
+            if moved and dates[first.key] >= dates[second.key] and planned[first.key] < planned[second.key]:
+                yield (
+                    f"{first.name} ({spell(dates[first.key])}) would no longer come before "
+                    f"{second.name} ({spell(dates[second.key])})."
+                )
+
+
+def _losses(participant: Participant, anchors: Anchors, now: datetime) -> list[str]:
     stored = {each.slot: each for each in participant.assessments.all()}
     history = history_of(participant, stored.values())
     study = participant.study
-    planned = plan(study.protocol, definitions_of(study), anchors, history, participant.today(now))
+    before, planned = (
+        plan(study.protocol, definitions_of(study), each, history, participant.today(now))
+        for each in (participant.anchors, anchors)
+    )
+    # A form that was completed or missed keeps its old date, which would read as a move every time.
+    unmoved = {(each.slot, each.due_on) for each in before}
     return [
         *_broken_weeks(participant, anchors, planned, now),
-        *_lost_forms(participant, stored, planned, now),
+        *_lost_forms(participant, stored, [p for p in planned if (p.slot, p.due_on) not in unmoved], now),
     ]
 
 
@@ -53,6 +107,8 @@ def _broken_weeks(
             old = before.get(week.key)
             # The weeks of screening before the baseline are not analysed.
             if week == old or (anchors.day_one and week.last < anchors.day_one and not week.baseline):
+                continue
+            if week.baseline and not schedules_baseline(protocol, instrument):
                 continue
             name = f"{definition.short_name}, {week.label} ({spell(week.first)} to {spell(week.last)})"
             if (days := len(possible.intersection(week.dates))) < definition.least_days:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from django.db.models import Q
+
 from epro.audit.trail import Trail
 from epro.conduct.expectation import settle_forms
 from epro.responses.alerts.alerting import review_alerts
@@ -57,10 +59,11 @@ def _reopen(trail: Trail, assessment: Assessment) -> None:
 
 
 def _follow_amendment(trail: Trail, participant: Participant, update: PendingUpdate) -> None:
+    dropped = list(participant.assessments.filter(status=Status.CANCELLED).values_list("pk", flat=True))
     replan(trail, participant)
     # A form added to a date already past was never owed, so nobody missed it.
     for late in participant.assessments.filter(
-        pk__gt=update.last_assessment_id,
+        Q(pk__gt=update.last_assessment_id) | Q(pk__in=dropped),
         status=Status.MISSED,
         cause=Assessment.Cause.SCHEDULED_LATE,
     ):

@@ -1,7 +1,7 @@
 """The dates that one participant's protocol counts from, and which of its parts are theirs."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -32,11 +32,17 @@ class Anchors:
     events: tuple[Dated, ...] = ()
     cohort: str = ""
 
+    def unbooked(self) -> "Anchors":
+        """With each visit on its planned day."""
+        return replace(self, booked={})
+
     def dates(self, protocol: Protocol) -> dict[str, date]:
         """Each anchor that has one date. A visit's is its booking or, until it is booked, its planned day."""
         known = {ENROLMENT: self.enrolled_on}
         if self.day_one:
             known[DAY_ONE] = self.day_one
+            # The event that is Day 1 has that date, however it was given.
+            known |= {event.key: self.day_one for event in protocol.events if event.marks == "day_one"}
         once = {event.key for event in protocol.events if not event.many}
         known |= {each.event: each.on for each in self.events if each.event in once}
         undated = {event.key for event in protocol.events} - set(known)

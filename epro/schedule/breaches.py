@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
-from itertools import pairwise
+from itertools import pairwise, product
 
 from epro.instruments.definition import AlertRule, AnswerAlert, ChangeAlert, Definition
-from epro.schedule.anchors import imagined, resolve
+from epro.schedule.anchors import Anchors, imagined, resolve
 from epro.schedule.protocol import DAY_ONE, ENROLMENT, Protocol
 
 _ANY_DATE = date(2000, 1, 1)
@@ -16,7 +16,7 @@ def breaches(protocol: Protocol, definitions: Mapping[str, Definition]) -> list[
     """One sentence for each breach. `definitions` holds every instrument that the protocol names."""
     return [
         *_wrong_kind(protocol, definitions),
-        *_too_close(protocol, definitions),
+        *dict.fromkeys(_too_close(protocol, definitions)),
         *_at_baseline(protocol, definitions),
         *_unknown_rules(protocol, definitions),
     ]
@@ -45,8 +45,10 @@ def _too_close(protocol: Protocol, definitions: Mapping[str, Definition]) -> Ite
             if repeat.instrument == form and repeat.every_days < spacing and not repeat.spacing_reason:
                 yield f"{rule}, but “{repeat.name}” comes every {repeat.every_days} days. {_WAY_OUT}"
         visits = sorted((each for each in protocol.visits if form in each.forms), key=lambda v: dates[v.key])
-        for root in dict.fromkeys(roots.values()):
-            for earlier, later in pairwise(each for each in visits if roots[each.key] == root):
+        for root, cohort in product(dict.fromkeys(roots.values()), protocol.cohorts or [""]):
+            someone = Anchors(_ANY_DATE, cohort=cohort)
+            theirs = (each for each in visits if roots[each.key] == root and someone.selects(protocol, each))
+            for earlier, later in pairwise(theirs):
                 gap = (dates[later.key] - dates[earlier.key]).days
                 if gap < spacing and not later.spacing_reason:
                     yield f"{rule}, but “{later.name}” is {gap} days after “{earlier.name}”. {_WAY_OUT}"

@@ -50,6 +50,8 @@ class History:
     ended: Mapping[str, date] = field(default_factory=dict)
     # Slots that staff opened in spite of the spacing rule.
     released: Collection[str] = ()
+    # By slot, for repeating forms that closed uncompleted: their last day.
+    lapsed: Mapping[str, date] = field(default_factory=dict)
 
 
 def plan(
@@ -111,17 +113,19 @@ def _repeats(
     repeat: Repeat, definition: Definition, opens: date, history: History, today: date
 ) -> Iterator[Planned]:
     """Up to the one that is open or next: later dates depend on when that one is completed."""
-    every = timedelta(days=repeat.every_days)
+    every, span = timedelta(days=repeat.every_days), timedelta(days=repeat.window_days - 1)
     earliest = _earliest(
         repeat.instrument, None if repeat.spacing_reason else definition.spacing_days, history
     )
     for number in islice(count(1), repeat.times):
         slot = f"repeat:{repeat.key}:{number}"
-        if slot in history.ended:
-            opens = history.ended[slot] + every
+        due = history.ended.get(slot)
+        # Only an amendment that widens its window brings one back.
+        if due and not (history.lapsed.get(slot, date.max) < due + span >= today and due >= earliest):
+            opens = due + every
             continue
-        opens = max(opens, earliest)
-        last = opens + timedelta(days=repeat.window_days - 1)
+        opens = due or max(opens, earliest)
+        last = opens + span
         yield Planned(slot, "repeat", repeat.instrument, f"{repeat.name} {number}", opens, opens, last)
         if last >= today:
             return

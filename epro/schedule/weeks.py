@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from epro.schedule.anchors import Anchors, resolve
+from epro.schedule.anchors import Anchors, imagined, resolve
 from epro.schedule.days import dates_between
 from epro.schedule.protocol import DAY_ONE, DiaryPeriod, Protocol
 from epro.schedule.superseded import before_amendment
@@ -44,7 +44,7 @@ def diary_weeks(protocol: Protocol, instrument: str, anchors: Anchors, today: da
                 counted = _counted_forward(period, first, last or _end_of_week(first, today), bool(last))
             ended = anchors.cancelled_from(protocol, period) or date.max
             weeks += [week for week in counted if week.first <= ended]
-    if periods and anchors.day_one:
+    if periods and anchors.day_one and protocol.uses_day_one:
         first = anchors.day_one - WEEK
         baseline = Week("baseline", "Baseline", first, first + SIX_DAYS, baseline=True)
         weeks = [week for week in weeks if not first <= week.first <= week.last <= baseline.last]
@@ -53,6 +53,14 @@ def diary_weeks(protocol: Protocol, instrument: str, anchors: Anchors, today: da
         earlier = diary_weeks(before_amendment(protocol), instrument, anchors, today)
         weeks = keep_finished(earlier, weeks, amended_on)
     return sorted(weeks, key=lambda week: week.first)
+
+
+def schedules_baseline(protocol: Protocol, instrument: str) -> bool:
+    """Whether the diary is meant to be kept before Day 1. If not, its baseline week is always empty."""
+    day_one = date(2000, 1, 1)
+    dates = imagined(protocol, day_one - 52 * WEEK, day_one)
+    starts = (resolve(each.first, dates) for each in protocol.diaries if each.instrument == instrument)
+    return any(first and first < day_one for first in starts)
 
 
 def keep_finished(old: list[Week], new: list[Week], on: date) -> list[Week]:

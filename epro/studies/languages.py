@@ -6,8 +6,8 @@ from django.utils.translation import get_language_info
 
 from epro.errors import Refused
 from epro.instruments.definition import Definition
-from epro.studies.models import Study, WordingPack
-from epro.studies.questionnaires import current_packs, current_questionnaires, language_for
+from epro.studies.models import Participant, Study, WordingPack
+from epro.studies.questionnaires import current_packs, current_questionnaires, definitions_of, language_for
 
 _TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8})?")
 # Django knows most of the languages written from right to left, but not these.
@@ -64,6 +64,19 @@ def without_wording(study: Study, language: str) -> list[Definition]:
     approved = _approved(study)
     definitions = (each.definition for each in current_questionnaires(study).values())
     return [each for each in definitions if (each.id, language_for(each, language)) not in approved]
+
+
+def has_wording(participant: Participant, instrument: str) -> bool:
+    """One query where it has, because it is asked for every form that closes unanswered."""
+    packs = WordingPack.objects.filter(
+        questionnaire__study=participant.study_id,
+        questionnaire__instrument=instrument,
+        approved_at__isnull=False,
+    )
+    languages = set(packs.values_list("language", flat=True))
+    if participant.language in languages:
+        return True
+    return language_for(definitions_of(participant.study)[instrument], participant.language) in languages
 
 
 def wording_warnings(study: Study, language: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Setting Day 1, booking visits, releasing a held form and adding an unscheduled one."""
 
+from dataclasses import replace
 from datetime import date
 
 from django import forms
@@ -7,7 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from epro.conduct import scheduling
-from epro.conduct.reschedule_warnings import warnings_for_booking, warnings_for_day_one
+from epro.conduct.reschedule_warnings import warnings_for_anchors, with_booking
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField
 from epro.portal.base.guards import participant_page
@@ -51,8 +52,8 @@ def set_day_one(scope: ParticipantScope) -> HttpResponse:
     form.fields["reason"].required = bool(participant.day_one)
 
     def warn(data: Cleaned) -> list[str]:
-        scheduling.check_date(participant, "Day 1", data["on"])
-        return warnings_for_day_one(participant, data["on"], scope.now)
+        scheduling.check_day_one(participant, data["on"])
+        return warnings_for_anchors(participant, replace(participant.anchors, day_one=data["on"]), scope.now)
 
     return action_page(
         scope,
@@ -70,16 +71,64 @@ def set_day_one(scope: ParticipantScope) -> HttpResponse:
 
 
 @participant_page(Right.MANAGE_PARTICIPANTS)
-def book_visit(scope: ParticipantScope, visit: str) -> HttpResponse:
-    participant, protocol = scope.participant, scope.study.protocol
-    if not (name := next((each.name for each in protocol.visits if each.key == visit), None)):
+def clear_day_one(scope: ParticipantScope) -> HttpResponse:
+    participant = scope.participant
+
+    def warn(_: Cleaned) -> list[str]:
+        scheduling.check_day_one(participant, None)
+        return warnings_for_anchors(participant, replace(participant.anchors, day_one=None), scope.now)
+
+    return action_page(
+        scope,
+        ReasonForm(scope.posted),
+        lambda data: scheduling.clear_day_one(
+            actor=scope.actor, now=scope.now, participant=participant, **data
+        ),
+        title="Remove Day 1",
+        intro="Use this if Day 1 was set on the wrong person. Unanswered forms that count from it are "
+        "cancelled until it is set again, except at visits that are booked. No answer changes.",
+        button="Remove Day 1",
+        done="Day 1 removed.",
+        warn=warn,
+        editing=lambda: {"Day 1": _spelt(participant.day_one)},
+    )
+
+
+def _visit_name(scope: ParticipantScope, visit: str) -> str:
+    if not (name := next((each.name for each in scope.study.protocol.visits if each.key == visit), None)):
         raise Http404
+    return name
+
+
+@participant_page(Right.MANAGE_PARTICIPANTS)
+def unbook_visit(scope: ParticipantScope, visit: str) -> HttpResponse:
+    participant, name = scope.participant, _visit_name(scope, visit)
+    return action_page(
+        scope,
+        ReasonForm(scope.posted),
+        lambda data: scheduling.unbook_visit(
+            actor=scope.actor, now=scope.now, participant=participant, visit=visit, **data
+        ),
+        title=f"Remove the booking of {name}",
+        intro="The visit goes back to its planned day, with its forms and diary week. No answer changes.",
+        button="Remove booking",
+        done=f"{name} is no longer booked.",
+        warn=lambda _: warnings_for_anchors(
+            participant, with_booking(participant.anchors, visit, None), scope.now
+        ),
+        editing=lambda: {name: _spelt(participant.anchors.booked.get(visit))},
+    )
+
+
+@participant_page(Right.MANAGE_PARTICIPANTS)
+def book_visit(scope: ParticipantScope, visit: str) -> HttpResponse:
+    participant, protocol, name = scope.participant, scope.study.protocol, _visit_name(scope, visit)
     anchors = participant.anchors
     verb = "Move" if visit in anchors.booked else "Book"
 
     def warn(data: Cleaned) -> list[str]:
-        scheduling.check_date(participant, name, data["on"])
-        return warnings_for_booking(participant, visit, data["on"], scope.now)
+        scheduling.check_booking(participant, visit, data["on"])
+        return warnings_for_anchors(participant, with_booking(anchors, visit, data["on"]), scope.now)
 
     return action_page(
         scope,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
+from epro.conduct.baseline_warnings import baseline_caution
 from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.portal.care.calendar import TAKES_PAPER, FormRow, state_of
@@ -91,6 +92,7 @@ def give(scope: ParticipantScope, assessment: int) -> HttpResponse:
         "title": "Give this form",
         "row": form,
         "response": response,
+        "baseline_caution": baseline_caution(found, definition, scope.now),
         "language": language_name(scope.participant.language),
         "untranslated": definition in without_wording(scope.study, scope.participant.language),
         "offered": [way for way in ways if way.links],

@@ -57,6 +57,7 @@ def amend(scope: StudyScope) -> HttpResponse:
         title="Review the amendment",
         button=f"Adopt as version {number}",
         done=f"Version {number} is in force.",
+        warn=lambda _: amending.wording_gaps(study, protocol),
         then=first_few(scope),
         editing=lambda: _as_it_reads(study),
         template="portal/protocol/amend.html",

@@ -6,6 +6,7 @@ from epro.responses.assessments.drafts import unsent_that_counts
 from epro.responses.entry.progress import current_answers, last_answered_at
 from epro.responses.entry.storing import store_completion
 from epro.responses.models import Assessment, Response
+from epro.studies.languages import has_wording
 from epro.studies.models import Participant
 
 
@@ -22,6 +23,8 @@ def advance(trail: Trail, participant: Participant, assessment: Assessment) -> N
             withdraw_form(trail, assessment, Assessment.Cause.PAUSED)
         elif assessment.status == Assessment.Status.IN_PROGRESS:
             _close_as_partial(trail, assessment, "")
+        elif not has_wording(participant, assessment.instrument):
+            withdraw_form(trail, assessment, Assessment.Cause.NO_WORDING)
         else:
             cause = Assessment.Cause.SPACING if assessment.opens_at >= assessment.closes_at else ""
             trail.change("assessment.missed", assessment, status=Assessment.Status.MISSED, cause=cause)

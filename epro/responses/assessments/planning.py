@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from epro.audit.trail import Trail
-from epro.responses.assessments.cancelling import cancel_for_event, restore_after_event
+from epro.responses.assessments.cancelling import cancel_for_event, cancel_unplanned, cause_when_missed
 from epro.responses.assessments.lifecycle import advance, count_unsent, withdraw_form
 from epro.responses.assessments.zone_shifts import differs_only_by_zone_rules
 from epro.responses.models import Assessment, Response, ZoneCheck
@@ -16,8 +16,8 @@ from epro.schedule.zone_rules import rules_version
 from epro.studies.models import Participant
 from epro.studies.questionnaires import definitions_of
 
-Status = Assessment.Status
-_PASSED_BY = (Assessment.Cause.PAUSED, Assessment.Cause.LOCKED, Assessment.Cause.SCHEDULED_LATE)
+Status, Cause = Assessment.Status, Assessment.Cause
+_PASSED_BY = (Cause.PAUSED, Cause.LOCKED, Cause.SCHEDULED_LATE, Cause.NO_WORDING)
 _SET_BY_THE_WINDOW = ("opens_at", "closes_at", "status", "cause")
 
 
@@ -30,16 +30,18 @@ def history_of(participant: Participant, stored: Iterable[Assessment]) -> Histor
 def history_from(stored: Iterable[Assessment], rows: list[tuple[int, str, date]]) -> History:
     """`rows` are the assessment, instrument and date of each completed form, oldest first."""
     completed_on = {assessment_id: on for assessment_id, _, on in rows}
-    ended, released = {}, set()
+    ended, released, lapsed = {}, set(), {}
     for each in stored:
         # A form that was dropped from the schedule never happened, so it cannot time the next one.
         sat_out = each.cause in _PASSED_BY
         dropped = each.status == Status.CANCELLED and not sat_out
         if each.status not in Assessment.PENDING and not dropped:
             ended[each.slot] = completed_on.get(each.pk, each.due_on)
+        if each.kind == Assessment.Kind.REPEAT and each.status in (Status.MISSED, Status.PARTIAL):
+            lapsed[each.slot] = each.last_day
         if each.released:
             released.add(each.slot)
-    return History({instrument: on for _, instrument, on in rows}, ended, released)
+    return History({instrument: on for _, instrument, on in rows}, ended, released, lapsed)
 
 
 def replan(trail: Trail, participant: Participant) -> None:
@@ -74,9 +76,7 @@ def replan(trail: Trail, participant: Participant) -> None:
             fields = _fields(planned, protocol, participant.time_zone, trail.now)
             new.append(Assessment(participant=participant, slot=planned.slot, **fields))
     trail.add_all("assessment.planned", new)
-    for each in stored.values():
-        if each.status in Assessment.UNSTARTED and each.kind != Assessment.Kind.UNSCHEDULED:
-            withdraw_form(trail, each, Assessment.Cause.RESCHEDULED)
+    cancel_unplanned(trail, protocol, stored.values())
 
 
 def _fields(planned: Planned, protocol: Protocol, zone: str, now: datetime) -> dict[str, Any]:
@@ -115,13 +115,46 @@ def _follow(trail: Trail, participant: Participant, assessment: Assessment, plan
             fields = _fields(planned, participant.study.protocol, assessment.time_zone, trail.now)
         if assessment.opens_at <= trail.now and _is_left_to_the_zone_check(assessment, fields):
             fields = {name: value for name, value in fields.items() if name not in _SET_BY_THE_WINDOW}
-        trail.change("assessment.moved", assessment, **fields)
-    elif fields["status"] != Status.MISSED and _deserves_another_chance(assessment, planned):
-        for response in assessment.responses.filter(status=Response.Status.PARTIAL):
+        trail.change("assessment.moved", assessment, **_with_true_cause(trail, assessment, fields))
+    elif fields["status"] == Status.MISSED:
+        moved = assessment.status == Status.MISSED and assessment.due_on != planned.due_on
+        if assessment.cause in (Cause.EVENT, Cause.RESCHEDULED) or (
+            moved and assessment.cause == Cause.SCHEDULED_LATE
+        ):
+            trail.change("assessment.missed", assessment, **_with_true_cause(trail, assessment, fields))
+    elif _deserves_another_chance(assessment, planned):
+        _reopen(trail, assessment, fields, resume=False)
+    elif is_widened(assessment, planned, participant.study.protocol, trail.now):
+        fields = _fields(planned, participant.study.protocol, assessment.time_zone, trail.now)
+        _reopen(trail, assessment, fields, resume=fields["status"] == Status.OPEN)
+
+
+def _with_true_cause(trail: Trail, assessment: Assessment, fields: dict[str, Any]) -> dict[str, Any]:
+    """A form that returns to a window which it had missed was not scheduled late, nor was an open one."""
+    if fields.get("status") != Status.MISSED:
+        return fields
+    if (earlier := cause_when_missed(trail, assessment, fields["closes_at"])) is not None:
+        return fields | {"cause": earlier}
+    same_day = (assessment.due_on, assessment.time_zone) == (fields["due_on"], fields["time_zone"])
+    return fields | {"cause": Cause.CUT_SHORT} if same_day and assessment.status == Status.OPEN else fields
+
+
+def _reopen(trail: Trail, assessment: Assessment, fields: dict[str, Any], *, resume: bool) -> None:
+    """With `resume`, answers given in the same window are a draft again."""
+    for response in assessment.responses.filter(status=Response.Status.PARTIAL):
+        if resume:
+            trail.change("response.resumed", response, status=Response.Status.DRAFT)
+            fields = fields | {"status": Status.IN_PROGRESS}
+        else:
             trail.change("response.expired", response, status=Response.Status.EXPIRED)
-        trail.change("assessment.reopened", assessment, **fields)
-    elif assessment.cause == Assessment.Cause.EVENT:
-        restore_after_event(trail, assessment, fields)
+    trail.change("assessment.reopened", assessment, **fields)
+
+
+def is_widened(assessment: Assessment, planned: Planned, protocol: Protocol, now: datetime) -> bool:
+    """Whether the protocol now keeps open a form that has closed. A move west or a new zone rule does not."""
+    window = planned.window(protocol, assessment.time_zone)
+    longer = window.closes_at > now >= assessment.closes_at and window.opens_at < window.closes_at
+    return longer and not differs_only_by_zone_rules(assessment, window)
 
 
 def _is_left_to_the_zone_check(assessment: Assessment, fields: dict[str, Any]) -> bool:

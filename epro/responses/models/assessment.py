@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -38,6 +38,8 @@ class Assessment(Audited):
         LOCKED = "locked", "The study was locked"
         VOIDED = "voided", "Its response was voided"
         EVENT = "event", "An event ended this part of the schedule"
+        CUT_SHORT = "cut_short", "An amendment closed it early"
+        NO_WORDING = "no_wording", "No wording in their language"
         TOO_ILL = "too_ill", "Too ill"
         IN_HOSPITAL = "in_hospital", "In hospital"
         FORGOT = "forgot", "Forgot"
@@ -132,6 +134,13 @@ class Assessment(Audited):
     @property
     def closes_locally(self) -> datetime:
         return self.closes_at.astimezone(ZoneInfo(self.time_zone))
+
+    @property
+    def last_day(self) -> date:
+        """In its own zone. A diary day belongs to the date on which it opens."""
+        if self.kind == self.Kind.DIARY:
+            return self.due_on
+        return (self.closes_at - timedelta(seconds=1)).astimezone(ZoneInfo(self.time_zone)).date()
 
     @property
     def last_moment(self) -> datetime:

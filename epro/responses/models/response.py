@@ -2,7 +2,7 @@ from django.db import models
 from django.db.models import Q
 
 from epro.audit.models import Audited
-from epro.audit.sensitivity import CODED, audited
+from epro.audit.sensitivity import CODED, SECRET, audited
 from epro.instruments.definition import Definition
 from epro.responses.models.assessment import Assessment
 from epro.studies.models import Participant, Staff, WordingPack
@@ -68,7 +68,7 @@ class Response(Audited):
         corrected_at=CODED,
         reviewed_at=CODED,
         reviewed_by_id=CODED,
-        copy_of_id=CODED,
+        copy_of_id=SECRET,
     )
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="responses")

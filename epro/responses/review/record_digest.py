@@ -25,6 +25,8 @@ AUTOMATIC_CAUSES = (
     Cause.LOCKED,
     Cause.VOIDED,
     Cause.EVENT,
+    Cause.CUT_SHORT,
+    Cause.NO_WORDING,
 )
 # The clock or a lock moves a form between these without touching an answer.
 UNSENT = (Response.Status.DRAFT, Response.Status.PARTIAL, Response.Status.EXPIRED)

@@ -63,6 +63,7 @@ def results_from(
     cancelled = Assessment.Status.CANCELLED
     assessments, completed = [each for each in assessments if each.status != cancelled], by_date(completed)
     protocol, results = participant.study.protocol, []
+    day_one = participant.day_one if protocol.uses_day_one else None
     for instrument, definition in definitions.items():
         responses = [each for each in completed if each.instrument == instrument]
         expected = [each for each in assessments if each.instrument == instrument]
@@ -73,9 +74,7 @@ def results_from(
         if scored and definition.diary:
             points = weekly_points(definition, weeks, responses, expected)
         elif scored:
-            points = form_points(
-                definition, responses, expected, participant.day_one, protocol.late_baseline_days
-            )
+            points = form_points(definition, responses, expected, day_one, protocol.late_baseline_days)
         thresholds = protocol.thresholds.get(instrument, {})
         series = {
             each.name: Series(

@@ -81,7 +81,7 @@ class Participant(Audited):
 
     @property
     def anchors(self) -> Anchors:
-        booked = {each.visit: each.on for each in self.bookings.all()}
+        booked = {each.visit: each.on for each in self.bookings.all() if each.on}
         # Most studies have no events, and are spared the query.
         occurrences = self.occurrences.all() if self.study.protocol.events else ()
         events = sorted(
@@ -160,7 +160,8 @@ class Booking(Audited):
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="bookings")
     visit = models.CharField(max_length=40)
-    on = models.DateField()
+    # Empty once the booking is taken back.
+    on = models.DateField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["participant", "visit"], name="one_booking_per_visit")]
