@@ -11,6 +11,7 @@ from epro.audit.models import Chain
 from epro.audit.trail import chain_name
 from epro.conduct.updates import require_finished
 from epro.errors import Refused
+from epro.reports.archive_editions import extent_of
 from epro.reports.archive_responses import ROWS_IN_A_PART, response_parts
 from epro.reports.archive_summary import summary_of
 from epro.reports.archive_trail import write_trail
@@ -73,19 +74,26 @@ def _read_at_rest(edition: Edition) -> tuple[Chain, dict[str, Any], list[Part]]:
     participant = edition.participant
     chains = Chain.objects.filter(name=chain_name(participant_id=participant.pk))
     for _ in range(MOST_READINGS):
-        chain = chains.get()
-        participant.refresh_from_db()
+        chain, extent = chains.get(), extent_of(edition)
+        if extent.last:
+            extent.catch_up()
+            held, report = Chain(name=chain.name, length=extent.last.number, head=extent.last.seal), []
+        else:
+            participant.refresh_from_db()
+            # It reads today's record, so a former site's copy goes without.
+            page = page_of("participant.html", report_contents(edition))
+            held, report = chain, [Part("2-report.pdf", "Score report", page)]
         responses = response_parts(edition)
         forms = [each for each in responses if "forms" in each]
         diaries = [each for each in responses if "days" in each]
         parts = [
-            Part("2-report.pdf", "Score report", page_of("participant.html", report_contents(edition))),
+            *report,
             *_numbered(edition, "3-responses", "Responses", "archive_responses.html", forms),
             *_numbered(edition, "4-diary", "Diary entries", "archive_diary.html", diaries),
         ]
         summary = summary_of(edition, responses)
         if chains.get().length == chain.length:
-            return chain, summary, parts
+            return held, summary, parts
     raise Refused(f"The record of {participant.code} kept changing while it was read. Try again shortly.")
 
 

@@ -1,27 +1,32 @@
-"""The first document of an archive copy: signatures, status changes, corrections and queries."""
+"""The first document of an archive copy: the participant's course, signatures, corrections and queries."""
 
 from collections import Counter
 from typing import Any
 
 from epro.display.response import AnswerRow
+from epro.reports.archive_course import course_of
+from epro.reports.archive_editions import extent_of
+from epro.reports.archive_extent import Extent
 from epro.reports.editions import Edition
 from epro.responses.models import Response
-from epro.responses.review.signing import signatures_of
+from epro.responses.review.earlier_digests import digests_at
+from epro.responses.review.signing import Signed, signatures_of
+from epro.studies.models import Allocation, Participant
 
 
 def summary_of(edition: Edition, parts: list[dict[str, Any]]) -> dict[str, Any]:
     """`parts` are the archive's responses, which already withhold what the reader may not see."""
-    participant = edition.participant
+    participant, extent = edition.participant, extent_of(edition)
     forms = [form for part in parts for form in part.get("forms", [])]
-    statuses = Counter(participant.responses.values_list("status", flat=True))
+    statuses = Counter(each.status for each in extent.rows(participant.responses.all()))
     queries = participant.queries.select_related("response__pack__questionnaire").order_by("pk")
     queries = queries.prefetch_related("notes__text", "notes__written_by")
-    return {
+    allocations = extent.rows(Allocation.objects.filter(participant=participant)) if edition.with_arm else []
+    return course_of(edition, extent) | {
         "contact": edition.reader.contact(participant),
-        "arm": edition.reader.arm(participant) or "",
+        "arm": allocations[0].arm if allocations else "",
         "counts": [(each.label, statuses[each.value]) for each in Response.Status if statuses[each.value]],
-        "signed": signatures_of(participant),
-        "status_changes": list(participant.status_changes.select_related("reason").order_by("pk")),
+        "signed": _signed(participant, extent),
         "corrections": [
             {"response": form["response"], **step}
             for form in forms
@@ -29,16 +34,27 @@ def summary_of(edition: Edition, parts: list[dict[str, Any]]) -> dict[str, Any]:
             for step in _steps(row)
         ],
         "voided": [form for form in forms if form["voiding"]],
+        "copies": [form["response"] for form in forms if form["response"].copy_of_id],
         "has_withheld": any(form.get("withheld") for form in forms),
         "queries": [
             {
                 "query": query,
-                "notes": sorted(query.notes.all(), key=lambda note: note.pk),
+                "notes": sorted(extent.rows(query.notes.all()), key=lambda note: note.pk),
                 "with_text": edition.with_identity and not edition.withholds(query.response.definition),
             }
-            for query in queries
+            for query in extent.rows(queries)
         ],
     }
+
+
+def _signed(participant: Participant, extent: Extent) -> list[Signed]:
+    """A transfer lapses a signature, so the former site is told whether it held until then."""
+    if not extent.until:
+        return signatures_of(participant)
+    digest = digests_at(extent.undo, [participant.pk])[participant.pk]
+    return [
+        Signed(each, each.digest == digest) for each in extent.rows(participant.signatures.order_by("-pk"))
+    ]
 
 
 def _steps(row: AnswerRow) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ from epro.audit.data_migrations import RECORDED
 from epro.audit.models import Entry
 from epro.audit.trail import TEXT_STORED, chain_name
 from epro.display.audit_entries import Change, Line, lines_for
+from epro.reports.archive_editions import extent_of
 from epro.reports.editions import Edition
 from epro.tables.writing import write_csv
 
@@ -50,8 +51,8 @@ def _change_text(change: Change) -> str:
 
 
 def _lines(edition: Edition, length: int) -> Iterator[Line]:
-    participant = edition.participant
+    participant, extent = edition.participant, extent_of(edition)
     chain = Entry.objects.filter(chain=chain_name(participant_id=participant.pk), number__lte=length)
     for start in range(0, length, _READ_AT_ONCE):
         entries = list(chain.filter(number__gt=start).order_by("number")[:_READ_AT_ONCE])
-        yield from lines_for(edition.reader, participant.study, entries)
+        yield from lines_for(edition.reader, participant.study, list(filter(extent.holds, entries)))
