@@ -20,6 +20,7 @@ Row = TypeVar("Row", bound=Audited)
 SYSTEM_CHAIN = "system"
 LONGEST_TEXT = 4000
 TEXT_STORED = "text.stored"
+TEXT_REDACTED = "text.redacted"
 TEXT_ERASED = "text.erased"
 _LOCKED_CHAIN = Lookup(lambda name: Chain.objects.select_for_update().filter(name=name))
 
@@ -112,6 +113,12 @@ class Trail:
     def erase(self, row: FreeText) -> None:
         FreeText.objects.filter(pk=row.pk).update(text="", salt="", erased_at=self.now)
         self._note(TEXT_ERASED, "freetext", row.pk, None, None, "")
+
+    def redact(self, row: FreeText, text: str) -> None:
+        """Store what is left of it. The row keeps its first digest, which signatures cover."""
+        row.text, row.salt = text, secrets.token_hex(16)
+        FreeText.objects.filter(pk=row.pk).update(text=text, salt=row.salt)
+        self._note(TEXT_REDACTED, "freetext", row.pk, None, {"digest": text_digest(row.salt, text)}, "")
 
     def _note(
         self,

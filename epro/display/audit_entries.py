@@ -8,10 +8,11 @@ from django.db import models
 
 from epro.audit.data_migrations import ADDED, CHANGED, RECORDED
 from epro.audit.models import Entry, FreeText
-from epro.audit.secrecy import fields_of, text_fields
-from epro.audit.sensitivity import TEXT
+from epro.audit.secrecy import fields_of, sensitivities_of, text_fields
+from epro.audit.sensitivity import IDENTITY, TEXT
+from epro.audit.trail import TEXT_REDACTED
 from epro.display.audit_subjects import Subjects, some
-from epro.display.audit_withholding import Redaction
+from epro.display.audit_withholding import Redaction, Withheld
 from epro.display.moments import moment
 from epro.schedule.days import spell
 from epro.studies.models import Staff, Study
@@ -69,6 +70,8 @@ class Line:
     subject: str
     changes: list[Change]
     reason: str
+    # Typed text that the line shows to this reader, and that could be redacted.
+    text_id: int | None = None
 
 
 def lines_for(reader: Reader, study: Study, entries: list[Entry]) -> list[Line]:
@@ -125,7 +128,24 @@ class _Reading:
             else WITHHELD
             if withheld.reason
             else self._text(entry.reason_id),
+            text_id=self._shown_text(entry, withheld),
         )
+
+    def _shown_text(self, entry: Entry, withheld: Withheld) -> int | None:
+        """The reason, or else the first typed value that is not a name or an address."""
+        declared = sensitivities_of(entry.subject)
+        ids = [] if withheld.reason else [entry.reason_id]
+        ids += [
+            value
+            for name, value in entry.new_values.items()
+            if name in text_fields(entry.subject) - withheld.names and declared.get(name) != IDENTITY
+        ]
+        texts = (self.texts[each] for each in ids if each)
+        return next((each.pk for each in texts if not each.erased_at and self._may_read(each)), None)
+
+    def _may_read(self, text: FreeText) -> bool:
+        """A participant's text stays theirs, whichever entry points to it."""
+        return TEXT in self.reader.may_read(self.sites.get(text.participant_id, _NO_SITE))
 
     def _changes(self, entry: Entry, withheld: frozenset[str]) -> list[Change]:
         old, new = self.values[entry.pk]
@@ -146,10 +166,8 @@ class _Reading:
         return changes
 
     def _text(self, text_id: int) -> str:
-        """A participant's text stays theirs, whichever entry points to it."""
         text = self.texts[text_id]
-        site = self.sites.get(text.participant_id, _NO_SITE)
-        return str(text) if TEXT in self.reader.may_read(site) else WITHHELD
+        return str(text) if self._may_read(text) else WITHHELD
 
     def _value(self, entry: Entry, name: str, value: Any) -> str:
         field = fields_of(entry.subject).get(name)
@@ -170,6 +188,8 @@ class _Reading:
 
 def _goes_without_saying(entry: Entry, name: str, value: object) -> bool:
     """Of a value that is recorded for the first time."""
+    if entry.action == TEXT_REDACTED:
+        return True
     if name == "closed_without_send":
         return not value
     return name in _SHOWN_ELSEWHERE or value in (None, "", entry.at.isoformat())
