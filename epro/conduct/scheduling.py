@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 
 from epro.audit.actors import Actor
 from epro.audit.trail import Trail, required_reason
+from epro.conduct.course.phases import follow_day_one
 from epro.conduct.expectation import settle_forms
 from epro.errors import Refused
 from epro.responses.alerts.alerting import review_after_move
@@ -57,6 +58,7 @@ def check_booking(participant: Participant, visit: str, on: date) -> None:
 
 def follow_anchors(trail: Trail, participant: Participant) -> None:
     """After any change to the dates or the cohort that their schedule counts from."""
+    follow_day_one(trail, participant)
     cancel_rounds_not_owed(trail, participant)
     replan(trail, participant)
     review_after_move(trail, participant)

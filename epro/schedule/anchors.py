@@ -8,6 +8,8 @@ from typing import NamedTuple
 from epro.schedule.days import date_of_day, months_after
 from epro.schedule.protocol import DAY_ONE, ENROLMENT, Offset, Protocol, Scheduled, Visit, start_of
 
+LATE_REPORT_DAYS = 2
+
 
 class Dated(NamedTuple):
     """One occurrence of an event. Its number stays the same wherever it moves."""
@@ -15,6 +17,8 @@ class Dated(NamedTuple):
     event: str
     number: int
     on: date
+    # The day on which the patient reported it, if they did.
+    reported_on: date | None = None
 
 
 class DatedVisit(NamedTuple):
@@ -66,6 +70,15 @@ class Anchors:
                 if on := resolve(visit.due, own):
                     own[visit.key] = on
                     yield DatedVisit(visit, on, occurrence.number)
+
+    def last_day(self, protocol: Protocol, visit: Visit, due: date, occurrence: int) -> date:
+        """A patient who reports an event late still has time for its forms."""
+        last = due + timedelta(days=visit.days_after)
+        for each in self.events:
+            late = each.reported_on and due < each.reported_on and occurrence in (0, each.number)
+            if each.reported_on and late and each.event == protocol.root_of(visit.due):
+                return max(last, each.reported_on + timedelta(days=LATE_REPORT_DAYS))
+        return last
 
     def selects(self, protocol: Protocol, part: Scheduled) -> bool:
         """Whether it is for their cohort. What counts from another cohort's visit is not."""

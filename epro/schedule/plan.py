@@ -100,7 +100,7 @@ def _visit_forms(
                 label=visit.name,
                 due_on=due,
                 first_day=max(first, earliest),
-                last_day=due + timedelta(days=visit.days_after),
+                last_day=anchors.last_day(protocol, visit, due, occurrence),
                 visit=visit.key,
                 position=position,
                 held=earliest > first,

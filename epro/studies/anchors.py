@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any, NamedTuple
 
+from django.db.models import F
+
 from epro.schedule.anchors import Anchors, Dated
 from epro.studies.models import Booking, Occurrence
 
@@ -26,8 +28,7 @@ def dates_by_participant(participants: Iterable[Any]) -> dict[int, Dates]:
     for pk, visit, on in bookings.values_list("participant", "visit", "on"):
         found[pk] = Dates(found[pk].booked | {(visit, on)})
     standing = Occurrence.objects.filter(participant__in=participants, cancelled_at=None)
-    for pk, event, number, on in standing.order_by("number").values_list(
-        "participant", "event", "number", "on"
-    ):
-        found[pk] = found[pk]._replace(events=(*found[pk].events, Dated(event, number, on)))
+    for each in standing.annotate(zone=F("participant__time_zone")).order_by("number"):
+        pk = each.participant_id
+        found[pk] = found[pk]._replace(events=(*found[pk].events, each.dated(each.zone)))
     return found

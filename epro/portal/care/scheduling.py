@@ -5,7 +5,7 @@ from datetime import date
 
 from django import forms
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 
 from epro.conduct import scheduling
 from epro.conduct.reschedule_warnings import warnings_for_anchors, with_booking
@@ -15,6 +15,7 @@ from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.schedule.days import spell
 from epro.studies.access import Right
+from epro.studies.models import Participant
 from epro.studies.questionnaires import definitions_of
 
 
@@ -47,6 +48,9 @@ def _spelt(on: date | None) -> str:
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def set_day_one(scope: ParticipantScope) -> HttpResponse:
     participant = scope.participant
+    if event := next((each for each in scope.study.protocol.events if each.marks == "day_one"), None):
+        return redirect(scope.participant_url("record_event", event.key))
+    in_screening = participant.status == Participant.Status.SCREENING
     title = "Move Day 1" if participant.day_one else "Set Day 1"
     form = DateForm(scope.posted, initial={"on": participant.day_one})
     form.fields["reason"].required = bool(participant.day_one)
@@ -62,7 +66,8 @@ def set_day_one(scope: ParticipantScope) -> HttpResponse:
             actor=scope.actor, now=scope.now, participant=participant, **data
         ),
         title=title,
-        intro="Day 1 fixes the baseline and the planned date of each visit. No answer changes.",
+        intro="Day 1 fixes the baseline and the planned date of each visit. No answer changes."
+        + " They become active on Day 1." * in_screening,
         button=title,
         done="Day 1 saved.",
         warn=warn,
@@ -73,6 +78,7 @@ def set_day_one(scope: ParticipantScope) -> HttpResponse:
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def clear_day_one(scope: ParticipantScope) -> HttpResponse:
     participant = scope.participant
+    made_active = participant.status_changes.filter(ground="day_one", undone_at=None).exists()
 
     def warn(_: Cleaned) -> list[str]:
         scheduling.check_day_one(participant, None)
@@ -86,7 +92,9 @@ def clear_day_one(scope: ParticipantScope) -> HttpResponse:
         ),
         title="Remove Day 1",
         intro="Use this if Day 1 was set on the wrong person. Unanswered forms that count from it are "
-        "cancelled until it is set again, except at visits that are booked. No answer changes.",
+        "cancelled until it is set again, except at visits that are booked. No answer changes."
+        + " They return to screening."
+        * made_active,
         button="Remove Day 1",
         done="Day 1 removed.",
         warn=warn,

@@ -10,11 +10,13 @@ from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.portal.care.calendar import TAKES_PAPER, FormRow, state_of
 from epro.responses.assessments.availability import NotOpen, live_response, require_open
+from epro.responses.assessments.excuses import takes_late_sheet
 from epro.responses.entry.modes import Mode, modes_allowed, right_to_enter
 from epro.responses.models import Assessment
 from epro.studies.access import Right
 from epro.studies.languages import language_name, without_wording
 from epro.studies.questionnaires import definitions_of
+from epro.studies.status_history import course_of
 
 _ABOUT = {
     Mode.HOME: "The patient answers on their own phone or computer.",
@@ -39,6 +41,12 @@ class Way:
     links: dict[str, str]
 
 
+def _takes_paper(scope: ParticipantScope, form: FormRow) -> bool:
+    return form.state in TAKES_PAPER or takes_late_sheet(
+        form.assessment, course_of(scope.participant), scope.now
+    )
+
+
 def _barred(scope: ParticipantScope, form: FormRow, mode: Mode) -> str:
     definition = form.definition
     if mode not in modes_allowed(definition, scope.study.protocol):
@@ -50,7 +58,7 @@ def _barred(scope: ParticipantScope, form: FormRow, mode: Mode) -> str:
         return _ONLY.get(right, "Your role does not allow this.")
     if definition in without_wording(scope.study, scope.participant.language):
         return f"There is no approved wording in {language_name(scope.participant.language)}."
-    if mode == Mode.PAPER and form.state in (*TAKES_PAPER, Assessment.Status.UPCOMING):
+    if mode == Mode.PAPER and (form.state == Assessment.Status.UPCOMING or _takes_paper(scope, form)):
         return ""
     try:
         require_open(form.assessment, scope.now)
@@ -71,7 +79,7 @@ def _links(scope: ParticipantScope, form: FormRow, mode: Mode) -> dict[str, str]
         case Mode.RATING:
             return {"Give the rating": url("rating", pk)}
         case Mode.PAPER:
-            keying = {"Key in a paper form": url("paper_entry", pk)} if form.state in TAKES_PAPER else {}
+            keying = {"Key in a paper form": url("paper_entry", pk)} if _takes_paper(scope, form) else {}
             return {"Print a blank form": url("paper_form", pk)} | keying
     blind = form.definition.respondent == "blinded_interviewer"
     return {mode.label: url("blind_interview" if blind else "interview", pk, mode.value)}

@@ -2,6 +2,8 @@ from django.db import models
 
 from epro.audit.models import Audited
 from epro.audit.sensitivity import CODED, SECRET, audited
+from epro.schedule.anchors import Dated
+from epro.schedule.days import local_date
 from epro.studies.models.participant import Participant
 
 
@@ -51,3 +53,8 @@ class Occurrence(Audited):
                 name="reports_to_see",
             ),
         ]
+
+    def dated(self, zone: str) -> Dated:
+        return Dated(
+            self.event, self.number, self.on, local_date(self.entered_at, zone) if self.by_patient else None
+        )

@@ -5,7 +5,7 @@ from django.db import models
 from epro.audit.actors import Actor
 from epro.audit.models import Audited, FreeText
 from epro.audit.sensitivity import ARM, CODED, IDENTITY, SECRET, TEXT, audited
-from epro.schedule.anchors import Anchors, Dated
+from epro.schedule.anchors import Anchors
 from epro.schedule.days import local_date
 from epro.studies.models.study import Site, Study, valid_code
 
@@ -84,9 +84,7 @@ class Participant(Audited):
         booked = {each.visit: each.on for each in self.bookings.all() if each.on}
         # Most studies have no events, and are spared the query.
         occurrences = self.occurrences.all() if self.study.protocol.events else ()
-        events = sorted(
-            Dated(each.event, each.number, each.on) for each in occurrences if not each.cancelled_at
-        )
+        events = sorted(each.dated(self.time_zone) for each in occurrences if not each.cancelled_at)
         return Anchors(self.enrolled_on, self.day_one, booked, tuple(events), self.cohort)
 
     @property
