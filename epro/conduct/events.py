@@ -24,6 +24,7 @@ from epro.schedule.plan import History, plan_with_cancelled
 from epro.studies.changes import changing_participant
 from epro.studies.models import Occurrence, Participant
 from epro.studies.questionnaires import definitions_of
+from epro.studies.status_grounds import GROUNDS
 
 
 class Applied(NamedTuple):
@@ -94,6 +95,9 @@ def cancel_event(*, actor: Actor, now: datetime, occurrence: Occurrence, reason:
 def _store(trail: Trail, participant: Participant, step: Step, order: EventOrder) -> None:
     occurrence, reason = step.occurrence, order.reason
     if step.outcome == "recorded":
+        # Someone who is paused or has left gets no change of status that could hold the coded reason.
+        if order.ground and participant.status != Participant.Status.ACTIVE:
+            reason = f"{GROUNDS[order.ground]}. {reason}"
         trail.add("event.recorded", occurrence, reason=reason)
         return
     if not occurrence.reference_digest:

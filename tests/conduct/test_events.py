@@ -86,11 +86,10 @@ def test_day_one_follows_its_event(candidate):
     assert not verify(**by(LATER)).problems
 
 
-def test_an_event_is_not_kept_when_its_day_one_is_refused(candidate):
-    other = make_participant(candidate.study, day_one=march(5))
+def test_an_event_is_not_kept_when_its_status_is_refused(treated):
     with pytest.raises(Refused, match="reason"):
-        record_event(**by(), participant=other, event="implant", on=march(10))
-    assert not other.occurrences.exists()
+        end_treatment(treated, 18, ground="other")
+    assert not treated.occurrences.exists()
 
 
 def test_the_off_treatment_status_follows_its_event(treated):
@@ -121,13 +120,19 @@ def test_ending_treatment_resumes_nobody(treated):
     assert any("paused" in each for each in warnings(treated, LATER, event="eot", on=march(18)))
     end_treatment(treated, 18)
     assert course(treated) == [("paused", 10)]
+    set_status(treated, "active", 20)
+    assert treated.status == "off_treatment"
 
 
 def test_a_late_end_of_treatment_does_not_shorten_a_past_pause(treated):
     set_status(treated, "paused", 10)
     set_status(treated, "active", 15)
-    end_treatment(treated, 12)
-    assert course(treated) == [("paused", 10), ("active", 15), ("off_treatment", 15)]
+    ended = end_treatment(treated, 12)
+    assert course(treated) == [("paused", 10), ("off_treatment", 15)]
+    move_event(**by(LATER), occurrence=ended, on=march(17), reason="Misread")
+    assert course(treated) == [("paused", 10), ("active", 15), ("off_treatment", 17)]
+    cancel_event(**by(LATER), occurrence=ended, reason="Wrong person")
+    assert (treated.status, course(treated)) == ("active", [("paused", 10), ("active", 15)])
 
 
 def test_a_status_recorded_by_hand_is_neither_doubled_nor_undone(treated):

@@ -5,25 +5,32 @@ from datetime import date, datetime
 
 from epro.audit.actors import Actor
 from epro.conduct import participation, scheduling
+from epro.conduct.course.phases import follow_day_one, is_automatic
 from epro.conduct.occurrences.orders import EventOrder, Step
 from epro.schedule.days import spell
 from epro.studies.changes import changing_participant
 from epro.studies.models import Participant, StatusChange
+from epro.studies.status_history import course_of
 
 Status = Participant.Status
 
 
 class _Course:
-    """The participant's standing changes of status, as they bear on one end of treatment."""
+    """The changes of status that staff entered, as they bear on one end of treatment."""
 
     def __init__(self, participant: Participant, step: Step) -> None:
-        self.changes = list(participation.standing_changes(participant))
-        off = [each for each in self.changes if each.status == Status.OFF_TREATMENT]
-        # What was recorded by hand is not the event's to undo.
-        made_with_it = (each for each in off if each.entered_at == step.occurrence.entered_at)
-        self.own = next(made_with_it, None) if step.outcome != "recorded" else None
-        restarted = max((each.pk for each in self.changes if each.status == Status.ACTIVE), default=0)
-        self.in_force = next((each for each in off if each.pk > restarted), None)
+        self.changes = [each for each in course_of(participant) if not is_automatic(each)]
+        # A return from a pause or an ending takes its status from the event by itself.
+        chosen = [
+            each
+            for before, each in zip([None, *self.changes], self.changes, strict=False)
+            if each.status in Participant.ANSWERING and (not before or before.status in Participant.ANSWERING)
+        ]
+        self.in_force = chosen[-1] if chosen and chosen[-1].status == Status.OFF_TREATMENT else None
+        # What was recorded by hand beforehand is not the event's to undo.
+        since = [each for each in chosen if each.entered_at >= step.occurrence.entered_at]
+        off = (each for each in since if each.status == Status.OFF_TREATMENT)
+        self.own = next(off, None) if step.outcome != "recorded" else None
 
     def date_for(self, on: date, change: StatusChange | None = None) -> date:
         """The nearest that keeps the changes in order, so that no pause is cut short."""
@@ -38,6 +45,8 @@ def follow_marks(
     """Once the step is stored, and with no trail open that holds entries."""
     reason = order.reason
     if step.event.marks == "off_treatment":
+        with changing_participant(participant, actor=actor, now=now, right=scheduling.MANAGE) as trail:
+            follow_day_one(trail, participant)
         _follow_treatment(actor, now, participant, step, order)
     elif step.event.marks == "day_one" and step.outcome == "cancelled":
         scheduling.clear_day_one(actor=actor, now=now, participant=participant, reason=reason)
@@ -50,20 +59,17 @@ def _follow_treatment(
 ) -> None:
     course, reason = _Course(participant, step), order.reason
     if step.outcome == "cancelled":
-        if course.own and course.own == course.changes[-1]:
-            participation.undo_status_change(actor=actor, now=now, participant=participant, reason=reason)
-        elif course.own:
-            # A later pause or ending decides the status, and must stay.
-            with changing_participant(participant, actor=actor, now=now, right=scheduling.MANAGE) as trail:
-                trail.change("participation.undone", course.own, undone_at=now, reason=reason)
+        if course.own and course.own == course.in_force:
+            participation.undo_status_change(
+                actor=actor, now=now, participant=participant, reason=reason, change=course.own
+            )
     elif change := course.own or course.in_force:
-        on = change.on if step.outcome == "unchanged" else course.date_for(step.on, change)
+        on = course.date_for(step.on, change) if step.outcome != "unchanged" else change.on
         if (on, order.ground or change.ground) != (change.on, change.ground):
-            change.participant = participant
             participation.correct_status_change(
                 actor=actor, now=now, change=change, on=on, reason=reason, ground=order.ground or None
             )
-    elif step.outcome == "recorded" and participant.status == Status.ACTIVE:
+    elif step.outcome != "unchanged" and participant.status == Status.ACTIVE:
         participation.change_status(
             actor=actor,
             now=now,
@@ -87,8 +93,8 @@ def mark_warnings(participant: Participant, step: Step) -> Iterator[str]:
 
 def _treatment_warnings(participant: Participant, step: Step) -> Iterator[str]:
     course = _Course(participant, step)
-    change, last = course.own or course.in_force, course.changes[-1] if course.changes else None
-    if step.outcome == "cancelled" and last and last.status == Status.OFF_TREATMENT and last != course.own:
+    change = course.in_force
+    if step.outcome == "cancelled" and change and change != course.own:
         yield "They will stay off treatment, which was recorded separately. Change it under Participation."
     if step.outcome != "recorded":
         return

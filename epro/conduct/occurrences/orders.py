@@ -13,9 +13,10 @@ from epro.errors import Refused
 from epro.schedule.days import spell
 from epro.schedule.protocol import Event
 from epro.studies.models import Occurrence, Participant, StatusChange
-from epro.studies.status_grounds import GROUNDS
+from epro.studies.status_grounds import grounds_for
 
 Outcome = Literal["recorded", "moved", "cancelled", "unchanged"]
+ENDING_GROUNDS = grounds_for(Participant.Status.OFF_TREATMENT, after=Participant.Status.ACTIVE)
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,8 @@ def _check_order(event: Event, order: EventOrder) -> None:
         raise Refused("Give the time by the site's clock, with no offset.")
     if order.ground and event.marks != "off_treatment":
         raise Refused(f"{event.name} does not end treatment, so it takes no coded reason.")
-    if order.ground and order.ground not in GROUNDS:
-        raise Refused(f"“{order.ground}” is not a coded reason for ending treatment.")
+    if order.ground and order.ground not in ENDING_GROUNDS:
+        raise Refused(f"“{order.ground}” is not a reason to end treatment. Use: {', '.join(ENDING_GROUNDS)}.")
 
 
 def _meant(event: Event, order: EventOrder, digest: str, theirs: list[Occurrence]) -> Occurrence | None:
