@@ -1,22 +1,32 @@
-"""One participant's derived scores: diary weeks, baseline and change, as pages and exports have them."""
+"""One participant's derived scores, as pages and exports have them, and their PDF report."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
+from django.http import FileResponse
 from ninja import Router
 from pydantic import BaseModel, Field
 
 from epro.api.callers import Request, caller_in
 from epro.api.participants import ONE
-from epro.api.problems import PROBLEMS
+from epro.api.problems import PROBLEMS, Failure, Problem
 from epro.audit.snapshot import snapshot
+from epro.jobs.requests import start_job
+from epro.jobs.results import StorageAway, open_result
+from epro.jobs.waiting import wait_for
 from epro.responses.blinding import results_for
 from epro.responses.scores import results
+from epro.studies.access import Right
 
 _AS_COMPUTED = (
     *("label", "on", "value", "why_empty", "imputed", "is_baseline"),
     *("change", "overlaps", "days_used", "provisional"),
+    *("late_baseline", "since_last", "previous_on"),
 )
+_PDF = {
+    "description": "The PDF",
+    "content": {"application/pdf": {"schema": {"type": "string", "format": "binary"}}},
+}
 router = Router(tags=["Responses and scores"])
 
 
@@ -33,6 +43,9 @@ class Point(BaseModel):
     overlaps: bool = Field(description="Given sooner after the one before than the manual allows.")
     days_used: int | None
     provisional: bool = Field(description="A diary week that is still running.")
+    late_baseline: bool = Field(description="A baseline that was answered after Day 1.")
+    since_last: float | None = Field(description="The change from the last point that has a value.")
+    previous_on: date | None = Field(description="That point's date.")
 
 
 class Series(BaseModel):
@@ -42,6 +55,7 @@ class Series(BaseModel):
     meaningful_change: float | None
     baseline: float | None
     points: list[Point]
+    compares_with: Literal["baseline", "last"] = Field(description="Which change the study's pages show.")
 
 
 class Results(BaseModel):
@@ -68,11 +82,32 @@ def read_results(request: Request, study: str, code: str) -> dict[str, Any]:
                 "meaningful_change": series.threshold,
                 "baseline": series.baseline.value if series.baseline else None,
                 "points": [_point(point) for point in series.points],
+                "compares_with": series.compares_with,
             }
             for each in every
             for name, series in each.series.items()
         ],
     }
+
+
+@router.get(ONE + "/report", response={503: Problem, **PROBLEMS}, openapi_extra={"responses": {200: _PDF}})
+def fetch_report(
+    request: Request, study: str, code: str, identity: bool = True, paper: Literal["", "a4", "letter"] = ""
+) -> FileResponse:
+    """The score report as a PDF. It has the name and typed text if the token may see them."""
+    caller = caller_in(request, study, Right.VIEW_RECORDS)
+    participant = caller.participant(code)
+    named = identity and caller.reader.sees_identity(participant)
+    order = {"participant": participant.code, "paper": paper, "identity": named}
+    job = start_job(actor=caller.actor, now=caller.now, study=caller.study, kind="report", parameters=order)
+    wait_for(job, caller.now)
+    if job.unfinished:
+        raise Failure(503, "unavailable", "The report is waiting behind other files. Ask again shortly.")
+    try:
+        stream = open_result(actor=caller.actor, now=caller.now, job=job)
+    except StorageAway as error:
+        raise Failure(503, "unavailable", str(error)) from None
+    return FileResponse(stream, as_attachment=True, filename=job.file_name, content_type=job.content_type)
 
 
 def _point(point: results.Point) -> dict[str, Any]:
