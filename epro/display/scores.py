@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import takewhile
 from math import floor
 
 from epro.instruments.definition import Score
@@ -12,6 +13,7 @@ from epro.responses.scores.results import CLOSED_WITHOUT_SEND, NOT_TIME_STAMPED,
 
 MINUS = "−"
 NO_VALUE = "–"
+LATE_BASELINE = "late baseline"
 # Enough to tell any two different floats of a score's size apart.
 _MOST_PLACES = 20
 _MARKED_MODES = (Response.Mode.SURROGATE, Response.Mode.IMPORTED, Response.Mode.PAPER)
@@ -103,6 +105,31 @@ def change_since_last(series: Series) -> tuple[Point, float] | None:
     return before, difference(new, old)
 
 
+def shown_change(series: Series, point: Point) -> float | None:
+    """From baseline or, in a study that has none, from last time."""
+    if series.compares_with == "baseline":
+        return point.change
+    # A rating of change is read as it stands.
+    return point.since_last if series.has_baseline else None
+
+
+def point_before(series: Series, point: Point) -> Point | None:
+    """The last score before `point`, passing over gaps."""
+    earlier = takewhile(lambda each: each is not point, series.points)
+    return next((each for each in reversed(list(earlier)) if each.value is not None), None)
+
+
+def yardstick(series: Series, point: Point | None) -> Point | None:
+    """What `point` is read against: the baseline or, in a study that has none, the score before it."""
+    if series.compares_with == "baseline":
+        return series.baseline
+    return point_before(series, point) if point and series.has_baseline else None
+
+
+def yardstick_name(series: Series) -> str:
+    return "baseline" if series.compares_with == "baseline" else "last time"
+
+
 def marks_of(point: Point) -> list[str]:
     """What a reader must know before trusting this value."""
     marks = {"imputed": point.imputed, "overlapping": point.overlaps, "provisional": point.provisional}
@@ -110,6 +137,7 @@ def marks_of(point: Point) -> list[str]:
     marks |= dict.fromkeys(point.day_marks if isinstance(point, MarkedWeek) else (), True)
     marks[NOT_TIME_STAMPED] = bool(point.unstamped)
     marks[CLOSED_WITHOUT_SEND] = bool(point.closed_without_send)
+    marks[LATE_BASELINE] = point.late_baseline
     return [mark for mark, applies in marks.items() if applies]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from epro.display.drawing import ACCENT, BAND, INK, MUTED, RULE, Drawing, box, line, marker, shortened
-from epro.display.scores import exact_text, is_yes_or_no, marks_of, range_text, score_text
+from epro.display.scores import exact_text, is_yes_or_no, marks_of, range_text, score_text, yardstick
 from epro.display.ticks import round_step, ticks_between
 from epro.responses.scores.results import Point, Results, Series
 from epro.schedule.days import spell
@@ -22,6 +22,8 @@ _SHORTEST_SPAN = timedelta(days=14)
 _SHAPES = {"score": "circle", "imputed": "diamond", "provisional": "square", "marked": "triangle"}
 _KEY = {
     "baseline": "Dashes: baseline.",
+    "late": "It was answered after Day 1.",
+    "last": "Dashes: last time.",
     "band": "Band: less than a meaningful change.",
     "imputed": "Diamond: imputed.",
     "provisional": "Square: provisional.",
@@ -57,8 +59,9 @@ def trend_key(every: Iterable[Series]) -> str:
     drawn: set[str] = set()
     for series in every:
         drawn |= {"gaps" if point.value is None else _kind(point) for point in series.points}
-        if _baseline(series) is not None:
-            drawn |= {"baseline", "band"} if series.threshold else {"baseline"}
+        if level := _dashed(series):
+            drawn |= {series.compares_with, "band"} if series.threshold else {series.compares_with}
+            drawn |= {"late"} if level.late_baseline else set()
     return " ".join(words for name, words in _KEY.items() if name in drawn)
 
 
@@ -130,13 +133,13 @@ def _draw_title(panel: _Panel, title: str, y: float) -> None:
         drawing.label(drawing.width, y, f"× {spell(gaps[-1].on)}: {reason}{more}", "end")
 
 
-def _baseline(series: Series) -> float | None:
-    return series.baseline.value if series.baseline and not is_yes_or_no(series.score) else None
+def _dashed(series: Series) -> Point | None:
+    return None if is_yes_or_no(series.score) else yardstick(series, series.latest)
 
 
 def _draw_band(panel: _Panel) -> None:
     series, score = panel.series, panel.series.score
-    if (value := _baseline(series)) is None:
+    if not (dashed := _dashed(series)) or (value := dashed.value) is None:
         return
     if threshold := series.threshold:
         top = panel.y(min(value + threshold, score.maximum))

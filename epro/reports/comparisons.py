@@ -1,14 +1,15 @@
-"""The latest scores beside something else: published group means, or each other and baseline."""
+"""The latest scores beside something else: published group means, or each other and an earlier form."""
 
 from epro.display.drawing import ACCENT, BAND, INK, MUTED, RULE, Drawing, box, line, marker, shortened
-from epro.display.scores import exact_text, marks_of, range_text, score_text
+from epro.display.scores import exact_text, marks_of, range_text, score_text, yardstick, yardstick_name
 from epro.display.trends import PAGE_WIDTH
 from epro.responses.scores.results import Results, Series
 from epro.schedule.days import spell
 
 FEWEST_IN_PROFILE = 5
 REFERENCE_KEY = "Published means, with 95% confidence intervals. They give context, never a diagnosis."
-PROFILE_KEY = "Bar: latest form. Upright line: baseline."
+_BARS_KEY = "Bar: latest form."
+PROFILE_KEY = f"{_BARS_KEY} Upright line: baseline."
 
 _LEFT, _RIGHT, _ROW = 130, PAGE_WIDTH - 100, 12
 
@@ -19,12 +20,14 @@ def reference_chart(results: Results) -> Drawing | None:
     if not series or not (latest := series.latest) or latest.value is None:
         return None
     own = [(f"Latest, {spell(latest.on)}", latest.value)]
-    if (baseline := series.baseline) and baseline is not latest and baseline.value is not None:
-        own.append((f"Baseline, {spell(baseline.on)}", baseline.value))
+    if (then := yardstick(series, latest)) and then is not latest and then.value is not None:
+        name = "Late baseline" if then.late_baseline else yardstick_name(series).capitalize()
+        own.append((f"{name}, {spell(then.on)}", then.value))
     means = series.score.reference_means
     said = ", ".join(f"{each.group} {exact_text(each.mean)}" for each in means)
     description = f"{series.score.label} {score_text(series, latest.value)} against the means: {said}."
     drawing = _frame(series, len(own) + len(means), description)
+    drawing.key = REFERENCE_KEY
     at = _x(series, latest.value)
     drawing.path("now", line(at, _y(0), at, _y(len(own) + len(means) - 0.5)), stroke=ACCENT, width=0.8)
     for row, (name, value) in enumerate(own):
@@ -53,13 +56,16 @@ def profile_chart(results: Results) -> Drawing | None:
     when = spell(scored[-1][0].on)
     description = f"Profile of {results.definition.short_name} on {when}. The table has the same figures."
     drawing, bars, baselines = _frame(every[0], len(every), description, f"{when}: "), "", ""
+    drawing.key = _BARS_KEY
     for row, (series, point) in enumerate(zip(every, scored[-1], strict=True)):
         words = "No score"
         if point.value is not None:
             bars += box(_LEFT, _y(row) - 3.5, _x(series, point.value) - _LEFT, 7)
             words = shortened(", ".join([score_text(series, point.value), *marks_of(point)]), 26)
-        if series.baseline and series.baseline.value is not None:
-            at = _x(series, series.baseline.value)
+        if (then := yardstick(series, point)) and then.value is not None:
+            late = ", answered after Day 1" if then.late_baseline else ""
+            drawing.key = f"{_BARS_KEY} Upright line: {yardstick_name(series)}{late}."
+            at = _x(series, then.value)
             baselines += line(at, _y(row) - 5, at, _y(row) + 5)
         _name(drawing, row, series.score.label, words)
     drawing.path("bars", bars, fill=BAND, stroke=ACCENT, width=0.6)

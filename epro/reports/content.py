@@ -22,7 +22,6 @@ LATER_CHART_HEIGHT = 70
 _KEYS = {
     "grid": GRID_KEY,
     "reference": comparisons.REFERENCE_KEY,
-    "profile": comparisons.PROFILE_KEY,
 }
 
 

@@ -8,7 +8,7 @@ from epro.schedule.days import spell
 
 _UNSENT = {Assessment.Status.MISSED: "Missed", Assessment.Status.PARTIAL: "Started but not sent"}
 # Other cancellations only rearrange the schedule.
-_INTERRUPTED = (Assessment.Cause.PAUSED, Assessment.Cause.ENDED)
+_INTERRUPTED = (Assessment.Cause.PAUSED, Assessment.Cause.ENDED, Assessment.Cause.EVENT)
 
 
 def gaps_by_reason(assessments: list[Assessment], today: date) -> dict[str, str]:

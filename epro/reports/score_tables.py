@@ -89,9 +89,10 @@ def _days(point: Point) -> str:
 def _cell(series: Series, point: Point, first: Point) -> Cell:
     note = point.why_empty or ("" if point.days_used == first.days_used else _days(point))
     if point.is_baseline and not first.is_baseline:
-        note = "baseline"
+        note = scores.LATE_BASELINE if point.late_baseline else "baseline"
     value = scores.score_text(series, point.value)
-    if point.change is None or scores.is_yes_or_no(series.score):
+    change = scores.shown_change(series, point)
+    if change is None or scores.is_yes_or_no(series.score):
         return Cell(point, value, "", meaningful=False, note=note)
-    change = scores.change_text(series, point.change)
-    return Cell(point, value, change, meaningful=bool(series.is_meaningful(point.change)), note=note)
+    meaningful = bool(series.is_meaningful(change))
+    return Cell(point, value, scores.change_text(series, change), meaningful=meaningful, note=note)

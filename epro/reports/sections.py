@@ -97,16 +97,15 @@ class Section:
     def also_worse(self) -> str:
         """Lesser scores that page one must mention even when it has no room for their rows."""
         worse = [
-            f"{each.label} ({each.from_baseline.words.removesuffix(' worse')})"
+            f"{each.label} ({each.main_change.words.removesuffix(' worse')})"
             for each in self.standings[1:]
-            if each.from_baseline.meaningful and each.from_baseline.direction == "worse"
+            if each.main_change.meaningful and each.main_change.direction == "worse"
         ]
+        if not worse:
+            return ""
         more = f" and {len(worse) - MOST_NAMED_AS_WORSE} more" if worse[MOST_NAMED_AS_WORSE:] else ""
-        return (
-            f"Meaningfully worse than baseline: {', '.join(worse[:MOST_NAMED_AS_WORSE])}{more}"
-            if worse
-            else ""
-        )
+        named = ", ".join(worse[:MOST_NAMED_AS_WORSE])
+        return f"Meaningfully worse than {self.standings[0].yardstick}: {named}{more}"
 
     @property
     def asks_urgent(self) -> bool:

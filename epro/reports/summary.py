@@ -32,6 +32,12 @@ class Standing:
     gaps_since: list[Point]
     is_level: bool
     has_baseline: bool
+    # "baseline" or "last time".
+    yardstick: str = "baseline"
+
+    @property
+    def main_change(self) -> Change:
+        return self.from_baseline if self.yardstick == "baseline" else self.from_last
 
     @property
     def when(self) -> list[str]:
@@ -60,6 +66,7 @@ def standing_of(series: Series) -> Standing:
         gaps_since=after,
         is_level=bool(series.levels),
         has_baseline=series.has_baseline,
+        yardstick=scores.yardstick_name(series),
     )
 
 

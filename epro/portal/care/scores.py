@@ -7,6 +7,7 @@ from django.http import Http404, HttpResponse
 
 from epro.display import answers, scores
 from epro.display.drawing import Drawing
+from epro.display.note_text import note_text
 from epro.display.trends import SMALL, WIDE, dates_of, trend_key, trend_svg
 from epro.display.week_marks import shown_results
 from epro.portal.base.guards import participant_page
@@ -22,9 +23,11 @@ from epro.studies.models import Participant
 from epro.studies.questionnaires import is_blinded
 
 _CHART_POLICY = "default-src 'none'; frame-ancestors 'none'"
+# In letters, on a desktop screen.
+_NOTE_WIDTH = 110
 _COMPARISONS = {
-    "reference": ("Against reference groups", comparisons.reference_chart, comparisons.REFERENCE_KEY),
-    "profile": ("Profile", comparisons.profile_chart, comparisons.PROFILE_KEY),
+    "reference": ("Against reference groups", comparisons.reference_chart),
+    "profile": ("Profile", comparisons.profile_chart),
 }
 
 
@@ -41,9 +44,15 @@ class Figure:
 
     @property
     def change(self) -> str:
-        if self.point.change is None or scores.is_yes_or_no(self.series.score):
+        change = scores.shown_change(self.series, self.point)
+        if change is None or scores.is_yes_or_no(self.series.score):
             return ""
-        return scores.change_text(self.series, self.point.change)
+        return scores.change_text(self.series, change)
+
+    @property
+    def yardstick(self) -> "Figure | None":
+        then = scores.yardstick(self.series, self.point)
+        return Figure(self.series, then) if then else None
 
     @property
     def marks(self) -> list[str]:
@@ -51,7 +60,7 @@ class Figure:
 
     @property
     def verdict(self) -> dict[str, str] | None:
-        if (change := self.point.change) is None:
+        if (change := scores.shown_change(self.series, self.point)) is None:
             return None
         # Colour would make a change look important, which without a threshold nobody can say.
         matters = self.series.is_meaningful(change) or scores.is_yes_or_no(self.series.score)
@@ -63,15 +72,16 @@ class Figure:
 
 
 def scores_panel(scope: ParticipantScope) -> list[dict[str, Any]]:
-    return [_instrument(results) for results in _readable(scope)]
+    return [_instrument(scope.participant, results) for results in _readable(scope)]
 
 
 def _readable(scope: ParticipantScope) -> list[Results]:
     return results_for(scope.reader, shown_results(scope.participant, scope.now))
 
 
-def _instrument(results: Results) -> dict[str, Any]:
+def _instrument(participant: Participant, results: Results) -> dict[str, Any]:
     every = sorted(results.series.values(), key=lambda series: series is not results.headline)
+    note = note_text(participant, results)
     return {
         "definition": results.definition,
         "responses": [(each, answers.mode_text(each)) for each in results.responses if not every],
@@ -85,6 +95,8 @@ def _instrument(results: Results) -> dict[str, Any]:
             }
             for series in every
         ],
+        "note": note,
+        "note_rows": sum(1 + len(line) // _NOTE_WIDTH for line in note.splitlines()),
         "trend_key": trend_key(every),
         "charts": _other_charts(results),
         "scored": any(series.latest for series in every),
@@ -96,8 +108,8 @@ def _instrument(results: Results) -> dict[str, Any]:
 
 def _other_charts(results: Results) -> list[dict[str, str]]:
     charts = [
-        {"view": view, "title": title, "description": drawing.description, "key": key}
-        for view, (title, draw, key) in _COMPARISONS.items()
+        {"view": view, "title": title, "description": drawing.description, "key": drawing.key}
+        for view, (title, draw) in _COMPARISONS.items()
         if (drawing := draw(results))
     ]
     if _has_days(results):
