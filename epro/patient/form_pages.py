@@ -15,6 +15,7 @@ from epro.patient.pages import close_tablet, for_open_form, for_own_form, page
 from epro.patient.presenting import draft_deadline, introduction, review_rows
 from epro.patient.replies import newest_shown
 from epro.patient.scanners import shows_a_person, tick_needed
+from epro.patient.trend import own_trends
 from epro.patient.visitor import Visitor
 from epro.responses.assessments.drafts import would_count
 from epro.responses.entry.answering import ChangedMeanwhile, Incomplete, confirm_answers, send_response
@@ -119,8 +120,13 @@ def _by(request: HttpRequest, visitor: Visitor, progress: Progress) -> dict[str,
 def _send(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpResponse:
     send_response(**_by(request, visitor, progress))
     now = timezone.now()
-    # After an urgent answer the thank-you must be read, so the patient closes the tablet from there.
-    if visitor.handover and not progress.urgent and not outlook(visitor, now)["open_forms"]:
+    # Advice after an urgent answer, or a trend, must be read, so the patient closes the tablet from there.
+    if (
+        visitor.handover
+        and not progress.urgent
+        and not outlook(visitor, now)["open_forms"]
+        and not own_trends(visitor, now)
+    ):
         end_handover(actor=visitor.actor, now=now, handover=visitor.handover, ending=Handover.Ending.FINISHED)
         return close_tablet(request, sent=True)
     return redirect(form_url(progress, "thanks"))
@@ -131,6 +137,10 @@ def _send(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpRes
 def thanks(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpResponse:
     if progress.assessment.status != Assessment.Status.COMPLETED:
         return redirect(form_url(progress, "start"))
-    context = outlook(visitor, timezone.now())
+    now = timezone.now()
+    context = outlook(visitor, now)
     context["urgent"] |= progress.urgent
+    # A trend could sway the answers that are still to come, or soften the advice after an urgent one.
+    if not context["open_forms"] and not context["urgent"]:
+        context["trends"] = own_trends(visitor, now)
     return page(request, visitor, "thanks", progress=progress, **context)
