@@ -15,12 +15,14 @@ class Entry:
     route: str
     right: Right
     needs_interview: bool = False
+    needs_appointments: bool = False
 
 
 MENU: dict[str, list[Entry]] = {
     "Care": [
         Entry("Today", "today", Right.MANAGE_PARTICIPANTS),
         Entry("Participants", "participants", Right.VIEW_RECORDS),
+        Entry("Clinic list", "clinic", Right.VIEW_RECORDS, needs_appointments=True),
         Entry("Enrol", "enrol", Right.MANAGE_PARTICIPANTS),
         Entry("Alerts", "alerts", Right.VIEW_RECORDS),
         Entry("Interviews", "interviews_due", Right.INTERVIEW_BLIND),
@@ -66,11 +68,13 @@ class MenuLink:
 
 def menu_for(study: Study, rights: set[Right], path: str) -> list[MenuLink]:
     has_interview = blinded_questionnaires().filter(study=study).exists()
+    has_appointments = any(event.marks == "appointment" for event in study.protocol.events)
     offered = [
         (group, entry.label, reverse(f"portal:{entry.route}", args=[study.code]))
         for group, entries in MENU.items()
         for entry in entries
         if entry.right in rights and (has_interview or not entry.needs_interview)
+        if has_appointments or not entry.needs_appointments
     ]
     current = max((url for _, _, url in offered if path.startswith(url)), key=len, default=None)
     return [MenuLink(group, label, url, url == current) for group, label, url in offered]

@@ -1,5 +1,8 @@
 """The routes of the pages for a clinic's day."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from epro.portal.base.guards import STUDY
+from epro.portal.clinic.day_list import show_day
+
+urlpatterns = [path(f"{STUDY}clinic/", show_day, name="clinic")]

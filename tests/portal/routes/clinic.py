@@ -1,0 +1,3 @@
+from tests.support.roles import READERS
+
+ROUTES = {"clinic": READERS}
