@@ -43,9 +43,11 @@ class Point(BaseModel):
     overlaps: bool = Field(description="Given sooner after the one before than the manual allows.")
     days_used: int | None
     provisional: bool = Field(description="A diary week that is still running.")
-    late_baseline: bool = Field(description="A baseline that was answered after Day 1.")
-    since_last: float | None = Field(description="The change from the last point that has a value.")
-    previous_on: date | None = Field(description="That point's date.")
+    late_baseline: bool = Field(default=False, description="A baseline that was answered after Day 1.")
+    since_last: float | None = Field(
+        default=None, description="The change from the last point that has a value."
+    )
+    previous_on: date | None = Field(default=None, description="That point's date.")
 
 
 class Series(BaseModel):
@@ -55,7 +57,9 @@ class Series(BaseModel):
     meaningful_change: float | None
     baseline: float | None
     points: list[Point]
-    compares_with: Literal["baseline", "last"] = Field(description="Which change the study's pages show.")
+    compares_with: Literal["baseline", "last"] = Field(
+        default="baseline", description="Which change the study's pages show."
+    )
 
 
 class Results(BaseModel):
