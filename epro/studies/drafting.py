@@ -10,11 +10,13 @@ from epro.errors import Refused
 from epro.instruments.catalogue import builtin_definition, builtin_ids
 from epro.instruments.definition import Definition
 from epro.schedule.breaches import breaches
-from epro.schedule.editing import Section, keys_in, parts_of, with_rules_only_for
+from epro.schedule.details import LONGEST_KEY
+from epro.schedule.editing import Listed, Section, keys_in, new_key, parts_of, with_rules_only_for
 from epro.schedule.flaws import new_flaws
 from epro.schedule.protocol import Protocol
 from epro.studies.changes import changing_study
-from epro.studies.models import Allocation, ProtocolDraft, Study
+from epro.studies.models import ProtocolDraft, Study
+from epro.studies.protocol_in_use import conflicts
 from epro.studies.questionnaires import adopt_builtins, definitions_of
 
 
@@ -40,33 +42,45 @@ def keys_ever_used(study: Study) -> set[str]:
     return {key for protocol in protocols for key in keys_in(protocol)}
 
 
+def key_for(study: Study, section: Listed, name: str) -> str:
+    """For a part that is being added. One that comes back under its old name finds its answers again."""
+    present = _names_by_key(working_copy(study))
+    for (was_in, key), old in reversed(_last_names(study).items()):
+        if was_in == section and (was_in, key) not in present and _plain(old) == _plain(name):
+            return key
+    # A detail's key has to leave room for a number after it.
+    return new_key(name, keys_ever_used(study), LONGEST_KEY - 3 if section == "details" else LONGEST_KEY)
+
+
+def _plain(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def _last_names(study: Study) -> dict[tuple[Section, str], str]:
+    """Of every part that was ever adopted, with those adopted most recently at the end."""
+    names: dict[tuple[Section, str], str] = {}
+    for version in study.protocol_versions.order_by("number"):
+        own = _names_by_key(version.protocol)
+        names = {place: name for place, name in names.items() if place not in own} | own
+    return names
+
+
 def obstacles(study: Study, protocol: Protocol) -> list[str]:
     """What keeps `protocol` from being adopted."""
     definitions = definitions_for(study, protocol)
     flaws = new_flaws(protocol, study.protocol, definitions=definitions)
-    return breaches(protocol, definitions) + flaws + _arms_in_use(study, protocol)
-
-
-def _arms_in_use(study: Study, protocol: Protocol) -> list[str]:
-    dropped = set(study.protocol.arms) - set(protocol.arms)
-    used = Allocation.objects.filter(participant__study=study, arm__in=dropped)
-    return [
-        f"The arm “{arm}” is in use, so it cannot be removed or renamed."
-        for arm in used.order_by("arm").values_list("arm", flat=True).distinct()
-    ]
+    return breaches(protocol, definitions) + flaws + conflicts(study, protocol)
 
 
 def _keys_taken_over(study: Study, before: Protocol, protocol: Protocol) -> list[str]:
     """Bookings and forms are stored by key. A removed part may come back, but only under its own name."""
     present = _names_by_key(before) | _names_by_key(study.protocol)
     added = {place: name for place, name in _names_by_key(protocol).items() if place not in present}
-    removed: dict[tuple[Section, str], str] = {}
-    for version in study.protocol_versions.order_by("number") if added else ():
-        removed |= _names_by_key(version.protocol)
+    removed = _last_names(study) if added else {}
     return [
         f"The key “{key}” belonged to “{old}”, which was removed. Give “{name}” a key of its own."
         for (section, key), name in added.items()
-        if (old := removed.get((section, key), name)) != name
+        if _plain(old := removed.get((section, key), name)) != _plain(name)
     ]
 
 
@@ -78,22 +92,31 @@ def _names_by_key(protocol: Protocol) -> dict[tuple[Section, str], str]:
     }
 
 
+def edited_copy(study: Study, edit: Callable[[Protocol], Protocol]) -> Protocol:
+    """The working copy as `edit` would leave it. Refuses what cannot be saved, and stores nothing."""
+    before = working_copy(study)
+    protocol = edit(before)
+    definitions = definitions_for(study, protocol)
+    protocol = with_rules_only_for(protocol, definitions)
+    if flaws := new_flaws(protocol, before, study.protocol, definitions=definitions):
+        raise Refused(" ".join(flaws))
+    if taken := _keys_taken_over(study, before, protocol):
+        raise Refused(" ".join(taken))
+    if found := conflicts(study, protocol):
+        # One that arose after its edit was saved stops the amendment, but not other edits.
+        known = conflicts(study, before)
+        if added := [each for each in found if each not in known]:
+            raise Refused(" ".join(added))
+    return protocol
+
+
 def edit_protocol(*, actor: Actor, now: datetime, study: Study, edit: Callable[[Protocol], Protocol]) -> None:
     """`edit` is given the copy as it is under the study's lock, so edits to different parts all survive.
 
     A draft study has no participants, so a copy with no breach becomes its protocol at once.
     """
     with changing_study(study, actor=actor, now=now) as trail:
-        before = working_copy(study)
-        protocol = edit(before)
-        definitions = definitions_for(study, protocol)
-        protocol = with_rules_only_for(protocol, definitions)
-        if flaws := new_flaws(protocol, before, study.protocol, definitions=definitions):
-            raise Refused(" ".join(flaws))
-        if taken := _keys_taken_over(study, before, protocol):
-            raise Refused(" ".join(taken))
-        if protocol.arms != before.arms and (in_use := _arms_in_use(study, protocol)):
-            raise Refused(" ".join(in_use))
+        protocol = edited_copy(study, edit)
         version = study.protocol_version
         if version and study.status == Study.Status.DRAFT and not obstacles(study, protocol):
             adopt_builtins(trail, study, protocol.instruments)

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from epro.schedule.cautions import cautions
 from epro.studies.drafting import working_copy
 from epro.studies.models import Role, Study
 from epro.studies.questionnaires import NoWording, definitions_of, require_wording, stand_in_instruments
+from epro.studies.sites import open_sites, sites_in
 
 _ROLE_FOR = {"clinician": Role.CLINICIAN, "blinded_interviewer": Role.INTERVIEWER}
 
@@ -23,7 +25,7 @@ def checklist(study: Study) -> list[Step]:
 
 
 def _sites(study: Study) -> Step:
-    if count := study.sites.count():
+    if count := sites_in(study).count():
         return Step("Sites", "done", f"{count} site{'' if count == 1 else 's'}.")
     return Step("Sites", "needed", "Add at least one site.")
 
@@ -33,6 +35,8 @@ def _protocol(study: Study) -> Step:
     if names := [definitions[each].short_name for each in study.protocol.instruments]:
         if working_copy(study) != study.protocol:
             return Step("Protocol", "check", "Your latest edits break a rule, so they are not in force.")
+        if found := cautions(study.protocol, definitions):
+            return Step("Protocol", "check", " ".join(found))
         return Step("Protocol", "done", f"Schedules {', '.join(names)}.")
     return Step("Protocol", "needed", "Schedule at least one questionnaire.")
 
@@ -51,7 +55,7 @@ def _wording(study: Study) -> Step:
 
 def _staff(study: Study) -> Step:
     held = set(study.memberships.filter(revoked_at=None, staff__is_active=True).values_list("role", "site"))
-    sites = list(study.sites.all())
+    sites = list(open_sites(study.sites.all()))
     if not sites:
         return Step("Staff", "check", "Each site will need a coordinator or clinician.")
     definitions = definitions_of(study)

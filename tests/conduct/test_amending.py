@@ -164,9 +164,9 @@ def test_an_arm_in_use_cannot_go_even_if_it_was_free_when_it_was_edited_out():
     edit(study, lambda protocol: with_values(protocol, arms=["A"]))
     with recording(actor=SYSTEM, now=START, study_id=study.pk, participant_id=participant.pk) as trail:
         trail.add("participant.allocated", Allocation(participant=participant, arm="B"))
-    with pytest.raises(Refused, match="“B” is in use"):
+    with pytest.raises(Refused, match="“B” cannot be removed"):
         adopt(study)
-    with pytest.raises(Refused, match="“B” is in use"):
+    with pytest.raises(Refused, match="“B” cannot be removed"):
         edit(study, lambda protocol: with_values(protocol, arms=[]))
 
 

@@ -311,7 +311,7 @@ class _Sample:
             study, site = _live_study(f"T-{key.upper()}"[:20], template.protocol)
             self.facts["templates"][key] = study.code
             if template.protocol.instruments:
-                patient = _enrol(site, "Damson", days_to_day_one=0)
+                patient = _enrol(site, "Damson", days_to_day_one=None if key == "clinic" else 0)
                 if key == "mlhfq":
                     self.facts["link"] = {
                         "path": _path(link_url(patient)),

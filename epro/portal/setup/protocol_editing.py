@@ -1,18 +1,29 @@
 """The pages that edit a protocol's working copy."""
 
 from collections.abc import Callable
+from functools import partial
 
 from django import forms
+from django.contrib import messages
 from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
 
 from epro.instruments.definition import AlertRule, Definition
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
-from epro.portal.setup.protocol_forms import DiaryForm, PartForm, RepeatForm, SettingsForm, VisitForm
+from epro.portal.setup.protocol_forms import (
+    DiaryForm,
+    PartForm,
+    RepeatForm,
+    SettingsForm,
+    VisitForm,
+)
+from epro.portal.setup.protocol_list_forms import CohortForm, DetailForm, EntryRuleForm, EventForm, ItemForm
 from epro.portal.setup.protocol_rule_forms import ALERT_KINDS, AlertForm, ThresholdsForm
 from epro.schedule import editing
-from epro.schedule.editing import Part, Section
+from epro.schedule.cautions import cautions
+from epro.schedule.editing import Listed
 from epro.schedule.outline import outline
 from epro.schedule.protocol import Protocol
 from epro.studies import drafting
@@ -20,9 +31,34 @@ from epro.studies.access import Right
 from epro.studies.models import Study
 
 manager_page = study_page(Right.MANAGE_STUDY, whole_study=True)
-_FORMS: dict[Section, type[PartForm]] = {"visits": VisitForm, "diaries": DiaryForm, "repeats": RepeatForm}
+_FORMS: dict[str, type[ItemForm]] = {
+    "visits": VisitForm,
+    "diaries": DiaryForm,
+    "repeats": RepeatForm,
+    "events": EventForm,
+    "cohorts": CohortForm,
+    "details": DetailForm,
+    "entry_rules": EntryRuleForm,
+}
 # The section, instrument and key of the outline's lines that a form overwrites. No key means all.
 Place = tuple[str, str, str]
+
+
+def with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
+def _tell_outcome(scope: StudyScope, before: Protocol) -> None:
+    """Green only for an edit that can be used, as the page that follows lists what stands in the way."""
+    study = Study.objects.get(pk=scope.study.pk)
+    protocol = drafting.working_copy(study)
+    if protocol == before:
+        messages.info(scope.request, "Nothing was changed.")
+    elif protocol != study.protocol and drafting.obstacles(study, protocol):
+        messages.warning(scope.request, "Your edit is kept in the working copy, which cannot be used yet.")
+    else:
+        draft = study.status == Study.Status.DRAFT
+        messages.success(scope.request, "Saved." if draft else "Saved in the working copy.")
 
 
 def _edit_page(
@@ -34,12 +70,20 @@ def _edit_page(
     title: str,
     button: str = "Save",
     intro: str = "",
+    template: str = "portal/protocol/form.html",
 ) -> HttpResponse:
     study, back = scope.study, scope.study_url("protocol")
 
     def save(_: Cleaned) -> str:
+        before = drafting.working_copy(study)
         drafting.edit_protocol(actor=scope.actor, now=scope.now, study=study, edit=edit)
+        _tell_outcome(scope, before)
         return back
+
+    def warn(_: Cleaned) -> list[str]:
+        copies = drafting.working_copy(study), drafting.edited_copy(study, edit)
+        known, found = (cautions(each, drafting.definitions_for(study, each)) for each in copies)
+        return [each for each in found if each not in known]
 
     def current() -> dict[str, str]:
         protocol = drafting.working_copy(study)
@@ -55,18 +99,13 @@ def _edit_page(
         save,
         title=title,
         button=button,
-        done="Saved." if study.status == Study.Status.DRAFT else "Saved in the working copy.",
+        done="",
         intro=intro,
+        warn=warn,
         editing=current if place else None,
-        template="portal/protocol/form.html",
+        template=template,
         context={"back": back},
     )
-
-
-def _part(protocol: Protocol, section: Section, key: str) -> Part:
-    if section not in _FORMS or not (part := editing.parts_of(protocol, section).get(key)):
-        raise Http404
-    return part
 
 
 def _definition(scope: StudyScope, protocol: Protocol, instrument: str) -> Definition:
@@ -81,33 +120,59 @@ def _rule(protocol: Protocol, definition: Definition, key: str) -> AlertRule:
     return rule
 
 
-@manager_page
-def save_part(scope: StudyScope, section: Section, key: str = "") -> HttpResponse:
-    if section not in _FORMS:
+def _gone(scope: StudyScope, section: str) -> HttpResponse:
+    """A form can be sent twice, or after someone else has removed what it is about."""
+    if section not in _FORMS or not scope.posted:
         raise Http404
-    protocol = drafting.working_copy(scope.study)
-    part = _part(protocol, section, key) if key else None
-    form = _FORMS[section](scope.posted, protocol, drafting.definitions_on_offer(scope.study), part)
+    messages.info(scope.request, f"That {_FORMS[section].noun} has already been removed or changed.")
+    return redirect(scope.study_url("protocol"))
 
-    def edit(protocol: Protocol) -> Protocol:
-        own = key or editing.new_key(form.cleaned_data["name"], drafting.keys_ever_used(scope.study))
-        return editing.with_part(protocol, section, form.part(own))
 
-    title = f"Edit the {form.noun} “{part.name}”" if part else f"Add a {form.noun}"
-    return _edit_page(scope, form, edit, (section, "", key) if key else None, title=title)
+def _title(scope: StudyScope, protocol: Protocol, verb: str, section: Listed, key: str) -> str:
+    lines = outline(protocol, drafting.definitions_for(scope.study, protocol))
+    name = next(line.name for line in lines if (line.section, line.key) == (section, key))
+    return f"{verb} the {_FORMS[section].noun} “{name}”"
 
 
 @manager_page
-def remove_part(scope: StudyScope, section: Section, key: str) -> HttpResponse:
-    part = _part(drafting.working_copy(scope.study), section, key)
+def save_part(scope: StudyScope, section: Listed, key: str = "") -> HttpResponse:
+    study, protocol = scope.study, drafting.working_copy(scope.study)
+    if section not in _FORMS or (key and key not in editing.items_of(protocol, section)):
+        return _gone(scope, section)
+    make: Callable[..., ItemForm] = _FORMS[section]
+    form = make(
+        scope.posted,
+        protocol,
+        drafting.definitions_on_offer(study),
+        editing.items_of(protocol, section).get(key),
+    )
+    return _edit_page(
+        scope,
+        form,
+        lambda protocol: form.applied_to(protocol, partial(drafting.key_for, study, section)),
+        (section, "", key) if key else None,
+        title=_title(scope, protocol, "Edit", section, key) if key else f"Add {with_article(form.noun)}",
+        intro=form.intro,
+        template=form.template,
+    )
+
+
+@manager_page
+def remove_part(scope: StudyScope, section: Listed, key: str) -> HttpResponse:
+    protocol = drafting.working_copy(scope.study)
+    if section not in _FORMS or key not in editing.items_of(protocol, section):
+        return _gone(scope, section)
+    scheduled = issubclass(_FORMS[section], PartForm)
     return _edit_page(
         scope,
         forms.Form(scope.posted),
-        lambda protocol: editing.without_part(protocol, section, key),
+        lambda protocol: editing.without_item(protocol, section, key),
         (section, "", key),
-        title=f"Remove the {_FORMS[section].noun} “{part.name}”",
+        title=_title(scope, protocol, "Remove", section, key),
         button="Remove",
-        intro="Forms that are already started or finished stay in the record.",
+        intro="Forms that are already started or finished stay in the record."
+        if scheduled
+        else "No record changes.",
     )
 
 

@@ -1,18 +1,22 @@
 """The forms for a protocol's visits, diary periods, repeating forms and general settings."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from math import inf
 from typing import Any, ClassVar
 
 from django import forms
+from django.forms.boundfield import BoundWidget
 from django.http import QueryDict
 
 from epro.instruments.definition import Definition
-from epro.schedule.editing import Part, build
+from epro.portal.setup.protocol_list_forms import ItemForm, lines_of
+from epro.schedule.editing import Section, build, with_part
 from epro.schedule.flaws import new_flaws
 from epro.schedule.outline import anchor_names, setting_label
 from epro.schedule.protocol import (
     DAY_ONE,
     ENROLMENT,
+    LATEST_BASELINE_DAYS,
     LONGEST_NAME,
     LONGEST_STUDY_DAYS,
     LONGEST_UNSENT_WAIT,
@@ -20,10 +24,16 @@ from epro.schedule.protocol import (
     Offset,
     Protocol,
     Repeat,
+    Scheduled,
     Visit,
 )
 
-_NO_DAY_ZERO = "Day 1 is that date itself, day 8 a week later and day -1 the day before. There is no day 0."
+_NO_DAY_ZERO = (
+    "For 12 weeks later, give 12 weeks and day 1. Day 1 is that date itself, day 8 a week after it and "
+    "day -1 the day before. There is no day 0. Negative weeks and months count back."
+)
+_MOST_MONTHS = 120
+_MOST_WEEKS = LONGEST_STUDY_DAYS // 7
 
 
 class DayField(forms.IntegerField):
@@ -48,83 +58,169 @@ def _spacing_reason() -> forms.CharField:
     return forms.CharField(required=False, max_length=300, help_text=why)
 
 
-class PartForm(forms.Form):
-    """Fields are named as in the part. An offset `due` is the two fields `due_anchor` and `due_day`."""
+def _steps(label: str, most: int) -> forms.IntegerField:
+    return forms.IntegerField(label=label, required=False, min_value=-most, max_value=most)
+
+
+class PartForm(ItemForm):
+    """Fields are named as in the part. An offset `due` is the fields `due_anchor`, `due_day` and so on."""
 
     model: ClassVar[type[Visit] | type[DiaryPeriod] | type[Repeat]]
-    noun: ClassVar[str]
+    section: ClassVar[Section]
     # Each offset, with the anchor that a new part starts from.
     offsets: ClassVar[dict[str, str]]
+    template = "portal/protocol/part.html"
 
     def __init__(
         self,
         data: QueryDict | None,
         protocol: Protocol,
         definitions: Mapping[str, Definition],
-        part: Part | None,
+        part: Scheduled | None,
     ) -> None:
         initial = dict(part) if part else {}
         anchors = anchor_names(protocol)
         if isinstance(part, Visit):
             del anchors[part.key]
+        for name, usual in self.offsets.items():
+            offset = initial.get(name) or Offset(anchor=usual if usual in anchors else ENROLMENT)
+            initial |= {f"{name}_{unit}": value or None for unit, value in offset}
         super().__init__(data, initial=initial)
-        for name, anchor in self.offsets.items():
-            offset = initial.get(name) or Offset(anchor=anchor)
-            self.initial = {**self.initial, f"{name}_anchor": offset.anchor, f"{name}_day": offset.day}
-        questionnaires = sorted(
+        self.existing = part
+        self.definitions = definitions
+        for name in self.offsets:
+            self.offer(f"{name}_anchor", list(anchors.items()))
+        self.fields["cohorts"] = forms.MultipleChoiceField(
+            label="Limited to these cohorts",
+            required=False,
+            widget=forms.CheckboxSelectMultiple,
+            help_text="With none ticked, it is for everyone.",
+        )
+        self.offer("cohorts", [(each, each) for each in protocol.cohorts])
+        if "instrument" in self.fields:
+            self.offer("instrument", [("", "Choose"), *self.questionnaires()])
+
+    def questionnaires(self) -> list[tuple[str, str]]:
+        return sorted(
             (each.id, f"{each.short_name}: {each.name}")
-            for each in definitions.values()
+            for each in self.definitions.values()
             if each.diary == (self.model is DiaryPeriod)
         )
-        for name, field in self.fields.items():
-            if isinstance(field, forms.ChoiceField):
-                choices = list(anchors.items()) if name.endswith("_anchor") else questionnaires
-                field.choices = [("", "Choose"), *choices] if name == "instrument" else choices
 
-    def part(self, key: str) -> Part:
-        values = dict(self.cleaned_data, key=key)
+    def rows(self) -> list[list[forms.BoundField]]:
+        """The fields as they are laid out, with the numbers of each offset side by side."""
+        rows: dict[str, list[forms.BoundField]] = {}
+        for field in self:
+            offset, _, unit = field.name.partition("_")
+            if offset != "place":
+                together = offset in self.offsets and unit != "anchor"
+                rows.setdefault(offset if together else field.name, []).append(field)
+        return list(rows.values())
+
+    def clean_cohorts(self) -> list[str]:
+        """Saving the boxes as they were is no change, in whatever order they were stored."""
+        chosen = self.cleaned_data["cohorts"]
+        return [each for each in dict.fromkeys([*self.initial.get("cohorts", ()), *chosen]) if each in chosen]
+
+    def part(self, key: str) -> Scheduled:
+        given = {name: value for name, value in self.cleaned_data.items() if name in self.model.model_fields}
+        values = dict(self.existing or ()) | given | {"key": key}
         for name in self.offsets:
-            values[name] = {"anchor": values.pop(f"{name}_anchor"), "day": values.pop(f"{name}_day")}
-        part: Part = build(self.model, values)
+            values[name] = {unit: self.cleaned_data[f"{name}_{unit}"] or 0 for unit in Offset.model_fields}
+        part: Scheduled = build(self.model, values)
         return part
+
+    def applied_to(self, protocol: Protocol, key_for: Callable[[str], str]) -> Protocol:
+        key = self.existing.key if self.existing else key_for(self.cleaned_data["name"])
+        return with_part(protocol, self.section, self.part(key))
 
 
 class VisitForm(PartForm):
-    model, noun, offsets = Visit, "visit", {"due": DAY_ONE}
+    model, section, noun, offsets = Visit, "visits", "visit", {"due": DAY_ONE}
 
     name = forms.CharField(max_length=60, help_text="Such as Week 12.")
     due_anchor = forms.ChoiceField(label="Counted from")
+    due_months = _steps("Calendar months later", _MOST_MONTHS)
+    due_weeks = _steps("Weeks later", _MOST_WEEKS)
     due_day = DayField("Due on day")
     days_before = forms.IntegerField(label="Opens days before", min_value=0, max_value=366, initial=3)
     days_after = forms.IntegerField(label="Closes days after", min_value=0, max_value=366, initial=3)
     spacing_reason = _spacing_reason()
-    # Last, because from here on the name hides the module.
-    forms = forms.MultipleChoiceField(required=False, widget=forms.CheckboxSelectMultiple)
-    field_order = ["name", "due_anchor", "due_day", "days_before", "days_after", "forms"]
 
-    def clean_forms(self) -> list[str]:
-        """The forms already there keep their order, and new ones follow."""
-        chosen = self.cleaned_data["forms"]
-        return [form for form in dict.fromkeys([*self.initial.get("forms", ()), *chosen]) if form in chosen]
+    def __init__(
+        self,
+        data: QueryDict | None,
+        protocol: Protocol,
+        definitions: Mapping[str, Definition],
+        part: Visit | None,
+    ) -> None:
+        super().__init__(data, protocol, definitions, part)
+        self.places = {form: place for place, form in enumerate(part.forms if part else (), start=1)}
+        offered = sorted(self.questionnaires(), key=lambda each: self.places.get(each[0], inf))
+        self.fields["forms"] = forms.MultipleChoiceField(
+            required=False, widget=forms.CheckboxSelectMultiple, choices=offered
+        )
+        for form, _ in offered:
+            label = f"Order of {definitions[form].short_name}"
+            self.fields[f"place_{form}"] = forms.IntegerField(
+                label=label,
+                required=False,
+                initial=self.places.get(form),
+                min_value=1,
+                max_value=99,
+                widget=forms.NumberInput(attrs={"aria-label": label}),
+            )
+        self.fields["spacing_reason"] = self.fields.pop("spacing_reason")
+
+    def form_rows(self) -> list[tuple[BoundWidget, forms.BoundField, bool]]:
+        """Each questionnaire's box and number, and whether its manual puts it first."""
+        boxes = {box.data["value"]: box for box in self["forms"].subwidgets}
+        return [
+            (box, self[f"place_{form}"], self.definitions[form].first_in_visit) for form, box in boxes.items()
+        ]
+
+    def clean(self) -> dict[str, Any]:
+        chosen = self.cleaned_data.get("forms", [])
+        given = {form: self.cleaned_data.get(f"place_{form}") for form, _ in self.questionnaires()}
+        for form, place in given.items():
+            if place and form not in chosen and form not in self.places:
+                self.add_error(f"place_{form}", "Tick this form, or clear its number.")
+
+        def order(form: str) -> tuple[float, float, float]:
+            # One that was given another's number takes that place, from whichever side it came.
+            place, was = given[form] or inf, self.places.get(form, inf)
+            return place, place - was if given[form] else 0, was
+
+        return self.cleaned_data | {"forms": sorted(chosen, key=order)}
 
 
 class DiaryForm(PartForm):
-    model, noun, offsets = DiaryPeriod, "diary period", {"first": DAY_ONE, "last": DAY_ONE}
+    model, section, noun = DiaryPeriod, "diaries", "diary period"
+    offsets = {"first": DAY_ONE, "last": DAY_ONE}
 
     name = forms.CharField(max_length=60, help_text="Its weeks are numbered after it: Week 1, Week 2.")
     instrument = forms.ChoiceField(label="Diary")
     first_anchor = forms.ChoiceField(label="Start counted from")
+    first_months = _steps("Start, calendar months later", _MOST_MONTHS)
+    first_weeks = _steps("Start, weeks later", _MOST_WEEKS)
     first_day = DayField("First day")
     last_anchor = forms.ChoiceField(label="End counted from")
-    last_day = DayField("Last day", "Until that date is known, the diary runs on.")
+    last_months = _steps("End, calendar months later", _MOST_MONTHS)
+    last_weeks = _steps("End, weeks later", _MOST_WEEKS)
+    last_day = DayField(
+        "Last day",
+        "To end after 6 whole weeks, give 6 weeks and day -1. Until the end has a date, the diary runs on.",
+    )
 
 
 class RepeatForm(PartForm):
-    model, noun, offsets = Repeat, "repeating form", {"first": ENROLMENT}
+    model, section, noun, offsets = Repeat, "repeats", "repeating form", {"first": ENROLMENT}
 
     name = forms.CharField(max_length=60, help_text="Each one is numbered after it: Round 1, Round 2.")
     instrument = forms.ChoiceField(label="Questionnaire")
     first_anchor = forms.ChoiceField(label="Counted from")
+    first_months = _steps("Calendar months later", _MOST_MONTHS)
+    first_weeks = _steps("Weeks later", _MOST_WEEKS)
     first_day = DayField("First opens on day")
     every_days = forms.IntegerField(
         label="Days until the next",
@@ -146,6 +242,24 @@ _NO_ADDITIONS = "Switch this off if a questionnaire's owner allows no additions.
 class SettingsForm(forms.Form):
     """To add a setting, declare a field here under its name in Protocol."""
 
+    uses_day_one = forms.BooleanField(
+        required=False, help_text="A clinic has neither, and compares each score with the one before."
+    )
+    starts_in_screening = forms.BooleanField(
+        required=False, help_text="They become active on Day 1. Without this, they are active from enrolment."
+    )
+    late_baseline_days = forms.IntegerField(
+        required=False,
+        min_value=0,
+        max_value=LATEST_BASELINE_DAYS,
+        help_text="For someone with no score by Day 1, the first within so many days after it stands in, "
+        "and is flagged. 0 is never. It applies to past scores too, and not to a diary.",
+    )
+    show_trend = forms.BooleanField(
+        required=False,
+        help_text="After sending a form, patients are told how their score compares with last time. Leave "
+        "it off in a trial, where it could sway later answers.",
+    )
     diary_opens = _clock("All times are in the participant's own time zone.")
     diary_closes = _clock("An earlier time means the next morning, and the same time means all day.")
     diary_remind_at = _clock("On each diary day.")
@@ -206,8 +320,11 @@ class SettingsForm(forms.Form):
     def clean_unsent_reminder_minutes(self) -> int:
         return self.cleaned_data["unsent_reminder_minutes"] or 0
 
+    def clean_late_baseline_days(self) -> int:
+        return self.cleaned_data["late_baseline_days"] or 0
+
     def clean_arms(self) -> list[str]:
-        arms = [line.strip() for line in self.cleaned_data["arms"].splitlines() if line.strip()]
+        arms = lines_of(self.cleaned_data["arms"])
         edited = self.protocol.model_copy(update={"arms": tuple(arms)})
         if flaws := new_flaws(edited, self.protocol, definitions={}):
             raise forms.ValidationError(flaws)

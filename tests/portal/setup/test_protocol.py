@@ -54,7 +54,7 @@ def test_a_diary_period_of_several_weeks_shows_how_they_are_named(client):
 def test_a_draft_study_uses_each_edit_at_once_unless_it_breaks_a_rule(client):
     study = make_study(Protocol(), live=False)
     client.force_login(make_staff(study, Role.MANAGER, site=None))
-    send(client, "schedule/visits/add/", name="Start", forms=["mlhfq"])
+    send(client, "schedule/visits/add/", name="Start", days_after=0, forms=["mlhfq"])
     send(client, "schedule/visits/add/", name="Week 2", due_day=15, forms=["mlhfq"])
     assert [visit.name for visit in in_force().visits] == ["Start"]
     assert "“Week 2” is 14 days after “Start”" in text_of(client.get(PAGE))
