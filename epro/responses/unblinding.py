@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from epro.audit.actors import Actor
 from epro.audit.models import Entry
@@ -69,7 +69,9 @@ def _entered_by(staff_id: int, assessment: Assessment) -> QuerySet[Response]:
         actor_kind="staff",
         actor_id=staff_id,
     )
-    theirs = Response.objects.filter(pk__in=touched.values("subject_id"), status__in=Response.LIVE)
+    # A refiled copy names its interviewer, though someone else filed it.
+    named = Q(participant=assessment.participant_id, entered_by=staff_id)
+    theirs = Response.objects.filter(Q(pk__in=touched.values("subject_id")) | named, status__in=Response.LIVE)
     return theirs.select_related("assessment").order_by("pk")
 
 

@@ -9,9 +9,9 @@ from django.db.models import QuerySet
 from epro.audit.trail import Trail
 from epro.instruments.alerts import AlertRule, AnswerAlert, ChangeAlert, ScoreAlert
 from epro.instruments.definition import Definition
-from epro.responses.alerts.firing import RuleHistory, fire, uphold, withdraw
+from epro.responses.alerts.firing import RuleHistory, close_misfiled, fire, uphold, withdraw
 from epro.responses.alerts.readings import Reading, Readings
-from epro.responses.models import Answer, Firing, Response
+from epro.responses.models import Alert, Answer, Firing, Response
 from epro.studies.models import Participant
 from epro.studies.questionnaires import definitions_of
 
@@ -51,6 +51,32 @@ def review_alerts(trail: Trail, participant: Participant, instrument: str) -> No
     definition = definitions_of(participant.study)[instrument]
     _review_answers(trail, participant, definition)
     _review_scores(trail, participant, definition, since=date.min)
+
+
+def review_without(trail: Trail, response: Response) -> None:
+    """After a response has gone to another participant: an alert that rested on it alone is closed."""
+    participant = response.participant
+    still_open = Firing.objects.filter(
+        alert__participant=participant, alert__instrument=response.instrument, alert__status=Alert.Status.OPEN
+    )
+    # What was withdrawn earlier for another cause has yet to be seen by somebody.
+    unseen = set(still_open.exclude(withdrawn_at=None).exclude(response=response).values_list("alert", flat=True))
+    review_alerts(trail, participant, response.instrument)
+    fired = Alert.objects.filter(pk__in=still_open.values("alert")).exclude(pk__in=unseen)
+    for alert in fired.exclude(pk__in=still_open.filter(withdrawn_at=None).values("alert")).order_by("pk"):
+        close_misfiled(trail, alert)
+
+
+def hand_on_firings(trail: Trail, original: Response, copy: Response, answers: Mapping[int, Answer]) -> None:
+    """To a copy in the same record, so that the site is not told the same news again.
+
+    `answers` are the copy's, by the id of the original of each.
+    """
+    occasions = {f"answer:{pk}": _occasion(answer) for pk, answer in answers.items()}
+    occasions[f"response:{original.pk}"] = f"response:{copy.pk}"
+    place = {"response_id": copy.pk, "label": copy.assessment.label, "on": copy.answered_on}
+    for firing in original.firings.filter(withdrawn_at=None).order_by("pk"):
+        trail.change("alert.firing_updated", firing, reason="", occasion=occasions[firing.occasion], **place)
 
 
 def review_after_move(trail: Trail, participant: Participant) -> None:

@@ -49,6 +49,11 @@ def withdraw(trail: Trail, firing: Firing, cause: str) -> None:
         trail.change("alert.firing_withdrawn", firing, withdrawn_at=trail.now, cause=cause)
 
 
+def close_misfiled(trail: Trail, alert: Alert) -> None:
+    """All that it told of was about someone else, whose own alert is raised in its place."""
+    _acknowledge(trail, alert, "Closed because the response was someone else's, and has been refiled.")
+
+
 def _fields(reading: Reading) -> dict[str, object]:
     names = ("occasion", "label", "on", "value", "before", "response_id")
     return {name: getattr(reading, name) for name in names}
@@ -65,15 +70,19 @@ def acknowledge_alert(*, actor: Actor, now: datetime, alert: Alert, note: str) -
             raise Refused(f"{who} has already acknowledged this alert.")
         if not note.strip():
             raise Refused("Write a note of what was done.")
-        trail.change(
-            "alert.acknowledged",
-            alert,
-            status=Alert.Status.ACKNOWLEDGED,
-            acknowledged_at=now,
-            acknowledged_by_id=actor.id if actor.kind == "staff" else None,
-            note_id=trail.free_text(note).pk,
-        )
-        Alert.objects.filter(pk=alert.pk).update(notice_due_at=None)
+        _acknowledge(trail, alert, note)
+
+
+def _acknowledge(trail: Trail, alert: Alert, note: str) -> None:
+    trail.change(
+        "alert.acknowledged",
+        alert,
+        status=Alert.Status.ACKNOWLEDGED,
+        acknowledged_at=trail.now,
+        acknowledged_by_id=trail.actor.id if trail.actor.kind == "staff" else None,
+        note_id=trail.free_text(note).pk,
+    )
+    Alert.objects.filter(pk=alert.pk).update(notice_due_at=None)
 
 
 def _same_rule(one: AlertRule, other: AlertRule) -> bool:

@@ -13,6 +13,7 @@ from epro.instruments.alerts import ChangeAlert, ScoreAlert
 from epro.instruments.definition import Definition
 from epro.instruments.weekly import weekly_scores
 from epro.responses.models import Response, Score
+from epro.schedule.baseline import baseline_among
 from epro.schedule.weeks import WEEK, Week, diary_weeks
 from epro.studies.models import Participant
 
@@ -132,8 +133,9 @@ class Readings:
                 each for each in scored if (each.occasion in later if rule.weekly else each.on > week.last)
             ]
         elif day_one and self.definition.at_baseline and not self.definition.diary:
-            baseline = next((each for each in reversed(scored) if each.on <= day_one), None)
-            after = [each for each in scored if each.on > day_one]
+            late_days = self.participant.study.protocol.late_baseline_days
+            place = baseline_among([each.on for each in scored], day_one, late_days)
+            baseline, after = (None, []) if place is None else (scored[place], scored[place + 1 :])
         else:
             return []
         return [replace(each, before=baseline.value) for each in after] if baseline else []

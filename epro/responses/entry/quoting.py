@@ -1,5 +1,7 @@
 """Quoting a patient's earlier free text in the questions of later visits."""
 
+from django.db.models import Q
+
 from epro.instruments.definition import Definition, Item
 from epro.instruments.wording import Wording
 from epro.responses.models import Answer, Response
@@ -22,15 +24,19 @@ def earlier_texts(
         text__isnull=False,
     )
     if before:
-        answers = answers.filter(response__pk__lt=before.pk)
-    return {each.item: str(each.text) for each in answers.select_related("text").order_by("response_id")}
+        # By when it was started, which a refiled copy keeps.
+        tied = Q(response__started_at=before.started_at, response__pk__lt=before.pk)
+        answers = answers.filter(Q(response__started_at__lt=before.started_at) | tied)
+    in_order = answers.select_related("text").order_by("response__started_at", "response_id")
+    return {each.item: str(each.text) for each in in_order}
 
 
 def is_first_time(participant: Participant, definition: Definition) -> bool:
     if not any(item.first_time_only for item in definition.items):
         return True
     done = participant.responses.filter(instrument=definition.id, status=Response.Status.COMPLETED)
-    return not done.exists()
+    # A later one can be all that is left, once the first is voided or refiled.
+    return not done.filter(first_time=True).exists()
 
 
 def question_as_asked(

@@ -9,14 +9,17 @@ from epro.audit.trail import Trail, required_reason
 from epro.errors import Refused
 from epro.instruments.answers import check_value
 from epro.instruments.definition import Item
+from epro.instruments.scoring import MissingRule
 from epro.responses.alerts.alerting import review_alerts
 from epro.responses.entry.modes import may_decline
 from epro.responses.entry.progress import current_answers
 from epro.responses.entry.storing import Declined, Given, asked_keys, store_scores, write_answers
-from epro.responses.models import Answer, Correction, Response
+from epro.responses.models import Answer, Correction, Response, Score
 from epro.responses.review.reviewing import check_finished, staff_id_of
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
+
+UNREVIEWED = {"reviewed_at": None, "reviewed_by_id": None}
 
 
 def right_to_correct(response: Response) -> Right | None:
@@ -42,24 +45,34 @@ def correct_answers(
     with changing_participant(participant, actor=actor, now=now, right=right_to_correct(response)) as trail:
         response.refresh_from_db()
         response.participant = participant
-        check_finished(response, "corrected")
-        if ground not in Correction.Ground.values:
-            raise Refused("Say what kind of mistake it was.")
-        why = trail.free_text(required_reason(reason))
-        current = current_answers(response)
-        new = _replacements(trail, response, current, answers)
-        correction = Correction(
-            response=response, ground=ground, reason=why, made_at=now, made_by_id=staff_id_of(actor)
-        )
-        trail.add("correction.made", correction, reason=reason)
-        for answer in new.values():
-            answer.correction = correction
-        write_answers(trail, response, current, new, reason)
-        lapsed_review = {"reviewed_at": None, "reviewed_by_id": None}
-        trail.change("response.corrected", response, reason=reason, corrected_at=now, **lapsed_review)
-        _replace_scores(trail, response, current, reason)
-        review_alerts(trail, participant, response.instrument)
-        return correction
+        return store_corrected_answers(trail, response, answers, ground, reason)
+
+
+def add_correction(trail: Trail, response: Response, ground: str, reason: str) -> Correction:
+    """Needs the participant's lock."""
+    check_finished(response, "corrected")
+    if ground not in Correction.Ground.values:
+        raise Refused("Say what kind of mistake it was.")
+    why = trail.free_text(required_reason(reason))
+    correction = Correction(
+        response=response, ground=ground, reason=why, made_at=trail.now, made_by_id=staff_id_of(trail.actor)
+    )
+    return trail.add("correction.made", correction, reason=reason)
+
+
+def store_corrected_answers(
+    trail: Trail, response: Response, answers: Mapping[str, Given], ground: str, reason: str
+) -> Correction:
+    correction = add_correction(trail, response, ground, reason)
+    current = current_answers(response)
+    new = _replacements(trail, response, current, answers)
+    for answer in new.values():
+        answer.correction = correction
+    write_answers(trail, response, current, new, reason)
+    trail.change("response.corrected", response, reason=reason, corrected_at=trail.now, **UNREVIEWED)
+    _replace_scores(trail, response, current, reason)
+    review_alerts(trail, response.participant, response.instrument)
+    return correction
 
 
 def _replacements(
@@ -123,8 +136,11 @@ def _replace_scores(trail: Trail, response: Response, current: dict[str, Answer]
         return
     for row in old:
         trail.change("score.replaced", row, reason=reason, replaced_at=trail.now)
-    prorated = old[0].missing_rule == "prorate"
-    store_scores(trail, response, current, rule="prorate" if prorated else "strict", reason=reason)
+    store_scores(trail, response, current, rule=rule_of(old[0]), reason=reason)
+
+
+def rule_of(score: Score) -> MissingRule:
+    return "prorate" if score.missing_rule == "prorate" else "strict"
 
 
 def corrected_answers(response: Response) -> dict[str, list[tuple[Answer | None, Answer]]]:

@@ -1,0 +1,1 @@
+"""Finding participants in what staff type, and redacting it."""
