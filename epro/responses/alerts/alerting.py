@@ -60,7 +60,9 @@ def review_without(trail: Trail, response: Response) -> None:
         alert__participant=participant, alert__instrument=response.instrument, alert__status=Alert.Status.OPEN
     )
     # What was withdrawn earlier for another cause has yet to be seen by somebody.
-    unseen = set(still_open.exclude(withdrawn_at=None).exclude(response=response).values_list("alert", flat=True))
+    unseen = set(
+        still_open.exclude(withdrawn_at=None).exclude(response=response).values_list("alert", flat=True)
+    )
     review_alerts(trail, participant, response.instrument)
     fired = Alert.objects.filter(pk__in=still_open.values("alert")).exclude(pk__in=unseen)
     for alert in fired.exclude(pk__in=still_open.filter(withdrawn_at=None).values("alert")).order_by("pk"):

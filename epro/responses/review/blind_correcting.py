@@ -35,6 +35,8 @@ def correct_interview(
             raise NotAllowed("Only the interviewer who gave an interview can correct it.")
         if ground not in GROUNDS:
             raise Refused("Say what kind of mistake it was.")
-        sworn = Attestation(assessment=response.assessment, staff_id=staff_id, statement=STATEMENT, attested_at=now)
+        sworn = Attestation(
+            assessment=response.assessment, staff_id=staff_id, statement=STATEMENT, attested_at=now
+        )
         trail.add("blinding.attested", sworn)
         return store_corrected_answers(trail, response, answers, ground, GROUNDS[ground])

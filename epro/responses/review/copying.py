@@ -16,7 +16,6 @@ COPIED = "response.copied"
 _AS_GIVEN = (
     *("instrument", "pack", "mode", "surrogate_relationship", "surrogate_reason", "first_time"),
     *("entered_by_id", "started_at", "answered_at", "entered_at", "checked_at", "closed_without_send"),
-    "corrected_at",
 )
 
 
@@ -40,6 +39,7 @@ def store_copy(
         diary_date=form.due_on if form.kind == Assessment.Kind.DIARY else None,
         time_zone=form.time_zone,
         answered_on=on,
+        corrected_at=original.corrected_at if original.answers.exclude(correction=None).exists() else None,
         **_values(original, *_AS_GIVEN),
     )
     trail.add(COPIED, copy, reason=reason)
@@ -63,11 +63,15 @@ def _copy_answers(
     corrections: dict[int, Correction] = {}
     latest: dict[str, tuple[Answer, Answer]] = {}
     for old in original.answers.select_related("text", "correction__reason").order_by("pk"):
-        new = Answer(response=copy, **_values(old, "item", "status", "value", "reading", "marks", "entered_at"))
+        new = Answer(
+            response=copy, **_values(old, "item", "status", "value", "reading", "marks", "entered_at")
+        )
         if made := old.correction:
             if made.pk not in corrections:
                 why = _copy_text(trail, copy, made.reason, reword)
-                again = Correction(response=copy, reason=why, **_values(made, "ground", "made_at", "made_by_id"))
+                again = Correction(
+                    response=copy, reason=why, **_values(made, "ground", "made_at", "made_by_id")
+                )
                 corrections[made.pk] = trail.add("correction.made", again)
             new.correction = corrections[made.pk]
         if old.text:
@@ -91,7 +95,7 @@ def _copy_text(trail: Trail, copy: Response, text: FreeText, reword: Callable[[s
 
 
 def _copy_blinding(trail: Trail, original: Response, copy: Response) -> None:
-    """An interview keeps its attestation and its flag, and gains one if its interviewer knew this person's arm."""
+    """An interview keeps its attestation and flag. It is flagged if its interviewer knew this person's arm."""
     sworn = original.assessment.attestations.filter(staff=original.entered_by_id).order_by("pk").last()
     if not sworn:
         return

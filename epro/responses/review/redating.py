@@ -97,7 +97,9 @@ def earlier_dates(response: Response) -> list[tuple[date, Correction]]:
     """Oldest first: each date that the response had, and the correction that replaced it."""
     if response.answered_at or not response.entered_at:
         return []
-    corrections = response.corrections.exclude(pk__in=response.answers.exclude(correction=None).values("correction"))
+    corrections = response.corrections.exclude(
+        pk__in=response.answers.exclude(correction=None).values("correction")
+    )
     if not (of_dates := list(corrections.select_related("made_by", "reason").order_by("pk"))):
         return []
     chain = chain_name(participant_id=response.participant_id)

@@ -32,7 +32,7 @@ REFILED = "response.refiled"
 def why_not_refilable(response: Response) -> str:
     """A completed response can be refiled after it was voided, which is how two are swapped."""
     if response.status == Response.Status.VOIDED:
-        if Response.objects.filter(instrument=response.instrument, copy_of=response).exists():
+        if Response.objects.filter(pack=response.pack_id, copy_of=response).exists():
             return "This response has already been refiled."
         return "" if response.entered_at else "This response was voided unfinished, so it cannot be refiled."
     return "" if response.status in Response.FINISHED else "Only a completed or partial response is refiled."
@@ -61,7 +61,9 @@ def check_destination(response: Response, form: Assessment, on: date, now: datet
         raise Refused("This response is partial, and would close a form that can still be answered in full.")
 
 
-def refile_response(*, actor: Actor, now: datetime, response: Response, to: Assessment, reason: str) -> Response:
+def refile_response(
+    *, actor: Actor, now: datetime, response: Response, to: Assessment, reason: str
+) -> Response:
     """Returns the copy. Neither record is left with anything that identifies the other participant."""
     wrong, right = response.participant, to.participant
     with _changing_both(wrong, right, actor, now, right_to_void(response)) as (leaving, arriving):
@@ -71,7 +73,9 @@ def refile_response(*, actor: Actor, now: datetime, response: Response, to: Asse
         if why_not := why_not_refilable(response):
             raise Refused(why_not)
         if wrong == right:
-            return move_within_record(leaving, response, to, date_under(response, to), required_reason(reason))
+            return move_within_record(
+                leaving, response, to, date_under(response, to), required_reason(reason)
+            )
         _bring_up_to_date(arriving, to, right)
         on = date_under(response, to)
         check_destination(response, to, on, now)
@@ -132,7 +136,9 @@ def _take_out(trail: Trail, response: Response, disguise: Disguise, reason: str)
     # Those of earlier copies in this record too: they are the other person's words.
     held: Response | None = response
     while held and held.participant_id == response.participant_id:
-        for text in FreeText.objects.filter(pk__in=held.answers.values("text"), erased_at=None).order_by("pk"):
+        for text in FreeText.objects.filter(pk__in=held.answers.values("text"), erased_at=None).order_by(
+            "pk"
+        ):
             trail.erase(text)
         held = held.copy_of
     if response.status != Response.Status.VOIDED:

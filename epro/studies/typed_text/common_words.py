@@ -1,21 +1,26 @@
 """Words that occur in names, but say little by themselves. All are folded: lower case, with no accents."""
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 # A word that follows one of these is a name, however common it is.
-TITLES = frozenset("mr mrs ms miss mx sir dame sr sra srta senor senora don dona herr frau mme".split())
-STAFF_TITLES = frozenset("dr dra doctor prof professor nurse sister".split())
-PARTICLES = frozenset("van von der den del della dos das las los bin ibn abu the and jnr snr".split())
+TITLES = _words("mr mrs ms miss mx sir dame sr sra srta senor senora don dona herr frau mme")
+STAFF_TITLES = _words("dr dra doctor prof professor nurse sister")
+PARTICLES = _words("van von der den del della dos das las los bin ibn abu the and jnr snr")
 # Written with a capital, and yet no name.
-CAPITALISED = frozenset(
+CAPITALISED = _words(
     """
     january february march april may june july august september october november december
     jan feb mar apr jun jul aug sep sept oct nov dec abril mayo julio domingo
     monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun
     day week month visit form site study patient participant test clinic hospital ward north south east west
     english french german spanish welsh christmas easter
-    """.split()
+    """
 )
 # Taken for a name only if written with a capital inside a sentence.
-ORDINARY = frozenset(
+ORDINARY = _words(
     """
     able art august bad baker ball banks bar barber bath bean bell berry best bill bird bishop black block
     blood blue bond book born box bridge bright brook brown burn burns bush butler call can cannon card care
@@ -33,5 +38,5 @@ ORDINARY = frozenset(
     wall was water waters way weeks well wells white who wife will win winter wise wood woods wrong you young
     alegre alto amor bajo blanca blanco bueno calle campo casa cruz delgado dolores flores luz mesa paz
     real rio rosa sala sol toro vega
-    """.split()
+    """
 )

@@ -42,7 +42,11 @@ def mentions_of(participant: Participant) -> list[Found]:
     by_staff = _typed_by_staff(hits)
     found = []
     for text in hits:
-        theirs = [each for each in of_others(everyone, text.text, text.participant_id) if participant.pk in each.people]
+        theirs = [
+            each
+            for each in of_others(everyone, text.text, text.participant_id)
+            if participant.pk in each.people
+        ]
         near = text.participant_id in nearby
         plain = [
             each
@@ -60,9 +64,13 @@ def _typed_by_staff(texts: list[FreeText]) -> set[int]:
     """A name in a patient's own words is more often that of a friend or relative."""
     chains = {chain_name(each.study_id, each.participant_id) for each in texts}
     stored = Entry.objects.filter(chain__in=chains, action=TEXT_STORED, actor_kind="staff")
-    answers = Entry.objects.filter(chain__in=chains, subject="answer").exclude(new__contains='"text_id": null')
+    answers = Entry.objects.filter(chain__in=chains, subject="answer").exclude(
+        new__contains='"text_id": null'
+    )
     typed = set(stored.values_list("subject_id", flat=True))
-    return {each.pk for each in texts if each.pk in typed} - {each.new_values.get("text_id") for each in answers}
+    return {each.pk for each in texts if each.pk in typed} - {
+        each.new_values.get("text_id") for each in answers
+    }
 
 
 def remove_mentions(trail: Trail, participant: Participant) -> None:

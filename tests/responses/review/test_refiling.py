@@ -16,6 +16,7 @@ from epro.errors import NotAllowed, Refused
 from epro.reminders.models import Message
 from epro.responses.alerts.firing import acknowledge_alert
 from epro.responses.entry.answering import save_answers
+from epro.responses.entry.modes import Giving
 from epro.responses.entry.progress import progress_of
 from epro.responses.entry.quoting import earlier_texts
 from epro.responses.models import Alert, Response
@@ -35,6 +36,7 @@ from tests.support.portal import visits_and_diary
 
 pytestmark = pytest.mark.django_db
 CHFQ, DIARY = "chfq-shaped", "hcmsq-v2"
+IN_PERSON = {"actor": SYSTEM, "giving": Giving(Response.Mode.INTERVIEW)}
 
 
 class Slip:
@@ -67,7 +69,8 @@ def own_words():
 
 
 def chfq(participant, **answers):
-    return complete_form(participant, CHFQ, assessment=extra_form(participant, CHFQ), **{"every": 4} | answers)
+    form = extra_form(participant, CHFQ)
+    return complete_form(participant, CHFQ, assessment=form, every=4, **IN_PERSON, **answers)
 
 
 def texts(participant):
@@ -87,7 +90,11 @@ def test_the_copy_is_as_it_was_given_and_times_the_next_form(slip, time_machine)
     copy = slip.refile(original)
     for name in ("mode", "pack", "entered_by", "started_at", "answered_at", "entered_at", "answered_on"):
         assert getattr(copy, name) == getattr(original, name)
-    assert (copy.copy_of, original.status, original.voiding.ground) == (original, "voided", "wrong_participant")
+    assert (copy.copy_of, original.status, original.voiding.ground) == (
+        original,
+        "voided",
+        "wrong_participant",
+    )
     assert copy.scores.get(name="total").value == 42
     assert repeats(slip.right) == [("completed", date(2026, 3, 2)), ("upcoming", date(2026, 3, 31))]
     assert repeats(slip.wrong) == [("open", date(2026, 3, 2))]
@@ -164,7 +171,9 @@ def test_neither_record_keeps_what_identifies_the_other(slip):
     query = raise_query(actor=monitor, now=timezone.now(), response=original, text="Whose?")
     move_query(**slip.by, query=query, step="answered", text="It is Mrs Okafor's")
     codes = slip.wrong.code, slip.right.code
-    copy = slip.refile(original, reason=f"RENEE OKAFOR ({codes[1]}, 555-0177) used Wrangel's link, {codes[0]}")
+    copy = slip.refile(
+        original, reason=f"RENEE OKAFOR ({codes[1]}, 555-0177) used Wrangel's link, {codes[0]}"
+    )
     hidden = "[another participant]"
     assert original.voiding.reason.text == f"{hidden} ({hidden}, {hidden}) used Wrangel's link, {codes[0]}"
     assert f"used {hidden}'s link, {hidden}" in texts(copy.participant)
@@ -206,7 +215,9 @@ def test_typed_answers_go_to_the_right_person_and_are_erased_with_them(own_words
     copy = slip.refile(moved, extra_form(slip.right, CHFQ))
     assert "Digging" not in texts(slip.wrong)
     assert earlier_texts(slip.right, copy.definition)["activity1"] == "<b>Digging</b>"
-    asks_again = [progress_of(extra_form(each, CHFQ), timezone.now()).first_time for each in (slip.wrong, slip.right)]
+    asks_again = [
+        progress_of(extra_form(each, CHFQ), timezone.now()).first_time for each in (slip.wrong, slip.right)
+    ]
     assert asks_again == [True, False]
     erase_identity(**slip.by, participant=slip.right, confirmation=slip.right.code)
     assert not FreeText.objects.filter(text__contains="Digging").exists()
@@ -233,12 +244,18 @@ def test_a_diary_entry_goes_only_to_the_day_on_which_it_was_answered(time_machin
     slip = Slip(make_study(visits_and_diary()))
     time_machine.shift(timedelta(days=1, hours=6))
     entry = complete_form(slip.wrong, DIARY, every=1)
-    days = {each.due_on.day: each for each in slip.right.assessments.filter(instrument=DIARY, due_on__month=3)}
+    days = {
+        each.due_on.day: each for each in slip.right.assessments.filter(instrument=DIARY, due_on__month=3)
+    }
     time_machine.shift(timedelta(days=2))
     with pytest.raises(Refused, match="diary entry for 2 Mar 2026, not for 3 Mar 2026"):
         slip.refile(entry, days[2])
     copy = slip.refile(entry, days[3])
-    assert (copy.diary_date, copy.time_zone, copy.assessment.status) == (days[3].due_on, "America/Chicago", "completed")
+    assert (copy.diary_date, copy.time_zone, copy.assessment.status) == (
+        days[3].due_on,
+        "America/Chicago",
+        "completed",
+    )
     assert slip.wrong.assessments.get(pk=entry.assessment_id).cause == "voided"
     assert_verifies()
 
@@ -246,7 +263,7 @@ def test_a_diary_entry_goes_only_to_the_day_on_which_it_was_answered(time_machin
 def test_a_partial_response_stays_partial_and_still_alerts(own_words, time_machine):
     slip = own_words
     form, to = extra_form(slip.wrong, CHFQ), extra_form(slip.right, CHFQ)
-    draft = save_answers(actor=slip.wrong.actor, now=timezone.now(), assessment=form, answers={"q6": 1}).response
+    draft = save_answers(**IN_PERSON, now=timezone.now(), assessment=form, answers={"q6": 1}).response
     with pytest.raises(Refused, match="Only a completed or partial"):
         slip.refile(draft, to)
     change_status(**slip.by, participant=slip.wrong, status="withdrawn", on=date(2026, 3, 2), reason="Left")
