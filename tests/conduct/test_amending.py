@@ -166,7 +166,7 @@ def test_an_arm_in_use_cannot_go_even_if_it_was_free_when_it_was_edited_out():
         trail.add("participant.allocated", Allocation(participant=participant, arm="B"))
     with pytest.raises(Refused, match="“B” cannot be removed"):
         adopt(study)
-    with pytest.raises(Refused, match="“B” cannot be removed"):
+    with pytest.raises(Refused, match="Arms have been recorded, so “A” cannot be removed"):
         edit(study, lambda protocol: with_values(protocol, arms=[]))
 
 
