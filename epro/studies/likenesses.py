@@ -68,8 +68,9 @@ class KnownPeople:
         return self._by_all_marks.get(frozenset(self._marks(person)))
 
     def warnings(self, person: Newcomer) -> list[str]:
-        if self.is_nobody(person):
-            return [NOBODY_AT_ALL]
+        return [NOBODY_AT_ALL] if self.is_nobody(person) else self.likenesses(person)
+
+    def likenesses(self, person: Newcomer) -> list[str]:
         shared: dict[str, list[str]] = defaultdict(list)
         for mark in self._marks(person):
             if who := self._by_mark.get(mark):

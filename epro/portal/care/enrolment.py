@@ -10,7 +10,16 @@ from django.contrib import messages
 from django.db.models import Max
 from django.http import HttpResponse
 
-from epro.conduct.enrolment import change_consent, change_contact, change_language, change_time_zone, enrol
+from epro.conduct.enrolment import (
+    change_consent,
+    change_contact,
+    change_language,
+    change_time_zone,
+    check_recent,
+    enrol,
+    why_no_day_one,
+)
+from epro.conduct.enrolment_date import warnings_for_past_enrolment
 from epro.conduct.readdressing import move_of, move_warnings
 from epro.display.moments import moment
 from epro.errors import NotAllowed
@@ -18,13 +27,15 @@ from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField, TimeZoneField
 from epro.portal.base.guards import participant_page, study_page
 from epro.portal.base.scopes import ParticipantScope, StudyScope
+from epro.portal.details.fields import detail_fields, typed_details
 from epro.reminders.models import Message, Preference
 from epro.reminders.preferences import opt_in
-from epro.schedule.days import spell, study_day
+from epro.schedule.days import local_date, spell, study_day
 from epro.studies.access import Right, sites_of
 from epro.studies.arms import may_allocate
 from epro.studies.identity import LONGEST_DETAIL, LONGEST_NICKNAME, Contact
 from epro.studies.languages import language_name, languages_of, wording_warnings
+from epro.studies.likenesses import KnownPeople, Newcomer
 from epro.studies.links import link_url
 from epro.studies.models import Participant
 from epro.studies.shared_addresses import AddressBook
@@ -141,6 +152,7 @@ class EnrolmentForm(ContactForm):
         label="Participant code", required=False, help_text="Leave empty for the site's next number."
     )
     time_zone = TimeZoneField(blank="The same as the site")
+    enrolled_on = DateField(label="Enrolment date", required=False, help_text="Leave empty for today.")
     day_one = DateField(label="Day 1", required=False, help_text="You can set or move it later.")
 
     def __init__(self, scope: StudyScope) -> None:
@@ -151,7 +163,19 @@ class EnrolmentForm(ContactForm):
         )
         self.fields["language"] = _language_field(languages_of(scope.study), "en")
         self.fields["channel"] = _channel_field(Participant.Channel.EMAIL)
-        self.order_fields(["site", "name", "email", "phone", "nickname", "channel", "language"])
+        protocol = scope.study.protocol
+        if why_no_day_one(protocol):
+            del self.fields["day_one"]
+        if protocol.cohorts:
+            self.fields["cohort"] = forms.ChoiceField(
+                choices=[("", "Not known yet"), *((each, each) for each in protocol.cohorts)],
+                required=False,
+                help_text="Until they have one, they get only the visits that are for everyone.",
+            )
+        identifying = detail_fields((each for each in protocol.details if each.identifying), {})
+        coded = (each for each in protocol.details if not (each.identifying or each.stratum))
+        self.fields.update(identifying | detail_fields(coded, {}))
+        self.order_fields(["site", "name", *identifying, "email", "phone", "nickname", "channel", "language"])
 
 
 def _contact(data: Cleaned) -> Contact:
@@ -164,12 +188,28 @@ def _suggest_nicknames(scope: StudyScope, book: AddressBook, contact: Contact) -
         messages.warning(scope.request, suggestion)
 
 
+def _date_warnings(scope: StudyScope, data: Cleaned) -> list[str]:
+    on, today = data["enrolled_on"], local_date(scope.now, data["time_zone"] or data["site"].time_zone)
+    if on in (None, today):
+        return []
+    check_recent(on, today)
+    return warnings_for_past_enrolment(scope.study.protocol, on, data["consent_on"])
+
+
 @study_page(Right.MANAGE_PARTICIPANTS)
 def enrol_participant(scope: StudyScope) -> HttpResponse:
     book = cache(partial(AddressBook, scope.reader, scope.study))
 
+    form = EnrolmentForm(scope)
+
     def warn(data: Cleaned) -> list[str]:
-        return [*book().nickname_warnings(_contact(data)), *wording_warnings(scope.study, data["language"])]
+        person = Newcomer(_contact(data), data["code"], typed_details(form))
+        return [
+            *KnownPeople(scope.actor, scope.study, reader=scope.reader).warnings(person),
+            *book().nickname_warnings(person.contact),
+            *wording_warnings(scope.study, data["language"]),
+            *_date_warnings(scope, data),
+        ]
 
     def act(data: Cleaned) -> str:
         participant = enrol(
@@ -179,17 +219,20 @@ def enrol_participant(scope: StudyScope) -> HttpResponse:
             contact=_contact(data),
             code=data["code"],
             time_zone=data["time_zone"],
-            day_one=data["day_one"],
+            day_one=data.get("day_one"),
             language=data["language"],
             consent_on=data["consent_on"],
             channel=data["channel"],
+            enrolled_on=data["enrolled_on"],
+            cohort=data.get("cohort", ""),
+            details=typed_details(form),
         )
         _suggest_nicknames(scope, book(), _contact(data))
         return scope.study_url("link", participant.code)
 
     return action_page(
         scope,
-        EnrolmentForm(scope),
+        form,
         act,
         title="Enrol a participant",
         button="Enrol",
@@ -294,6 +337,7 @@ def details_panel(scope: ParticipantScope) -> dict[str, Any]:
         "contact": scope.reader.contact(participant),
         "arm": scope.reader.arm(participant) or "",
         "may_allocate": may_allocate(scope.rights) and bool(scope.study.protocol.arms),
+        "dates_day_one": not why_no_day_one(scope.study.protocol),
         "language": language_name(participant.language),
         "warnings": wording_warnings(scope.study, participant.language),
         "study_day": participant.day_one and study_day(participant.day_one, participant.today(scope.now)),
