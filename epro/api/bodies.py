@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool
@@ -30,21 +31,33 @@ def _with_offset(value: object) -> datetime:
     return moment
 
 
+def _as_typed(value: object) -> object:
+    """A number may come as one, and null stands for no value."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return f"{Decimal(str(value)):f}"
+    return "" if value is None else value
+
+
 Moment = Annotated[datetime, BeforeValidator(_with_offset)]
 Day = Annotated[date, BeforeValidator(_written_out)]
 Line = Annotated[str, Field(max_length=LONGEST_DETAIL), AfterValidator(_plain)]
 Reason = Annotated[str, Field(max_length=LONGEST_TEXT), AfterValidator(_plain)]
+# Sorted, so that the same details in another order make the same request.
+Details = Annotated[
+    dict[Line, Annotated[Line, BeforeValidator(_as_typed, json_schema_input_type=str | float | None)]],
+    AfterValidator(lambda values: dict(sorted(values.items()))),
+]
 
 
 class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
 
 
-class _Warned(Body):
+class Warned(Body):
     accept_warnings: StrictBool = Field(default=False, description="Go ahead where the portal would warn.")
 
 
-class Enrolment(_Warned):
+class Enrolment(Warned):
     site: Line = Field(description="The site's code.")
     code: Line = Field(default="", description="Empty for the site's next number.")
     name: Line = ""
@@ -60,14 +73,34 @@ class Enrolment(_Warned):
         description="For people who share an address or number. It greets them on their pages and in "
         "messages, so it must reveal nothing about them.",
     )
+    # Stored receipts are digests of the fields in this order, without those that have their default.
+    enrolled_on: Day | None = Field(default=None, description="Null for today. It can be in the past.")
+    cohort: Line = ""
+    details: Details = Field(default={}, description="The study's own, by key, other than strata.")
 
 
-class DateChange(_Warned):
+class DateChange(Warned):
     on: Day
     reason: Reason = Field(default="", description="Needed to move a Day 1 that is already set.")
 
 
-class Withdrawal(_Warned):
+class EnrolmentDateChange(Warned):
+    on: Day
+    reason: Reason
+
+
+class DetailsChange(Body):
+    details: Details = Field(description="By key. Null or empty removes one, and one left out stays.")
+    reason: Reason = Field(default="", description="Needed to change or remove a value.")
+
+
+class ArmChange(Body):
+    arm: Line = Field(default="", description="Empty to record only strata.")
+    strata: Details = Field(default={}, description="By key.")
+    reason: Reason = Field(default="", description="Needed to change a value, and after the lock.")
+
+
+class Withdrawal(Warned):
     on: Day = Field(description="The day it happened.")
     reason: Reason
 

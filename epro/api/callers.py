@@ -6,19 +6,20 @@ from functools import cached_property
 
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from ninja.security import HttpBearer
 
+from epro.api.limits import is_open_to_limited
 from epro.api.models import Token
 from epro.api.problems import LARGEST_BODY as LARGEST_BODY
-from epro.api.problems import too_large
+from epro.api.problems import Failure, too_large
 from epro.api.tokens import recognise
 from epro.audit.actors import Actor
 from epro.errors import NotAllowed
 from epro.studies.access import Right, participants_of, rights_somewhere, sites_of
+from epro.studies.codes import formerly_coded
 from epro.studies.models import Participant, Site, Study
-from epro.studies.reader import Reader, reader_of
+from epro.studies.reader import NOBODY, Reader, reader_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Caller:
 
     @cached_property
     def reader(self) -> Reader:
-        return reader_of(self.actor, self.study)
+        return NOBODY if self.token.limited else reader_of(self.actor, self.study)
 
     def need(self, right: Right) -> None:
         if right not in self.rights:
@@ -49,8 +50,12 @@ class Caller:
     def participants(self) -> QuerySet[Participant]:
         return participants_of(self.actor, self.study, self.reading).select_related("site")
 
-    def participant(self, code: str) -> Participant:
-        found = get_object_or_404(self.participants(), code=code)
+    def participant(self, code: str, among: QuerySet[Participant] | None = None) -> Participant:
+        """`among` is `participants()` with whatever should be fetched too."""
+        if not (found := (self.participants() if among is None else among).filter(code=code).first()):
+            if recoded := formerly_coded(self.participants(), code):
+                raise Failure(404, "code_corrected", f"This code was corrected to {recoded.code}.")
+            raise Http404
         found.study = self.study
         return found
 
@@ -69,7 +74,12 @@ class BearerToken(HttpBearer):
         if length.isdecimal() and int(length) > LARGEST_BODY:
             raise too_large()
         study = found.membership.study
-        return Caller(found, found.actor, now, study, rights_somewhere(found.actor, study))
+        rights = rights_somewhere(found.actor, study)
+        if found.limited:
+            if not is_open_to_limited(request):
+                raise NotAllowed("This token is limited to enrolling and dating.")
+            rights &= {Right.VIEW_RECORDS, Right.MANAGE_PARTICIPANTS}
+        return Caller(found, found.actor, now, study, rights)
 
 
 def caller_in(request: Request, study: str, right: Right | None = None) -> Caller:

@@ -7,21 +7,25 @@ from django.db import transaction
 from django.utils.crypto import salted_hmac
 
 from epro.api.bodies import Enrolment
-from epro.api.models import Receipt
+from epro.api.models import Receipt, Token
 from epro.api.problems import Failure, heed
 from epro.audit.actors import Actor
-from epro.conduct.enrolment import enrol
+from epro.audit.models import Entry
+from epro.conduct.enrolment import enrol, named_cohort
 from epro.errors import Refused
-from epro.studies.access import Right, require
+from epro.studies.access import Right, require, rights_of
+from epro.studies.codes import formerly_coded
+from epro.studies.details import changed_details
 from epro.studies.identity import Contact, contact_of
 from epro.studies.languages import language_tag, offered_language, wording_warnings
+from epro.studies.likenesses import former_code_warning
 from epro.studies.models import Participant, Site, Study
 from epro.studies.phones import mobile_number
 
 
 @transaction.atomic
 def enrol_once(
-    *, actor: Actor, now: datetime, site: Site, details: Enrolment, key: str
+    *, actor: Actor, now: datetime, site: Site, details: Enrolment, key: str, token: Token | None = None
 ) -> tuple[Participant, bool]:
     """Also says whether the participant is new. A key belongs to the role, and so outlives a token."""
     # The second of two simultaneous requests waits here, and then finds what the first made.
@@ -38,14 +42,38 @@ def enrol_once(
     if key and (receipt := Receipt.objects.filter(**named).first()):
         if receipt.request_digest != request_digest:
             raise Failure(409, "key_reused", "This Idempotency-Key was already used with other details.")
+        if Right.MANAGE_PARTICIPANTS not in rights_of(actor, study, receipt.participant.site):
+            raise Refused("This participant was enrolled already, and has since moved to another site.")
         return receipt.participant, False
-    earlier = site.participants.filter(code__iexact=details.code).first()
-    if earlier and not _has_details(earlier, details):
-        raise Refused(f"The code {earlier.code} is already in use in this study, with other details.")
+    earlier = _enrolled_by_code(site, details, token) if details.code else None
     participant = earlier or _enrol(actor, now, site, details)
     if key:
         Receipt.objects.create(**named, request_digest=request_digest, participant=participant)
     return participant, not earlier
+
+
+def _enrolled_by_code(site: Site, details: Enrolment, token: Token | None) -> Participant | None:
+    """Whom an earlier copy of this request made, even if their code has been corrected since."""
+    everyone = site.study.participants.all()
+    if holder := everyone.filter(code__iexact=details.code).first():
+        if holder.site_id != site.pk or not _may_compare(token, holder):
+            raise Refused(f"The code {details.code} is already in use in this study.")
+        if not _has_details(holder, details):
+            raise Refused(f"The code {holder.code} is already in use in this study, with other details.")
+        return holder
+    if former := formerly_coded(everyone, details.code):
+        if former.site_id == site.pk and _may_compare(token, former) and _has_details(former, details):
+            return former
+        heed([former_code_warning(details.code)], accepted=details.accept_warnings)
+    return None
+
+
+def _may_compare(token: Token | None, participant: Participant) -> bool:
+    """A match confirms a name, so a limited token gets one only for someone whom it enrolled itself."""
+    if not (token and token.limited):
+        return True
+    enrolment = Entry.objects.filter(participant_id=participant.pk, action="participant.enrolled")
+    return enrolment.filter(actor_id=token.actor.id, actor_name__contains=token.label).exists()
 
 
 def _enrol(actor: Actor, now: datetime, site: Site, details: Enrolment) -> Participant:
@@ -62,15 +90,19 @@ def _enrol(actor: Actor, now: datetime, site: Site, details: Enrolment) -> Parti
         language=language,
         consent_on=details.consent_on,
         channel=details.channel,
+        enrolled_on=details.enrolled_on,
+        cohort=details.cohort,
+        details=details.details,
     )
 
 
 def _has_details(participant: Participant, details: Enrolment) -> bool:
-    """A date or nickname that the request leaves out may have been set since."""
+    """A date, nickname, cohort or detail that the request leaves out may have been set since."""
     site = participant.site
     by_text = details.channel == Participant.Channel.SMS.value
     phone = mobile_number(details.phone, site.country) if by_text else details.phone
     contact = contact_of(participant)
+    given = {key: value for key, value in details.details.items() if value}
     return (
         contact == Contact(details.name, details.email, phone, details.nickname or contact.nickname)
         and participant.channel == details.channel
@@ -78,6 +110,9 @@ def _has_details(participant: Participant, details: Enrolment) -> bool:
         and participant.time_zone == (details.time_zone or site.time_zone)
         and details.consent_on in (None, participant.consent_on)
         and details.day_one in (None, participant.day_one)
+        and details.enrolled_on in (None, participant.enrolled_on)
+        and named_cohort(participant.study.protocol, details.cohort) in ("", participant.cohort)
+        and not changed_details(participant, given, strata=False)
     )
 
 

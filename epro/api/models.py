@@ -24,6 +24,7 @@ class Token(Audited):
         created_at=CODED,
         expires_at=CODED,
         revoked_at=CODED,
+        limited=CODED,
     )
 
     membership = models.ForeignKey(Membership, models.PROTECT, related_name="+")
@@ -38,13 +39,20 @@ class Token(Audited):
     created_at = models.DateTimeField()
     expires_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True)
+    # To enrolling and dating: see limits.py.
+    limited = models.BooleanField(default=False)
     # Bookkeeping, and so not audited.
     last_used_at = models.DateTimeField(null=True)
 
     @property
+    def label(self) -> str:
+        """How the trail tells it from its owner."""
+        return f"(API token {self.pk})"
+
+    @property
     def actor(self) -> Actor:
         owner = self.membership.staff
-        name = f"{owner.name} (API token {self.pk}) <{owner.email}>"
+        name = f"{owner.name} {self.label} <{owner.email}>"
         return Actor("staff", owner.pk, name, self.membership_id)
 
     def why_ended(self, now: datetime) -> str:

@@ -11,7 +11,7 @@ from epro.api.models import Token
 from epro.audit.actors import Actor
 from epro.audit.trail import recording
 from epro.errors import NotAllowed, Refused
-from epro.studies.access import BLINDED_ROLES, Right, rights_of
+from epro.studies.access import BLINDED_ROLES, RIGHTS, Right, rights_of
 from epro.studies.models import Membership, Study
 
 LONGEST_LIFE_DAYS = 365
@@ -41,13 +41,15 @@ def tokens_of(actor: Actor, study: Study) -> QuerySet[Token]:
 
 
 def create_token(
-    *, actor: Actor, now: datetime, membership: Membership, purpose: str, days: int
+    *, actor: Actor, now: datetime, membership: Membership, purpose: str, days: int, limited: bool = False
 ) -> tuple[Token, str]:
     """Returns the secret too, which cannot be read again."""
     with recording(actor=actor, now=now, study_id=membership.study_id) as trail:
         held = roles_for_tokens(actor, membership.study).filter(pk=membership.pk).first()
         if not held:
             raise NotAllowed("A token can be made only for a role of your own that is not blinded.")
+        if limited and Right.MANAGE_PARTICIPANTS not in RIGHTS[held.role]:
+            raise Refused("Only a coordinator's or a clinician's token can enrol, and so be limited to that.")
         if not 1 <= days <= LONGEST_LIFE_DAYS:
             raise Refused(f"A token can last 1 to {LONGEST_LIFE_DAYS} days.")
         if not 1 <= len(purpose.strip()) <= LONGEST_PURPOSE:
@@ -64,6 +66,7 @@ def create_token(
             digest=_digest(secret),
             created_at=now,
             expires_at=now + timedelta(days=days),
+            limited=limited,
         )
         return trail.add("token.created", token), secret
 

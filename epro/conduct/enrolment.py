@@ -7,6 +7,7 @@ from django.db import transaction
 
 from epro.audit.actors import Actor
 from epro.audit.trail import recording
+from epro.conduct.course.phases import begin_course
 from epro.conduct.readdressing import follow_with_link, move_of
 from epro.conduct.scheduling import check_date
 from epro.errors import Refused
@@ -20,7 +21,8 @@ from epro.studies.details import changed_details, store_details
 from epro.studies.identity import Contact, store_contact
 from epro.studies.languages import language_tag, offered_language
 from epro.studies.links import issue_link
-from epro.studies.models import Participant, Site, Study
+from epro.studies.models import FormerCode, Participant, Site, Study
+from epro.studies.sites import require_open
 
 
 @transaction.atomic
@@ -50,6 +52,7 @@ def enrol(
     require(actor, Right.MANAGE_PARTICIPANTS, study, site)
     if study.status != Study.Status.LIVE:
         raise Refused(f"Participants can be enrolled only in a live study, and this one is {study.status}.")
+    require_open(site)
     time_zone = time_zone or site.time_zone
     check_time_zone(time_zone)
     participant = Participant(
@@ -82,6 +85,7 @@ def enrol(
         store_contact(trail, participant, contact)
         store_details(trail, participant, changed_details(participant, details or {}, strata=False), "")
         issue_link(trail, participant)
+        begin_course(trail, participant)
         replan(trail, participant)
     return participant
 
@@ -111,9 +115,9 @@ def check_recent(enrolled_on: date, today: date) -> None:
 
 def _next_code(site: Site) -> str:
     number = site.participants.count() + 1
-    while Participant.objects.filter(
-        study_id=site.study_id, code__iexact=f"{site.code}-{number:03}"
-    ).exists():
+    present = Participant.objects.filter(study_id=site.study_id)
+    former = FormerCode.objects.filter(participant__study_id=site.study_id)
+    while any(codes.filter(code__iexact=f"{site.code}-{number:03}").exists() for codes in (present, former)):
         number += 1
     return f"{site.code}-{number:03}"
 

@@ -6,6 +6,7 @@ from datetime import date, datetime
 
 from epro.audit.actors import Actor
 from epro.audit.trail import required_reason
+from epro.conduct.course.phases import follow_day_one, is_automatic
 from epro.conduct.enrolment import check_recent
 from epro.conduct.reschedule_warnings import warnings_for_anchors
 from epro.conduct.scheduling import follow_anchors
@@ -30,11 +31,13 @@ def check_enrolment_date(participant: Participant, on: date, now: datetime) -> N
 def _dated_since_enrolment(participant: Participant) -> Iterator[tuple[date, str]]:
     if participant.day_one:
         yield participant.day_one, "Day 1"
+    for change in participant.status_changes.filter(undone_at=None):
+        if not is_automatic(change):
+            yield change.on, "a change of status"
     answers = participant.responses.filter(status__in=Response.LIVE)
     for what, days in {
         "a booked visit": participant.bookings.values_list("on"),
         "an event": participant.occurrences.filter(cancelled_at=None).values_list("on"),
-        "a change of status": participant.status_changes.filter(undone_at=None).values_list("on"),
         "a transfer": participant.transfers.filter(undone_at=None).values_list("on"),
         # An entry made after midnight belongs to the day before.
         "an answer": answers.values_list("answered_on", "diary_date"),
@@ -72,4 +75,5 @@ def correct_enrolment_date(
             check_enrolment_date(participant, on, now)
             action = "participant.enrolment_date_corrected"
             trail.change(action, participant, enrolled_on=on, reason=required_reason(reason))
+            follow_day_one(trail, participant)
             follow_anchors(trail, participant)

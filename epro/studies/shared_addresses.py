@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from django.db.models import QuerySet
+
 from epro.studies.identity import Contact
 from epro.studies.models import Participant, Study
 from epro.studies.phones import is_same_number, last_digits
@@ -19,13 +21,27 @@ class Sharer:
     contact: Contact
 
 
+def other_people(among: QuerySet[Participant], but: Participant | None) -> QuerySet[Participant]:
+    """Without `but`, and without the records of that person's other screenings."""
+    if not but:
+        return among
+    same = {but.pk}
+    links = but.study.participants.exclude(screened_before=None).order_by("pk")
+    pairs = list(links.values_list("pk", "screened_before"))
+    # A record is newer than the one that it follows, so one pass each way reaches both ends.
+    for pair in (*pairs, *reversed(pairs)):
+        if same.intersection(pair):
+            same.update(pair)
+    return among.exclude(pk__in=same)
+
+
 class AddressBook:
     """The addresses in a study that one reader may see. Anyone else is passed over, not even hinted at."""
 
     def __init__(self, reader: Reader, study: Study, *, but: Participant | None = None) -> None:
         self._by_email: dict[str, list[Sharer]] = defaultdict(list)
         self._by_last_digits: dict[str, list[Sharer]] = defaultdict(list)
-        visible = study.participants.filter(site__in=reader.identity_sites).exclude(pk=but.pk if but else 0)
+        visible = other_people(study.participants.filter(site__in=reader.identity_sites), but)
         details = (f"identity__{each}__text" for each in ("email", "phone", "nickname"))
         for code, email, phone, nickname in visible.order_by("pk").values_list("code", *details):
             self.add(f"participant {code}", Contact("", email or "", phone or "", nickname))

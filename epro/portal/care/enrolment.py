@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.http import HttpResponse
 
 from epro.conduct.enrolment import (
@@ -22,7 +22,7 @@ from epro.conduct.enrolment import (
 from epro.conduct.enrolment_date import warnings_for_past_enrolment
 from epro.conduct.readdressing import move_of, move_warnings
 from epro.display.moments import moment
-from epro.errors import NotAllowed
+from epro.errors import NotAllowed, Refused
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField, TimeZoneField
 from epro.portal.base.guards import participant_page, study_page
@@ -37,8 +37,9 @@ from epro.studies.identity import LONGEST_DETAIL, LONGEST_NICKNAME, Contact
 from epro.studies.languages import language_name, languages_of, wording_warnings
 from epro.studies.likenesses import KnownPeople, Newcomer
 from epro.studies.links import link_url
-from epro.studies.models import Participant
+from epro.studies.models import Participant, Site
 from epro.studies.shared_addresses import AddressBook
+from epro.studies.sites import open_sites
 
 
 class ContactForm(forms.Form):
@@ -147,6 +148,10 @@ class DetailsForm(ContactForm):
         )
 
 
+def _open_sites(scope: StudyScope) -> QuerySet[Site]:
+    return open_sites(sites_of(scope.actor, scope.study, Right.MANAGE_PARTICIPANTS))
+
+
 class EnrolmentForm(ContactForm):
     code = forms.CharField(
         label="Participant code", required=False, help_text="Leave empty for the site's next number."
@@ -157,7 +162,7 @@ class EnrolmentForm(ContactForm):
 
     def __init__(self, scope: StudyScope) -> None:
         super().__init__(scope.posted)
-        sites = sites_of(scope.actor, scope.study, Right.MANAGE_PARTICIPANTS)
+        sites = _open_sites(scope)
         self.fields["site"] = forms.ModelChoiceField(
             sites, to_field_name="code", empty_label=None if len(sites) == 1 else "Choose a site"
         )
@@ -198,14 +203,15 @@ def _date_warnings(scope: StudyScope, data: Cleaned) -> list[str]:
 
 @study_page(Right.MANAGE_PARTICIPANTS)
 def enrol_participant(scope: StudyScope) -> HttpResponse:
+    if not _open_sites(scope).exists():
+        raise Refused("Your site is closed, so nobody can be enrolled there. A manager can reopen it.")
     book = cache(partial(AddressBook, scope.reader, scope.study))
-
     form = EnrolmentForm(scope)
 
     def warn(data: Cleaned) -> list[str]:
         person = Newcomer(_contact(data), data["code"], typed_details(form))
         return [
-            *KnownPeople(scope.actor, scope.study, reader=scope.reader).warnings(person),
+            *KnownPeople(scope.actor, scope.study, reader=scope.reader).warnings(person, households=False),
             *book().nickname_warnings(person.contact),
             *wording_warnings(scope.study, data["language"]),
             *_date_warnings(scope, data),

@@ -49,7 +49,14 @@ class TokenForm(forms.Form):
             empty_label=None,
             help_text="The token can do what this role can, and no more.",
         )
-        self.order_fields(["purpose", "membership"])
+        if Right.MANAGE_PARTICIPANTS in scope.study_rights:
+            self.fields["limited"] = forms.BooleanField(
+                label="Limit it to enrolling and dating",
+                required=False,
+                help_text="It can then enrol and set dates, events, the cohort and the status. It reads no "
+                "name, address, arm, answer, score, export or PDF.",
+            )
+        self.order_fields(["purpose", "membership", "limited"])
 
 
 @study_page(_RIGHT)
