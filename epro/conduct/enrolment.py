@@ -71,8 +71,6 @@ def enrol(
     check_fields(participant)
     check_recent(participant.enrolled_on, participant.today(now))
     if day_one:
-        if why := why_no_day_one(study.protocol):
-            raise Refused(why)
         check_date(participant, "Day 1", day_one)
     if screened_before and screened_before.study_id != study.pk:
         raise Refused("The earlier screening must be in the same study.")
@@ -99,13 +97,6 @@ def named_cohort(protocol: Protocol, typed: str) -> str:
         if cohort.casefold() == typed.casefold():
             return cohort
     raise Refused(f"The protocol has no cohort “{typed}”. It has: {', '.join(protocol.cohorts) or 'none'}.")
-
-
-def why_no_day_one(protocol: Protocol) -> str:
-    """Empty where staff give Day 1 a date of its own."""
-    if marking := next((each for each in protocol.events if each.marks == "day_one"), None):
-        return f"Day 1 is the date of “{marking.name}”, so date that event instead."
-    return "" if protocol.uses_day_one else "This study has no Day 1."
 
 
 def check_recent(enrolled_on: date, today: date) -> None:

@@ -17,7 +17,7 @@ from epro.studies.models import Role, Staff
 from epro.studies.staffing import grant_role
 from tests.support.api import Program, problem, program
 from tests.support.builders import complete_form, make_participant, make_staff, make_study
-from tests.support.roles import SITE, TOTALS
+from tests.support.roles import READERS, SITE, TOTALS
 
 EXPORTERS = {Role.MANAGER, Role.COORDINATOR, Role.SPONSOR}
 STUDY = "/api/v1/studies/{study}"
@@ -30,6 +30,11 @@ OPERATIONS = [
     ("post", STUDY + "/participants", {"site": "01", "code": "NEW"}, SITE),
     ("get", ONE, None, TOTALS),
     ("get", ONE + "/results", None, TOTALS),
+    ("get", ONE + "/report", None, READERS),
+    ("put", ONE + "/details", {"details": {}}, SITE),
+    # No role sees the arm without a permission of its own.
+    ("put", ONE + "/arm", {"arm": "Drug"}, set()),
+    ("put", ONE + "/enrolment-date", DATED, SITE),
     ("put", ONE + "/day-1", DATED, SITE),
     ("put", ONE + "/visits/{visit}", DATED, SITE),
     ("put", ONE + "/withdrawal", DATED, SITE),
@@ -55,7 +60,7 @@ def address(path, export=1):
 
 def contents(reply):
     if reply["Content-Type"] != "application/zip":
-        return reply.content
+        return reply.getvalue()
     with ZipFile(io.BytesIO(reply.getvalue())) as archive:
         return b"".join(archive.read(name) for name in archive.namelist())
 

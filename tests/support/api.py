@@ -8,17 +8,17 @@ from epro.studies.models import Role
 from tests.support.builders import make_staff
 
 
-def make_token(membership, *, days=90):
+def make_token(membership, *, days=90, **more):
     by = {"actor": membership.staff.actor, "now": timezone.now()}
-    return create_token(**by, membership=membership, purpose="Synthetic system", days=days)
+    return create_token(**by, membership=membership, purpose="Synthetic system", days=days, **more)
 
 
 class Program:
     """Paths count from the study's address, unless they start with /api."""
 
-    def __init__(self, membership):
+    def __init__(self, membership, **more):
         self.membership, self.staff = membership, membership.staff
-        self.token, self.secret = make_token(membership)
+        self.token, self.secret = make_token(membership, **more)
         self.base = f"/api/v1/studies/{membership.study.code}"
 
     def send(self, method, path, body=None, **headers):
@@ -41,8 +41,8 @@ class Program:
         return responses, cursor
 
 
-def program(study, role=Role.COORDINATOR, *, site="01"):
-    return Program(make_staff(study, role, site=site).memberships.get())
+def program(study, role=Role.COORDINATOR, *, site="01", **more):
+    return Program(make_staff(study, role, site=site).memberships.get(), **more)
 
 
 def problem(reply):
