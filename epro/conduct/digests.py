@@ -54,6 +54,7 @@ def _queue(site: Site, now: datetime) -> int:
 def _counts(site: Site, now: datetime) -> dict[str, int]:
     return {
         "alerts": worklist.open_alerts([site]).count(),
+        "reports": worklist.waiting_reports([site]).count(),
         "replies": worklist.waiting_replies([site]).count(),
         "weeks": len(weeks_at_risk(site.study, [site], now)),
         "closing": worklist.windows_closing([site], now).count(),

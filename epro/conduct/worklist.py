@@ -8,9 +8,10 @@ from django.db.models import Count, Exists, Max, Min, OuterRef, Q, QuerySet
 
 from epro.conduct.stuck_messages import with_cause
 from epro.reminders.models import Message, TextReply
+from epro.reminders.reports import unseen_reports
 from epro.responses.assessments.missed import answerable, unexplained
 from epro.responses.models import Alert, Assessment, Query
-from epro.studies.models import Participant, Site
+from epro.studies.models import Occurrence, Participant, Site
 
 # Long enough for Friday's list to cover the weekend.
 CLOSING_WITHIN = timedelta(days=3)
@@ -19,6 +20,11 @@ CLOSING_WITHIN = timedelta(days=3)
 def open_alerts(sites: Collection[Site]) -> QuerySet[Alert]:
     alerts = Alert.objects.filter(participant__site__in=sites, status=Alert.Status.OPEN)
     return alerts.order_by("raised_at", "pk")
+
+
+def waiting_reports(sites: Collection[Site]) -> QuerySet[Occurrence]:
+    """Events that patients have reported, also if their participation has ended since."""
+    return unseen_reports().filter(participant__site__in=sites).order_by("entered_at", "pk")
 
 
 def waiting_replies(sites: Collection[Site]) -> QuerySet[TextReply]:

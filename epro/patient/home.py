@@ -10,6 +10,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
 from epro.conduct.updates import catch_up
+from epro.patient.events import offers_for
 from epro.patient.flow import return_url
 from epro.patient.pages import for_visitor, page
 from epro.patient.presenting import can_be_urgent, draft_deadline, introduction
@@ -18,6 +19,7 @@ from epro.responses.assessments.agenda import agenda_of
 from epro.responses.assessments.opening import expected_opening
 from epro.responses.entry.handover import note_text_size
 from epro.responses.entry.progress import progress_of
+from epro.schedule.protocol import Protocol
 from epro.studies.links import find_ended_link, find_link
 from epro.studies.models import Study
 
@@ -37,6 +39,11 @@ def open_link(request: HttpRequest, token: str) -> HttpResponse:
     return response
 
 
+def _asks_at_appointments(protocol: Protocol) -> bool:
+    behind = (protocol.event_behind(visit.due) for visit in protocol.visits if visit.forms)
+    return any(event and event.many and event.marks == "appointment" for event in behind)
+
+
 def outlook(visitor: Visitor, now: datetime) -> dict[str, Any]:
     """What is open, what comes next and the diary week, for the home page and the thank-you."""
     agenda = agenda_of(visitor.participant, now, visitor.giving.mode)
@@ -53,6 +60,7 @@ def outlook(visitor: Visitor, now: datetime) -> dict[str, Any]:
         "any_can_be_urgent": any(can_be_urgent(each.definition) for each in open_forms),
         "untranslated": bool(agenda.untranslated),
         "next_form": coming and progress_of(coming, now),
+        "by_appointment": _asks_at_appointments(visitor.participant.study.protocol),
         "opening": coming and expected_opening(coming, now),
         "weeks": agenda.weeks if looks_ahead else [],
         "weeks_just_done": agenda.weeks_just_done if looks_ahead else [],
@@ -66,7 +74,7 @@ def home(request: HttpRequest, visitor: Visitor) -> HttpResponse:
     now = timezone.now()
     # An amendment or an unlock holds at once, also for someone whom the tick has yet to reach.
     catch_up(visitor.participant, now)
-    context = outlook(visitor, now)
+    context = outlook(visitor, now) | {"offers": offers_for(visitor)}
     if context["open_forms"]:
         context |= introduction(context["open_forms"].pop(0), now)
     return page(request, visitor, "home", reads=visitor.participant.language, **context)

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from epro.patient import form_pages, home, pin, questions, reminders, stopping, tablet
+from epro.patient import events, form_pages, home, pin, questions, reminders, stopping, tablet
 
 _FORM = "me/forms/<int:assessment_id>/"
 _pages = [
@@ -10,6 +10,8 @@ _pages = [
     path("me/pin/", pin.ask, name="pin"),
     path("me/reminders/", reminders.reminders, name="reminders"),
     path("me/reminders.ics", reminders.calendar, name="calendar"),
+    path("me/tell/<int:place>/", events.report, name="report"),
+    path("me/told/<int:occurrence_id>/", events.reported, name="reported"),
     path("me/stop/", stopping.stop, name="stop"),
     path("me/text-size/", home.text_size, name="text_size"),
     path(_FORM, form_pages.start, name="start"),

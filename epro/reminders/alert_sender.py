@@ -1,4 +1,4 @@
-"""The alert sender: a thread in each web and worker process that sends alerts and nothing else.
+"""The alert sender: a thread in each web and worker process that sends only alerts and patients' reports.
 
 It asks the database itself, so it waits for neither Redis, a background run nor a batch of reminders.
 """
@@ -29,13 +29,14 @@ _URGENT = _ALERT & Q(BRINGS_AN_ANSWER, attempt_count__lt=QUICK_ATTEMPTS)
 
 
 def due_alerts(now: datetime) -> tuple[list[int], list[int]]:
-    """The ids of the messages that bring an urgent answer, and of those of other alerts."""
+    """The ids of the messages that bring an urgent answer, and of those of other alerts and reports."""
     recent = Attempt.objects.filter(message=OuterRef("pk"), at__gt=now - QUICK_WAIT)
     pending = Message.objects.filter(_URGENT, status=Message.Status.PENDING, attempt_count__gt=0)
     # Read first, because on SQLite even an UPDATE that finds no row waits for the write lock.
     for pk, attempts in pending.filter(~Exists(recent), due_at__gt=now).values_list("pk", "attempt_count"):
         Message.objects.filter(pk=pk, attempt_count=attempts).update(due_at=now)
-    due = due_messages(now).filter(_ALERT).order_by("due_at", "pk").values_list("pk", flat=True)
+    waiting = due_messages(now).filter(_ALERT | Q(kind=Message.Kind.REPORT))
+    due = waiting.order_by("due_at", "pk").values_list("pk", flat=True)
     return list(due.filter(_URGENT)[:BATCH]), list(due.exclude(_URGENT)[:BATCH])
 
 

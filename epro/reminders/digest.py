@@ -18,6 +18,7 @@ MORNING = time(7)
 NOON = time(12)
 TITLES = {
     "alerts": "Open alerts",
+    "reports": "Reported by patients",
     "replies": "Replies to texts",
     "weeks": "Diary weeks at risk",
     "closing": "Windows closing",

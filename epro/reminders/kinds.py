@@ -16,6 +16,7 @@ from epro.reminders.digest import digest_context, digest_is_wanted
 from epro.reminders.link_messages import link_is_wanted
 from epro.reminders.models import Message
 from epro.reminders.queueing import queue_reminders, reminder_is_wanted
+from epro.reminders.reports import queue_reports, report_context, report_is_wanted
 from epro.reminders.unblinding import queue_unblindings, unblinding_is_wanted
 
 
@@ -37,6 +38,7 @@ class Kind:
 # The most urgent comes first, and so is sent first.
 KINDS: dict[str, Kind] = {
     Message.Kind.ALERT: Kind(queue_alerts, alert_is_wanted, alert_context),
+    Message.Kind.REPORT: Kind(queue_reports, report_is_wanted, report_context),
     Message.Kind.UNBLINDING: Kind(queue_unblindings, unblinding_is_wanted, alert_context),
     Message.Kind.LINK: Kind(queue_reminders, link_is_wanted, reminder_context),
     Message.Kind.BY_HAND: Kind(queue_reminders, by_hand_is_wanted, reminder_context),

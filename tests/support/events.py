@@ -1,7 +1,12 @@
 """Protocols with events."""
 
+from django.utils import timezone
+
+from epro.audit.actors import SYSTEM
+from epro.conduct.amending import amend
 from epro.schedule.protocol import DiaryPeriod, Event, Offset, Visit
 from epro.schedule.templates import new_protocol
+from epro.studies.drafting import edit_protocol, working_copy
 
 KCCQ = ("kccq-12",)
 END_OF_TREATMENT = Event(key="eot", name="End of treatment", marks="off_treatment", cancels_rest=True)
@@ -31,3 +36,10 @@ def clinic_with_appointments(**more):
         key="before", name="Appointment", due=Offset(anchor="appointment"), days_after=0, forms=KCCQ
     )
     return new_protocol(**{"events": (APPOINTMENT,), "visits": (before,), "uses_day_one": False} | more)
+
+
+def add_events(study):
+    """Amends a study to have a hospital stay, which brings no form, and one cohort."""
+    by, more = {"actor": SYSTEM, "now": timezone.now()}, {"events": (HOSPITAL_STAY,), "cohorts": ("Main",)}
+    edit_protocol(**by, study=study, edit=lambda protocol: protocol.model_copy(update=more))
+    amend(**by, study=study, reviewed=working_copy(study), reason="Hospital stays")

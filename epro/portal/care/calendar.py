@@ -8,15 +8,19 @@ from django.db.models import Q
 
 from epro.instruments.definition import Definition
 from epro.portal.base.scopes import ParticipantScope
+from epro.portal.events.visits import first_step, visit_rows
 from epro.responses.assessments.availability import Availability, availability
+from epro.responses.assessments.excuses import takes_late_sheet
 from epro.responses.assessments.missed import NOT_COMPLETED
 from epro.responses.models import Assessment, Response
 from epro.schedule.weeks import Week, diary_weeks
 from epro.studies.questionnaires import definitions_of
+from epro.studies.status_history import course_of
 
 Status = Assessment.Status
 _OPEN = (Status.OPEN, Status.IN_PROGRESS)
 TAKES_PAPER = (*_OPEN, Status.MISSED, Status.PARTIAL)
+NEAREST = 3
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class FormRow:
     definition: Definition
     state: str
     response_id: int | None
+    # A pause or an ending cancelled it, but a sheet may have been filled in beforehand.
+    late_sheet: bool = False
 
     @property
     def is_open(self) -> bool:
@@ -32,7 +38,8 @@ class FormRow:
 
     @property
     def can_be_given(self) -> bool:
-        return self.is_open or (self.state in TAKES_PAPER and "paper" in self.definition.modes)
+        takes_paper = self.late_sheet or self.state in TAKES_PAPER
+        return self.is_open or (takes_paper and "paper" in self.definition.modes)
 
     @property
     def can_be_printed(self) -> bool:
@@ -88,19 +95,38 @@ def _forms(scope: ParticipantScope, which: Q) -> list[FormRow]:
     assessments = participant.assessments.filter(which).exclude(
         status=Status.CANCELLED, cause=Assessment.Cause.RESCHEDULED
     )
+    changes = course_of(participant)
     return [
-        FormRow(each, definitions[each.instrument], state_of(each, scope.now), live.get(each.pk))
+        FormRow(
+            each,
+            definitions[each.instrument],
+            state_of(each, scope.now),
+            live.get(each.pk),
+            takes_late_sheet(each, changes, scope.now),
+        )
         for each in assessments.select_related("cause_note").order_by("due_on", "position", "pk")
     ]
 
 
-def schedule_panel(scope: ParticipantScope) -> dict[str, Any]:
-    protocol, anchors = scope.study.protocol, scope.participant.anchors
-    dates = anchors.dates(protocol)
+def _folded(forms: list[FormRow], today: date) -> set[int]:
+    """Years of appointments would bury the page, so only the nearest and the open ones stay in view."""
+    repeated = [each for each in forms if each.assessment.occurrence]
+    days = sorted({each.assessment.due_on for each in repeated})
+    near = [on for on in days if on < today][-NEAREST:] + [on for on in days if on >= today][:NEAREST]
     return {
-        "visits": [(visit, dates.get(visit.key), visit.key in anchors.booked) for visit in protocol.visits],
-        "forms": _forms(scope, ~Q(kind=Assessment.Kind.DIARY)),
+        each.assessment.pk for each in repeated if not each.is_open and each.assessment.due_on not in near
+    }
+
+
+def schedule_panel(scope: ParticipantScope) -> dict[str, Any]:
+    protocol, forms = scope.study.protocol, _forms(scope, ~Q(kind=Assessment.Kind.DIARY))
+    folded = _folded(forms, scope.participant.today(scope.now))
+    return {
+        "visits": visit_rows(protocol, scope.participant.anchors),
+        "forms": [each for each in forms if each.assessment.pk not in folded],
+        "more_forms": [each for each in reversed(forms) if each.assessment.pk in folded],
         "has_forms": any(not each.diary for each in definitions_of(scope.study).values()),
+        "first_step": first_step(protocol),
     }
 
 

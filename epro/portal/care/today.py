@@ -51,6 +51,14 @@ SECTIONS = [
         despite_lock=True,
     ),
     Section(
+        "reports",
+        "Reported by patients",
+        "Longest waiting first",
+        lambda scope, sites: worklist.waiting_reports(sites),
+        despite_lock=True,
+        counted_when_empty=False,
+    ),
+    Section(
         "replies",
         "Replies to texts",
         "Longest waiting first",
@@ -98,6 +106,7 @@ class Row:
     definition: Definition | None
     # It is about a blinded interview that this reader must not read.
     withheld: bool = False
+    event_name: str = ""
 
     # The rest are for a row whose item is a failed message.
     @property
@@ -146,12 +155,14 @@ def _with_rows(
         .in_bulk({item.participant_id for _, page in pages for item in page})
     )
     definitions = definitions_of(scope.study)
+    events = {each.key: each.name for each in scope.study.protocol.events}
 
     def row(item: Any) -> Row:
         instrument = getattr(getattr(item, "response", item), "instrument", "")
         definition = definitions.get(instrument)
         withheld = bool(definition and scope.reader.withholds(definition))
-        return Row(people[item.participant_id], item, definition, withheld)
+        event = getattr(item, "event", "")
+        return Row(people[item.participant_id], item, definition, withheld, events.get(event, event))
 
     return [(section, page, [row(item) for item in page]) for section, page in pages]
 

@@ -18,6 +18,7 @@ class Message(models.Model):
         ALERT = "alert", "Alert"
         UNBLINDING = "unblinding", "Interviewer needed"
         DIGEST = "digest", "Daily digest"
+        REPORT = "report", "Patient's report"
 
     class Channel(models.TextChoices):
         EMAIL = "email", "E-mail"
