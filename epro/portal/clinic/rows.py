@@ -18,7 +18,7 @@ from epro.portal.care.scores import Figure
 from epro.responses.blinding import results_for
 from epro.responses.models import Alert, Assessment, Response, Score
 from epro.responses.scores.results import Results, results_from
-from epro.schedule.protocol import Protocol
+from epro.schedule.protocol import Event, Protocol
 from epro.studies.access import Right, sites_of
 from epro.studies.models import Occurrence, Participant, Study
 from epro.studies.questionnaires import definitions_of, main_pack
@@ -51,7 +51,7 @@ class Form:
 @dataclass(frozen=True)
 class Row:
     occurrence: Occurrence
-    event: str
+    event: Event
     name: str
     forms: list[Form]
     alerts: list[AlertRow]
@@ -82,6 +82,8 @@ def clinic_rows(scope: StudyScope, occurrences: list[Occurrence]) -> list[Row]:
         Participant.objects.filter(pk__in=people).values_list("pk", scope.reader.identity_column("name"))
     )
     managed = set(sites_of(scope.actor, study, Right.MANAGE_PARTICIPANTS).values_list("pk", flat=True))
+    if study.status == Study.Status.LOCKED:
+        managed.clear()
     alerts, english, rows = _open_alerts(scope, people), cache(partial(_wording, study)), []
     for occurrence in occurrences:
         participant = occurrence.participant
@@ -100,7 +102,7 @@ def clinic_rows(scope: StudyScope, occurrences: list[Occurrence]) -> list[Row]:
             for each in assessments[participant.pk]
             if _is_for(occurrence, each, study.protocol)
         ]
-        event, name = study.protocol.event(occurrence.event).name, names[participant.pk] or ""
+        event, name = study.protocol.event(occurrence.event), names[participant.pk] or ""
         rows.append(
             Row(occurrence, event, name, forms, alerts[participant.pk], participant.site_id in managed)
         )

@@ -1,3 +1,4 @@
+import re
 from datetime import date, time
 
 import pytest
@@ -60,6 +61,14 @@ def test_it_follows_a_moved_or_cancelled_appointment(client, clinic):
     cancel_event(**by, occurrence=book(patient_with(clinic)), reason="Asked")
     assert (listed(client), listed(client, "?day=2026-03-09")) == ([], ["01-001"])
     assert "Not open yet KCCQ-12, opens 6 Mar 2026" in text_of(client.get(LIST + "?day=2026-03-09"))
+
+
+def test_cancelling_from_the_list_returns_to_it(client, clinic):
+    book(patient_with(clinic), date(2026, 3, 9))
+    day = LIST + "?day=2026-03-09"
+    link = re.search(r'href="([^"]+)">Cancel<', client.get(day).text)[1]
+    assert client.post(link, {"reason": "Asked"}).url == day
+    assert listed(client, "?day=2026-03-09") == []
 
 
 def test_someone_who_died_is_listed_only_on_the_days_before(client, clinic):
