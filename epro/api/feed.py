@@ -36,6 +36,8 @@ def list_changed_responses(
 ) -> dict[str, Any]:
     """Responses completed, left partial, corrected, rescored or voided since the cursor.
 
+    All of a participant's come again when their code or site changes.
+
     Each comes whole, with its answers and scores. Store it by `id`, in place of any earlier copy.
     """
     caller = caller_in(request, study)

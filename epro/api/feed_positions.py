@@ -16,7 +16,7 @@ from django.db.models.functions import Cast, Coalesce, Concat
 
 from epro.api.models import Change, Round, Watermark
 from epro.audit.models import Chain, Entry
-from epro.audit.trail import TEXT_ERASED, chain_name
+from epro.audit.trail import TEXT_ERASED, TEXT_REDACTED, chain_name
 from epro.responses.models import Answer, Response
 from epro.studies.models import Study
 
@@ -65,26 +65,34 @@ def _changed(batch: list[_Unread]) -> Iterator[tuple[int, int]]:
     stretches = Q()
     for pk, seen, length in batch:
         stretches |= Q(chain=chain_name(participant_id=pk), number__gt=seen, number__lte=length)
-    telling = Q(subject__in=["response", "score", "correction"]) | Q(action=TEXT_ERASED)
+    telling = Q(subject__in=["response", "score", "correction", "participant"])
+    telling |= Q(action__in=[TEXT_ERASED, TEXT_REDACTED])
     rows = Entry.objects.filter(stretches, telling).values_list(
         "participant_id", "subject", "subject_id", "old", "new"
     )
-    erased = set()
+    erased, texts, renamed = set(), set(), set()
     for participant_id, subject, subject_id, *documents in rows:
         old, new = (json.loads(each or "{}") for each in documents)
         if participant_id is None or subject_id is None:
             continue
         if subject == "freetext":
             erased.add(participant_id)
+            texts.add(subject_id)
+        elif subject == "participant":
+            if old.keys() & {"code", "site_id"}:
+                renamed.add(participant_id)
         elif "response_id" in new:
             yield participant_id, new["response_id"]
         elif old.get("status") in Response.FINISHED or new.get("status") in Response.FINISHED:
             yield participant_id, subject_id
     yield from Answer.objects.filter(
+        Q(text__erased_at__isnull=False) | Q(text__in=texts),
         response__participant__in=erased,
         response__status__in=Response.FINISHED,
-        text__erased_at__isnull=False,
     ).values_list("response__participant_id", "response_id")
+    # Each names its participant's code and site, and a new site's token has yet to be given any.
+    fed = Change.objects.filter(response__participant__in=renamed)
+    yield from fed.values_list("response__participant_id", "response_id")
 
 
 @transaction.atomic

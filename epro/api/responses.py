@@ -5,17 +5,21 @@ from collections.abc import Container
 from datetime import date, datetime
 from typing import Any
 
+from django.db.models import Prefetch
 from pydantic import BaseModel, Field
 
 from epro.exports.scope import ERASED, WITHHELD
 from epro.responses import models
-from epro.studies.models import Study, WordingPack
+from epro.studies.codes import former_codes
+from epro.studies.models import Study, Transfer, WordingPack
 from epro.studies.reader import NOBODY, Reader
+from epro.studies.site_history import site_on
 
 _OF_A_RESPONSE = (
     *("id", "status", "instrument", "mode", "time_zone"),
     *("answered_on", "answered_at", "entered_at", "corrected_at", "closed_without_send"),
 )
+_TRANSFERS = Prefetch("participant__transfers", Transfer.objects.select_related("from_site"))
 
 
 class Answer(BaseModel):
@@ -38,7 +42,7 @@ class Score(BaseModel):
 class Response(BaseModel):
     id: int
     participant: str
-    site: str
+    site: str = Field(description="Where it was given, which a transfer does not change.")
     status: str = Field(
         description="completed or partial. Any other (voided, expired, draft) means that the response no "
         "longer counts, and comes with no answers or scores."
@@ -66,6 +70,10 @@ class Response(BaseModel):
     withheld: bool = Field(
         description="A blinded interview has no answers or scores for a token whose owner rates participants."
     )
+    former_codes: list[str] = Field(
+        default=[],
+        description="The participant's corrected codes, oldest first. Another may have one of them now.",
+    )
 
 
 def responses_for(reader: Reader, study: Study, ids: list[int]) -> list[dict[str, Any]]:
@@ -78,7 +86,8 @@ def coded_responses(
 ) -> list[dict[str, Any]]:
     """Unless told which instruments are withheld, it withholds every blinded interview."""
     withheld = NOBODY.withheld_instruments(study) if withheld is None else withheld
-    responses = models.Response.objects.select_related("participant__site", "assessment").in_bulk(ids)
+    rows = models.Response.objects.select_related("participant__site", "assessment")
+    responses = rows.prefetch_related("participant__former_codes", _TRANSFERS).in_bulk(ids)
     packs = WordingPack.objects.select_related("questionnaire").in_bulk(
         {each.pack_id for each in responses.values()}
     )
@@ -116,6 +125,13 @@ def _answers(study: Study, ids: list[int]) -> dict[int, dict[str, dict[str, Any]
     return answers
 
 
+def _given_at(response: models.Response) -> str:
+    participant = response.participant
+    transfers = participant.transfers.all()
+    sites = {site.pk: site.code for site in (participant.site, *(each.from_site for each in transfers))}
+    return sites[site_on(participant, transfers, response.answered_on, response.started_at)]
+
+
 def _coded(
     response: models.Response,
     pack: WordingPack,
@@ -127,7 +143,8 @@ def _coded(
     unsettled = models.Answer.Status.SKIPPED if response.status == models.Response.Status.PARTIAL else None
     return {name: getattr(response, name) for name in _OF_A_RESPONSE} | {
         "participant": response.participant.code,
-        "site": response.participant.site.code,
+        "former_codes": former_codes(response.participant),
+        "site": _given_at(response),
         "definition_version": definition.version,
         "language": pack.language,
         "wording_version": pack.version,

@@ -10,7 +10,7 @@ from epro.audit.actors import SYSTEM, Actor
 from epro.audit.models import Entry
 from epro.audit.trail import Trail, chain_name, recording, required_reason
 from epro.corelab.models import DealtRoster
-from epro.errors import NotAllowed, Refused
+from epro.errors import Refused
 from epro.reminders.alerts import recipients
 from epro.responses.assessments.planning import replan
 from epro.responses.models import Alert
@@ -117,10 +117,19 @@ def correct_site(
         _move(trail, SITE_CORRECTED, participant, site, time_zone, required_reason(reason))
 
 
-def is_untouched(move: Transfer) -> bool:
+def _is_untouched(move: Transfer) -> bool:
     """Neither the patient nor any member of staff has added to the record since the transfer."""
     later = _entries_after(move).exclude(actor_kind=SYSTEM.kind).exclude(subject="")
     return not later.exclude(pk__in=_own_entries(move).values("pk")).exists()
+
+
+def why_it_stands(actor: Actor, move: Transfer) -> str:
+    """Empty if `actor`, who works at one of its two sites, can undo it."""
+    if move.undone_at:
+        return "This transfer has already been undone."
+    if _MANAGE not in rights_of(actor, move.participant.study, move.to_site) and not _is_untouched(move):
+        return f"The record has changed since, so only the staff of site {move.to_site} can undo this."
+    return "" if move == last_transfer(move.participant) else "Only the last transfer can be undone."
 
 
 @transaction.atomic
@@ -133,15 +142,10 @@ def undo_transfer(*, actor: Actor, now: datetime, transfer: Transfer, reason: st
     # The right is not at their present site alone, so it is checked here, once the record is held.
     with changing_participant(participant, actor=SYSTEM, now=now, right=None):
         transfer.refresh_from_db(fields=["undone_at"])
-    receives = _MANAGE in rights_of(actor, study, transfer.to_site)
-    if not receives:
+    if _MANAGE not in rights_of(actor, study, transfer.to_site):
         require(actor, _MANAGE, study, transfer.from_site)
-    if transfer.undone_at:
-        raise Refused("This transfer has already been undone.")
-    if not receives and not is_untouched(transfer):
-        raise NotAllowed(f"The record has changed since, so only site {transfer.to_site.code} can undo this.")
-    if transfer != last_transfer(participant):
-        raise Refused("Only the last transfer can be undone.")
+    if why := why_it_stands(actor, transfer):
+        raise Refused(why)
     _check_destination(participant, transfer.from_site)
     with recording(actor=actor, now=now, study_id=study.pk, participant_id=participant.pk) as trail:
         trail.change("transfer.undone", transfer, undone_at=now, reason=required_reason(reason))

@@ -1,16 +1,23 @@
 """What a finished file holds, and so whether it may still be fetched."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from django.db.models import Max, Q
+
 from epro.audit.actors import Actor
-from epro.jobs.kinds import Holds
+from epro.audit.models import Entry
+from epro.audit.trail import TEXT_REDACTED
+from epro.jobs.kinds import Holds, kind_named
 from epro.jobs.models import Job
-from epro.studies.access import Right, rights_of, sites_of
+from epro.studies.access import Right, participants_of, rights_of, sites_of
 from epro.studies.models import Identity, Study
+from epro.studies.site_history import departures
 
 # Stands among the ids of sites for a right that is held over the whole study.
 _WHOLE_STUDY = 0
+# Each takes words out of a record.
+_UNSAYING = (TEXT_REDACTED, "response.refiled")
 
 
 @dataclass(frozen=True)
@@ -19,12 +26,17 @@ class Before:
 
     places: dict[Right, set[int]]
     erasures: list[str]
+    # Each participant's site, by their id.
+    whereabouts: dict[int, int] = field(default_factory=dict)
+    last_entry: int = 0
 
 
 def note_before(job: Job, right: Right) -> Before:
     return Before(
         {each: _places(job.actor, job.study, each) for each in (right, Right.SEE_IDENTITY, Right.SEE_ARM)},
         _erasures(participant__study=job.study_id),
+        _whereabouts(job),
+        Entry.objects.filter(study_id=job.study_id).aggregate(last=Max("pk"))["last"] or 0,
     )
 
 
@@ -36,29 +48,58 @@ def contents_of(job: Job, right: Right, before: Before, holds: Holds) -> dict[st
     needs = {each.name: sorted(covered & held) for each, held in places.items()}
     needs[right.name] = sorted(covered)
     erasable = holds.free_text or bool(needs.get(Right.SEE_IDENTITY.name))
+    ever = [*before.whereabouts.items(), *_whereabouts(job).items()]
     return {
         "needs": needs,
         "sites": sorted(covered - {_WHOLE_STUDY}),
         "participants": list(holds.participants),
         "erasable": erasable,
         "erasures": before.erasures if erasable else [],
+        "last_entry": before.last_entry,
+        # Who may be in it, because they may since have moved to another site.
+        "people": list(holds.participants) or sorted({pk for pk, site in ever if site in covered}),
+        "until": holds.until,
     }
 
 
 def still_allowed(actor: Actor, job: Job) -> bool:
-    return all(
-        set(places) <= _places(actor, job.study, Right[name]) for name, places in job.holds["needs"].items()
-    )
+    needs = {Right[name]: set(places) for name, places in job.holds["needs"].items()}
+    if not all(places <= _places(actor, job.study, right) for right, places in needs.items()):
+        return False
+    return _keeps_everyone(actor, job, kind_named(job.kind).right)
+
+
+def _keeps_everyone(actor: Actor, job: Job, right: Right) -> bool:
+    """A site keeps what it had before a transfer, but nothing of someone who was there by mistake."""
+    here = participants_of(actor, job.study, right).values_list("pk", flat=True)
+    if not (gone := set(job.holds.get("people", ())) - set(here)):
+        return True
+    since = Q(entered_at__gte=job.created_at) | Q(pk=job.holds.get("until"))
+    return gone <= set(departures(actor, job.study, right).filter(since).values_list("participant", flat=True))
 
 
 def names_someone_erased(job: Job) -> bool:
     if not job.holds["erasable"]:
         return False
-    if job.holds["participants"]:
-        erasures = _erasures(participant__in=job.holds["participants"])
-    else:
-        erasures = _erasures(participant__site__in=job.holds["sites"])
-    return not set(erasures) <= set(job.holds["erasures"])
+    return not set(_erasures(participant__in=_people(job))) <= set(job.holds["erasures"])
+
+
+def holds_removed_words(job: Job) -> bool:
+    if not job.holds["erasable"] or "last_entry" not in job.holds:
+        return False
+    later = Entry.objects.filter(study_id=job.study_id, pk__gt=job.holds["last_entry"], action__in=_UNSAYING)
+    return later.filter(participant_id__in=_people(job)).exists()
+
+
+def _people(job: Job) -> list[int]:
+    if "people" in job.holds or job.holds["participants"]:
+        return list(job.holds.get("people", job.holds["participants"]))
+    # The file was made before its people were noted.
+    return list(job.study.participants.filter(site__in=job.holds["sites"]).values_list("pk", flat=True))
+
+
+def _whereabouts(job: Job) -> dict[int, int]:
+    return dict(job.study.participants.values_list("pk", "site_id"))
 
 
 def _places(actor: Actor, study: Study, right: Right) -> set[int]:

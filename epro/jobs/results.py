@@ -12,13 +12,14 @@ from django.core.files.storage import default_storage
 from epro.audit.actors import Actor
 from epro.audit.trail import recording
 from epro.errors import NotAllowed, Refused
-from epro.jobs.contents import names_someone_erased, still_allowed
+from epro.jobs.contents import holds_removed_words, names_someone_erased, still_allowed
 from epro.jobs.models import Job
 from epro.jobs.requests import require_asker
 
 logger = logging.getLogger(__name__)
 
 ERASED = "A participant in it has been erased since it was made."
+REDACTED = "Typed text in it has been redacted or refiled since it was made."
 MISSING = "It is no longer in the server's storage."
 DAMAGED = "The stored copy was damaged, so none of it was sent."
 _CHUNK = 256 * 1024
@@ -105,6 +106,8 @@ def expire_if_due(job: Job, now: datetime) -> None:
         _expire(job, "")
     elif names_someone_erased(job):
         _expire(job, ERASED)
+    elif holds_removed_words(job):
+        _expire(job, REDACTED)
 
 
 def _expire(job: Job, why: str) -> None:

@@ -6,7 +6,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from epro.audit.actors import Actor
-from epro.audit.trail import Trail, required_reason
+from epro.audit.models import Entry
+from epro.audit.trail import Trail, chain_name, required_reason
 from epro.errors import Refused
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant, check_fields
@@ -29,6 +30,12 @@ def former_codes(participant: Participant) -> list[str]:
     return list(dict.fromkeys(each.code for each in rows if each.code != participant.code))
 
 
+def last_reason(participant: Participant) -> str:
+    """Why their code was last corrected."""
+    corrections = Entry.objects.filter(chain=chain_name(participant_id=participant.pk), action=CODE_CORRECTED)
+    return corrections.order_by("number").values_list("reason__text", flat=True).last() or ""
+
+
 def warnings_for_code(participant: Participant, code: str) -> list[str]:
     others = participant.study.participants.exclude(pk=participant.pk)
     if formerly_coded(others, code) and not others.filter(code__iexact=code).exists():
@@ -38,7 +45,7 @@ def warnings_for_code(participant: Participant, code: str) -> list[str]:
 
 @transaction.atomic
 def correct_code(*, actor: Actor, now: datetime, participant: Participant, code: str, reason: str) -> None:
-    _hold_codes(participant)
+    hold_codes(participant.study)
     with changing_participant(participant, actor=actor, now=now, right=_MANAGE) as trail:
         code = code.strip()
         check_fields(Participant(**participant.snapshot(Participant.AUDITED) | {"code": code}))
@@ -59,7 +66,7 @@ def swap_codes(
     """It needs the right over both. Each keeps their own name, link and answers."""
     if other.pk == participant.pk or other.study_id != participant.study_id:
         raise Refused("Codes can be swapped only between two participants of one study.")
-    _hold_codes(participant)
+    hold_codes(participant.study)
     first, second = sorted([participant, other], key=lambda each: each.pk)
     with (
         changing_participant(first, actor=actor, now=now, right=_MANAGE) as firsts,
@@ -72,9 +79,9 @@ def swap_codes(
         _recode(firsts, first, codes[1], reason)
 
 
-def _hold_codes(participant: Participant) -> None:
-    """The lock that enrolment takes too, so that two people never get one code."""
-    Study.objects.select_for_update(no_key=True).get(pk=participant.study_id)
+def hold_codes(study: Study) -> None:
+    """Inside a transaction: the lock that enrolment takes too, so that two people never get one code."""
+    Study.objects.select_for_update(no_key=True).get(pk=study.pk)
 
 
 def _recode(trail: Trail, participant: Participant, code: str, reason: str) -> None:

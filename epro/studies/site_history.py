@@ -58,6 +58,13 @@ def departures(actor: Actor, study: Study, right: Right = Right.VIEW_RECORDS) ->
     return standing_transfers(study).filter(from_site__in=sites_of(actor, study, right))
 
 
+def code_when_leaving(transfer: Transfer) -> str:
+    """The code that the former site knows them by. It uses prefetched rows."""
+    participant = transfer.participant
+    later = [each for each in participant.former_codes.all() if each.replaced_at > transfer.entered_at]
+    return min(later, key=lambda each: each.pk).code if later else participant.code
+
+
 def entries_before(transfer: Transfer) -> int:
     """How long the participant's audit chain was once the transfer's own row had been recorded."""
     chain = Entry.objects.filter(chain=chain_name(participant_id=transfer.participant_id))

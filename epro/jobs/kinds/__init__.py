@@ -30,6 +30,8 @@ class Holds:
     arm: bool = False
     # Typed text that was given without the right to identity. It is erased like identity.
     free_text: bool = False
+    # The id of the transfer at which a former site's copy stops.
+    until: int | None = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ KINDS = {
     "report": "epro.jobs.kinds.report",
     "response": "epro.jobs.kinds.response",
     "archive": "epro.jobs.kinds.archive",
+    "former_archive": "epro.jobs.kinds.former_archive",
     "site_reports": "epro.jobs.kinds.site_reports",
     "measurement": "epro.jobs.kinds.measurement",
     "change": "epro.jobs.kinds.change",

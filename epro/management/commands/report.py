@@ -70,7 +70,7 @@ def _check_flags(participant: str | None, options: dict[str, Any]) -> None:
 
 
 def _site(study: Study, code: str) -> Site:
-    if not (site := study.sites.filter(code__iexact=code).first()):
+    if not (site := study.sites.filter(code__iexact=code, removed_at=None).first()):
         raise Refused(f"{study.code} has no site “{code}”.")
     return site
 

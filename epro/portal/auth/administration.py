@@ -21,6 +21,7 @@ from epro.portal.base.pagination import page_of, sorted_by
 from epro.portal.base.scopes import Scope
 from epro.studies import accounts
 from epro.studies.access import require_administrator
+from epro.studies.account_details import proposed_email
 from epro.studies.models import Role, Staff, Study
 from epro.studies.staffing import managers
 
@@ -80,7 +81,7 @@ def list_accounts(scope: Scope) -> HttpResponse:
 def show_account(scope: Scope, account: Staff) -> HttpResponse:
     roles = account.memberships.filter(revoked_at=None).select_related("study", "site")
     page = {"title": account.name, "account": account, "roles": roles.order_by("study__code", "role")}
-    return scope.render("portal/staff/account.html", page)
+    return scope.render("portal/staff/account.html", page | {"proposed": proposed_email(account, scope.now)})
 
 
 def _with_a_reason(

@@ -58,6 +58,25 @@ def mail_invitation(invitation: Invitation, link: str) -> bool:
     return _send(invitation.email, f"Invitation to the study {code}", body)
 
 
+def mail_address_proposed(staff: Staff, email: str) -> bool:
+    """True if either address was reached. Neither message holds a link that opens anything by itself."""
+    body = (
+        f"An administrator proposes to change the address of your epro account to {email}.\n\n"
+        f"To accept or decline, sign in with your present address:\n\n{address_of('account_new_email')}\n\n"
+        "If you do nothing, your address stays as it is.\n"
+    )
+    sent = [_send(to, "Confirm your new e-mail address", body) for to in (staff.email, email)]
+    return any(sent)
+
+
+def mail_address_changed(staff: Staff, old: str) -> bool:
+    body = (
+        f"The address of your epro account has changed from {old} to {staff.email}.\n\n"
+        "If you did not accept this yourself, tell an administrator at once.\n"
+    )
+    return _send(old, "Your e-mail address has changed", body)
+
+
 def _send(to: str, subject: str, body: str) -> bool:
     if not settings.EMAIL_URL:
         return False

@@ -1,11 +1,10 @@
 """The routes of signing in and of the administration of accounts."""
 
 from allauth.account import views
-from allauth.mfa.base import views as base
 from allauth.mfa.recovery_codes import views as codes
 from django.urls import path, re_path
 
-from epro.portal.auth import accounts, administration, second_factor, sessions, signup
+from epro.portal.auth import account_details, accounts, administration, second_factor, sessions, signup
 
 _ACCOUNT = "administration/accounts/<int:account>/"
 
@@ -28,7 +27,9 @@ account_urlpatterns = [
     path("first/<str:token>/", signup.first_administrator, name="account_first_administrator"),
     path("invitation/", signup.invitation, name="account_invitation"),
     path("invitation/<str:token>/", signup.open_invitation, name="account_invitation_link"),
-    path("", base.index, name="mfa_index"),
+    path("", account_details.YourAccount.as_view(), name="mfa_index"),
+    path("name/", account_details.correct_own_name, name="account_name"),
+    path("new-email/", account_details.answer_proposal, name="account_new_email"),
     path("code/", second_factor.Authenticate.as_view(), name="mfa_authenticate"),
     path("app/add/", second_factor.Activate.as_view(), name="mfa_activate_totp"),
     path("app/remove/", second_factor.Deactivate.as_view(), name="mfa_deactivate_totp"),
@@ -40,6 +41,9 @@ urlpatterns = [
     path("administration/", administration.list_accounts, name="accounts"),
     path("administration/manager/", administration.invite_manager, name="invite_manager"),
     path(_ACCOUNT, administration.show_account, name="account"),
+    path(f"{_ACCOUNT}name/", account_details.correct_name, name="correct_name"),
+    path(f"{_ACCOUNT}email/", account_details.propose_email, name="propose_email"),
+    path(f"{_ACCOUNT}email/withdraw/", account_details.withdraw_email, name="withdraw_email"),
     path(f"{_ACCOUNT}deactivate/", administration.deactivate, name="deactivate_account"),
     path(f"{_ACCOUNT}reactivate/", administration.reactivate, name="reactivate_account"),
     path(f"{_ACCOUNT}promote/", administration.promote, name="promote_account"),

@@ -17,6 +17,7 @@ from epro.portal.base.scopes import StudyScope
 from epro.studies import invitations, staffing
 from epro.studies.access import Right, rights_of, studies_of
 from epro.studies.models import Membership, Role
+from epro.studies.sites import sites_in
 
 manager_page = study_page(Right.MANAGE_STUDY, whole_study=True)
 DUTIES = {
@@ -39,7 +40,7 @@ class RoleForm(forms.Form):
     def __init__(self, scope: StudyScope, initial: dict[str, Any] | None = None) -> None:
         super().__init__(scope.posted, initial=initial)
         self.fields["site"] = forms.ModelChoiceField(
-            scope.study.sites.order_by("code"), to_field_name="code", required=False, empty_label="All sites"
+            sites_in(scope.study), to_field_name="code", required=False, empty_label="All sites"
         )
         self.order_fields(self.field_order)
 

@@ -21,6 +21,7 @@ from epro.studies.models import Study
 from epro.studies.models.study import valid_code
 from epro.studies.questionnaires import stand_in_instruments
 from epro.studies.readiness import checklist
+from epro.studies.sites import sites_in
 
 manager_page = study_page(Right.MANAGE_STUDY, whole_study=True)
 _STEP_ROUTES = {"Sites": "add_site", "Protocol": "protocol", "Wording": "questionnaires", "Staff": "staff"}
@@ -98,7 +99,7 @@ def show_setup(scope: StudyScope) -> HttpResponse:
             "title": "Study and sites",
             "steps": [(step, f"portal:{_STEP_ROUTES[step.name]}") for step in steps],
             "ready": all(step.state != "needed" for step in steps),
-            "sites": scope.study.sites.annotate(enrolled=Count("participants")).order_by("code"),
+            "sites": sites_in(scope.study).annotate(enrolled=Count("participants")).order_by("code"),
         },
     )
 
@@ -137,12 +138,14 @@ def add_site(scope: StudyScope) -> HttpResponse:
 
 @manager_page
 def edit_site(scope: StudyScope, site: int) -> HttpResponse:
-    found = get_object_or_404(scope.study.sites, pk=site)
+    found = get_object_or_404(sites_in(scope.study), pk=site)
     form = SiteForm(scope, found.snapshot(SiteForm.base_fields))
+    details = list(form)
+    form.fields["reason"] = ReasonField(required=False)
 
     def current() -> dict[str, object]:
         found.refresh_from_db()
-        return {str(field.label): getattr(found, field.name) for field in form}
+        return {str(field.label): getattr(found, field.name) for field in details}
 
     return action_page(
         scope,

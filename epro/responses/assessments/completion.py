@@ -4,14 +4,17 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Any
 
-from django.db.models import Count, Min, Q
+from django.db.models import Count, F, FilteredRelation, Min, Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from epro.instruments.definition import Definition, Item
 from epro.responses.assessments.missed import NOT_COMPLETED, overdue
 from epro.responses.models import Answer, Assessment, Response
-from epro.studies.models import Site, Study, WordingPack
+from epro.studies.models import Site, Study, Transfer, WordingPack
 from epro.studies.questionnaires import definitions_of
+from epro.studies.site_history import site_column, standing_transfers
 
 Status, Kind = Assessment.Status, Assessment.Kind
 # With any other cause, the participant never had the whole window in which to answer.
@@ -63,12 +66,33 @@ class Completion:
     reasons: list[tuple[str, int]]
 
 
+def _given_at(rows: QuerySet[Any], sites: Collection[Site], moves: list[Transfer], *when: str) -> QuerySet[Any]:
+    """Those that are credited to `sites`, each with its site as `given_at`."""
+    if not moves:
+        return rows.filter(participant__site__in=sites).annotate(given_at=F("participant__site"))
+    theirs = Q(participant__site__in=sites) | Q(participant__in={each.participant_id for each in moves})
+    credited = rows.filter(theirs).annotate(given_at=site_column(moves, *when))
+    return credited.filter(given_at__in=[site.pk for site in sites])
+
+
+def _forms_at(study: Study, sites: Collection[Site]) -> QuerySet[Any]:
+    """A form counts where it was answered or, if it was not, where the participant was when it fell due."""
+    forms: QuerySet[Any] = Assessment.objects.all()
+    if moves := list(standing_transfers(study)):
+        forms = forms.alias(
+            live=FilteredRelation("responses", condition=Q(responses__status__in=Response.LIVE)),
+            day=Coalesce("live__answered_on", "due_on"),
+            moment=Coalesce("live__started_at", "opens_at"),
+        )
+    return _given_at(forms, sites, moves, "day", "moment")
+
+
 def completion_of(study: Study, sites: Collection[Site], now: datetime, instrument: str = "") -> Completion:
     expected = Q(status=Status.COMPLETED) | Q(status__in=NOT_COMPLETED, cause__in=_STILL_EXPECTED)
-    forms = Assessment.objects.filter(expected | overdue(now), participant__site__in=sites)
+    forms = _forms_at(study, sites).filter(expected | overdue(now))
     if instrument:
         forms = forms.filter(instrument=instrument)
-    groups = forms.values_list("participant__site", "instrument", "kind", "visit", "label", "status", "cause")
+    groups = forms.values_list("given_at", "instrument", "kind", "visit", "label", "status", "cause")
     names = {key: each.short_name for key, each in definitions_of(study).items()}
     visits = {visit.key: visit.name for visit in study.protocol.visits}
     total, by_site = Tally(), {site.pk: Tally() for site in sites}
@@ -130,9 +154,8 @@ def missing_answers(study: Study, sites: Collection[Site], instrument: str = "")
     if instrument:
         packs = packs.filter(questionnaire__instrument=instrument)
     version_of = dict(packs.values_list("pk", "questionnaire_id"))
-    sent = Response.objects.filter(
-        status=Response.Status.COMPLETED, participant__site__in=sites, pack__in=list(version_of)
-    )
+    sent = Response.objects.filter(status=Response.Status.COMPLETED, pack__in=list(version_of))
+    sent = _given_at(sent, sites, list(standing_transfers(study)), "answered_on", "started_at")
     forms: Counter[int] = Counter()
     for pack, count in sent.values_list("pack").annotate(count=Count("pk")):
         forms[version_of[pack]] += count
