@@ -75,7 +75,9 @@ def _keeps_everyone(actor: Actor, job: Job, right: Right) -> bool:
     if not (gone := set(job.holds.get("people", ())) - set(here)):
         return True
     since = Q(entered_at__gte=job.created_at) | Q(pk=job.holds.get("until"))
-    return gone <= set(departures(actor, job.study, right).filter(since).values_list("participant", flat=True))
+    return gone <= set(
+        departures(actor, job.study, right).filter(since).values_list("participant", flat=True)
+    )
 
 
 def names_someone_erased(job: Job) -> bool:

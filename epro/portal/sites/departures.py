@@ -66,7 +66,9 @@ def list_departures(scope: StudyScope) -> HttpResponse:
     moves = departures(scope.actor, scope.study).prefetch_related("participant__former_codes")
     page = page_of(scope.request, moves.order_by("-on", "-pk"))
     rows = [(each, code_when_leaving(each)) for each in page]
-    return scope.render("portal/sites/departures.html", {"title": "Transferred out", "page": page, "rows": rows})
+    return scope.render(
+        "portal/sites/departures.html", {"title": "Transferred out", "page": page, "rows": rows}
+    )
 
 
 @reader_page

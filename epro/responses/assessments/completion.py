@@ -66,7 +66,9 @@ class Completion:
     reasons: list[tuple[str, int]]
 
 
-def _given_at(rows: QuerySet[Any], sites: Collection[Site], moves: list[Transfer], *when: str) -> QuerySet[Any]:
+def _given_at(
+    rows: QuerySet[Any], sites: Collection[Site], moves: list[Transfer], *when: str
+) -> QuerySet[Any]:
     """Those that are credited to `sites`, each with its site as `given_at`."""
     if not moves:
         return rows.filter(participant__site__in=sites).annotate(given_at=F("participant__site"))

@@ -5,7 +5,7 @@ from django.utils import timezone
 from epro.audit.actors import SYSTEM
 from epro.conduct.transfers import transfer
 from epro.studies.models import Role
-from tests.support.builders import complete_form, make_participant
+from tests.support.builders import complete_form, make_participant, make_staff
 from tests.support.roles import READERS, SITE
 
 ROUTES = {
@@ -18,8 +18,9 @@ ROUTES = {
 
 
 def values(study, participant):
-    leaver, now = make_participant(study, code="LEAVER"), timezone.now()
-    response = complete_form(leaver, "mlhfq")
-    later, site = now + timedelta(seconds=1), study.sites.get(code="02")
-    move = transfer(actor=SYSTEM, now=later, participant=leaver, site=site, on=leaver.today(now), reason="Moved")
-    return {"transfer": move.pk, "kept": response.pk, "site": participant.site_id, "account": 1}
+    now, yesterday = timezone.now(), timezone.now() - timedelta(days=1)
+    leaver = make_participant(study, code="LEAVER", now=yesterday)
+    response, site = complete_form(leaver, "mlhfq", now=yesterday), study.sites.get(code="02")
+    move = transfer(actor=SYSTEM, now=now, participant=leaver, site=site, on=now.date(), reason="Moved")
+    account = make_staff(study, Role.MONITOR).pk
+    return {"transfer": move.pk, "kept": response.pk, "site": participant.site_id, "account": account}
