@@ -58,7 +58,8 @@ def test_the_sender_lands_on_a_copy_that_shows_nothing_later(zelda, coordinator,
     time_machine.shift(60)
     earlier, later = zelda.responses.get(), complete_form(zelda, "hcmsq-v2", q11=1)
     change_contact(**by(), participant=zelda, contact=Contact("Zelda Wed", "new@example.org"))
-    correct_answers(**by(), response=earlier, answers={"q1": 5}, reason="Misread")
+    west = make_staff(zelda.study, site="02").actor
+    correct_answers(actor=west, now=timezone.now(), response=earlier, answers={"q1": 5}, reason="Misread")
     correct_code(**by(), participant=zelda, code="02-777", reason="Local number")
 
     kept = text_of(coordinator.get(first.url))
@@ -161,7 +162,7 @@ def test_a_form_opened_before_a_swap_is_not_applied_to_the_other_person(
 
 def test_a_manager_is_told_who_keeps_a_site_open(study, zelda, client):
     client.force_login(make_staff(study, "manager", site=None))
-    north, west = (f"/studies/TEST/sites/{site.pk}/" for site in study.sites.all())
+    north, west = (f"/studies/TEST/setup/sites/{site.pk}/" for site in study.sites.all())
     assert "Still taking part at site 01: 01-001" in text_of(client.get(f"{north}close/"))
     assert "lose their roles there: Synthetic coordinator" in text_of(client.get(f"{west}remove/"))
     setup = client.post(f"{west}remove/", {"reason": "Entered twice"}, follow=True)

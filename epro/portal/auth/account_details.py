@@ -1,7 +1,5 @@
 """Pages for correcting a staff member's name or e-mail address."""
 
-from typing import cast
-
 from allauth.account.decorators import reauthentication_required
 from allauth.mfa.base import views as mfa
 from django import forms
@@ -48,6 +46,11 @@ class YourAccount(mfa.IndexView):  # type: ignore[misc]
         return context | {"proposed": account_details.proposed_email(self.request.user, timezone.now())}
 
 
+def _own_account(scope: Scope) -> Staff:
+    """The request's own user is a lazy stand-in, which the trail cannot change."""
+    return Staff.objects.get(pk=scope.actor.id or 0)
+
+
 def _name_page(scope: Scope, account: Staff, title: str, back: str) -> HttpResponse:
     def act(data: Cleaned) -> str:
         account_details.correct_name(actor=scope.actor, now=scope.now, staff=account, **data)
@@ -75,9 +78,7 @@ def correct_name(scope: Scope, account: Staff) -> HttpResponse:
 
 @staff_page
 def correct_own_name(scope: Scope) -> HttpResponse:
-    # A copy, so that a refused name is not shown in the page's own heading.
-    own = Staff.objects.get(pk=scope.request.user.pk or 0)
-    return _name_page(scope, own, "Correct your name", reverse("mfa_index"))
+    return _name_page(scope, _own_account(scope), "Correct your name", reverse("mfa_index"))
 
 
 @administrator_page
@@ -118,7 +119,7 @@ def withdraw_email(scope: Scope, account: Staff) -> HttpResponse:
 
 @staff_page
 def _answer_proposal(scope: Scope) -> HttpResponseBase:
-    own, back = cast(Staff, scope.request.user), reverse("mfa_index")
+    own, back = _own_account(scope), reverse("mfa_index")
     old, proposed = own.email, account_details.proposed_email(own, scope.now)
     if not proposed:
         messages.info(scope.request, f"No new address is waiting. Yours is {old}.")

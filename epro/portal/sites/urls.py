@@ -6,7 +6,7 @@ from epro.portal.base.guards import PARTICIPANT, STUDY
 from epro.portal.sites import closing, departures, moving
 
 _TRANSFER = f"{STUDY}transfers/<int:transfer>/"
-_SITE = f"{STUDY}sites/<int:site>/"
+_SITE = f"{STUDY}setup/sites/<int:site>/"
 
 urlpatterns = [
     path(f"{PARTICIPANT}transfer/", moving.transfer, name="transfer"),
