@@ -59,6 +59,6 @@ class Detail(BaseModel):
                 f"each choice of “{self.name}” must have 1 to {LONGEST_CODED_VALUE} characters, "
                 "with no space at either end"
             )
-        if len({each.casefold() for each in self.choices}) < len(self.choices):
+        if len({" ".join(each.casefold().split()) for each in self.choices}) < len(self.choices):
             raise ValueError(f"“{self.name}” lists a choice twice")
         return self

@@ -81,7 +81,8 @@ def _outline(study: Study, protocol: Protocol) -> dict[str, Any]:
     settings = dict(general.facts)
     for label in idle:
         del settings[label]
-    return {"sections": sections, "settings": settings, "rules": rules}
+    unused = [section for section in sections if not section["lines"]]
+    return {"sections": sections, "unused": unused, "settings": settings, "rules": rules}
 
 
 def _adoptions(study: Study) -> QuerySet[Entry]:

@@ -131,9 +131,7 @@ class CohortForm(ItemForm):
 
 class DetailForm(ItemForm):
     noun = "detail"
-    intro = (
-        "A detail is recorded once for each participant. Its kind and secrecy are fixed once it has a value."
-    )
+    intro = "Once a participant has this detail, its kind and whether it identifies them are fixed."
 
     name = forms.CharField(max_length=LONGEST_NAME, help_text="Such as Sex, or Hospital number.")
     key = forms.RegexField(
@@ -142,8 +140,8 @@ class DetailForm(ItemForm):
         required=False,
         strip=True,
         max_length=LONGEST_KEY,
-        help_text="Its name in sheets, the API and, after detail_, exports. It cannot change later. Leave it "
-        "empty to have one made from the name.",
+        help_text="Its name in sheets, exports and the API, which cannot change later. Leave it empty to "
+        "have one made from the name.",
         error_messages={"invalid": "Start with a letter, and use only a to z, digits and _."},
     )
     kind = forms.ChoiceField(widget=forms.RadioSelect, choices=list(KINDS.items()))

@@ -7,33 +7,13 @@ from epro.studies.drafting import working_copy
 from epro.studies.models import Role, Study
 from tests.support.builders import make_staff, make_study
 from tests.support.portal import text_of
-
-PAGE = "/studies/TEST/protocol/"
+from tests.support.protocol_editor import PAGE, in_force, opened, send
 
 
 @pytest.fixture
 def manager(client, study):
     client.force_login(make_staff(study, Role.MANAGER, site=None))
     return client
-
-
-def opened(client, route):
-    """Opens a form, and returns a function that sends it with some values changed."""
-    page = client.get(PAGE + route)
-    values = {field.name: field.value() for field in page.context["form"]}
-    values = {name: value for name, value in values.items() if value is not None}
-    values |= {name: f"{value:%H:%M}" for name, value in values.items() if hasattr(value, "hour")}
-    hidden = {name: page.context[name] for name in ("opened_on", "submission")}
-    return lambda **changed: client.post(PAGE + route, values | hidden | changed)
-
-
-def send(client, route, **changed):
-    reply = opened(client, route)(**changed)
-    assert reply.status_code == 302, text_of(reply)
-
-
-def in_force():
-    return Study.objects.get().protocol
 
 
 def test_every_setting_has_a_field():
