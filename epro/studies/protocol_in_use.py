@@ -45,12 +45,16 @@ def _events(study: Study, protocol: Protocol) -> Iterator[str]:
     new = {event.key: event for event in protocol.events}
     for old in study.protocol.events:
         dated = Occurrence.objects.filter(participant__study=study, event=old.key)
+        # The event that marks Day 1 has that date, even with no occurrence of its own.
+        as_day_one = old.marks == "day_one" and study.participants.exclude(day_one=None).exists()
         because = f"Participants have a date for “{old.name}”, so"
         if not (event := new.get(old.key)):
             # A cancelled date counts too: it stays in the record, under the event's name.
-            if dated.exists():
+            if as_day_one or dated.exists():
                 yield f"{because} it cannot be removed. You can remove what counts from it."
-        elif (event.many, event.marks) != (old.many, old.marks) and dated.filter(cancelled_at=None).exists():
+        elif (event.many, event.marks) != (old.many, old.marks) and (
+            as_day_one or dated.filter(cancelled_at=None).exists()
+        ):
             what = "how often it happens" if event.many != old.many else "what it marks"
             yield f"{because} {what} cannot change. Add another event instead."
 

@@ -12,7 +12,7 @@ from epro.errors import Refused
 from epro.schedule.details import Detail
 from epro.schedule.editing import parts_of, with_cohort, with_part, with_values, without_part
 from epro.schedule.protocol import Event, Offset, Visit
-from epro.schedule.templates import new_protocol
+from epro.schedule.templates import TEMPLATES, new_protocol
 from epro.studies.drafting import edit_protocol, working_copy
 from tests.support.builders import complete_form, make_participant, make_study
 from tests.support.events import APPOINTMENT, HOSPITAL_STAY
@@ -99,3 +99,10 @@ def test_a_visit_that_comes_back_is_held_to_what_it_was(study):
     back = START.model_copy(update={"due": Offset(anchor="stay")})
     with pytest.raises(Refused, match="“Start” has answers"):
         edit_protocol(**by(study=study, edit=lambda old: with_part(old, "visits", back)))
+
+
+def test_a_day_one_counts_as_a_date_for_the_event_that_marks_it(db):
+    study = make_study(TEMPLATES["device"].protocol)
+    make_participant(study, day_one=TODAY)
+    with pytest.raises(Refused, match="what it marks cannot change"):
+        edit_protocol(**by(study=study, edit=changed("events", "implant", marks="")))

@@ -6,7 +6,6 @@ from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.audit.models import Entry
-from epro.conduct.events import record_event
 from epro.conduct.locking import lock_study
 from epro.studies.models import Role, Study
 from epro.studies.readiness import checklist
@@ -62,12 +61,7 @@ def test_each_template_goes_live_and_schedules_a_participant(administrator, temp
     administrator.post("/studies/NEW/setup/go-live/", {"accept_stand_in": "on"})
     study = Study.objects.get(status="live", stand_in_accepted=True, sites__country="GBR")
     assert study.memberships.get().role == "manager"
-    participant = make_participant(study, day_one=None if template == "device" else date(2026, 3, 2))
-    if template == "device":
-        record_event(
-            actor=SYSTEM, now=timezone.now(), participant=participant, event="implant", on=date(2026, 3, 2)
-        )
-    forms = participant.assessments
+    forms = make_participant(study, day_one=date(2026, 3, 2)).assessments
     assert set(forms.filter(due_on=date(2026, 3, 2)).values_list("instrument", flat=True)) == on_day_one
     if template == "explorer-hcm":
         kccq = forms.filter(instrument="kccq-23").order_by("due_on").values_list("label", flat=True)
