@@ -17,13 +17,9 @@ from epro.conduct.occurrences.orders import (
 )
 from epro.conduct.scheduling import MANAGE, follow_anchors
 from epro.errors import Refused
-from epro.responses.models import Assessment
-from epro.schedule.anchors import Anchors
 from epro.schedule.days import spell
-from epro.schedule.plan import History, plan_with_cancelled
 from epro.studies.changes import changing_participant
 from epro.studies.models import Occurrence, Participant
-from epro.studies.questionnaires import definitions_of
 from epro.studies.status_grounds import GROUNDS
 
 
@@ -40,7 +36,7 @@ def apply_event(*, actor: Actor, now: datetime, participant: Participant, order:
 
     # The outer trail only holds the lock, because Day 1 and the status are actions with trails of their own.
     with changing():
-        step, before = step_for(participant, order, now), participant.anchors
+        step = step_for(participant, order, now)
         replans = step.changes_date
         with changing() as trail:
             _store(trail, participant, step, order)
@@ -48,7 +44,7 @@ def apply_event(*, actor: Actor, now: datetime, participant: Participant, order:
             follow_marks(actor=actor, now=now, participant=participant, step=step, order=order)
         if replans:
             with changing() as trail:
-                _follow(trail, participant, before)
+                follow_anchors(trail, participant)
     return Applied(step.outcome, step.occurrence)
 
 
@@ -133,26 +129,5 @@ def set_cohort(
         check_cohort(participant, cohort)
         if participant.cohort:
             required_reason(reason)
-        before = participant.anchors
         trail.change("participant.cohort_set", participant, cohort=cohort, reason=reason)
-        _follow(trail, participant, before)
-
-
-def _follow(trail: Trail, participant: Participant, before: Anchors) -> None:
-    """A form that is no longer theirs was never owed, so it does not stay missed."""
-    follow_anchors(trail, participant)
-    study, today = participant.study, participant.today(trail.now)
-    was, still = (
-        {
-            each.slot
-            for each in plan_with_cancelled(study.protocol, definitions_of(study), at, History(), today)
-        }
-        for at in (before, participant.anchors)
-    )
-    missed = participant.assessments.filter(status=Assessment.Status.MISSED).order_by("pk")
-    trail.change_all(
-        "assessment.cancelled",
-        [each for each in missed.exclude(kind=Assessment.Kind.REPEAT) if each.slot in was - still],
-        status=Assessment.Status.CANCELLED,
-        cause=Assessment.Cause.RESCHEDULED,
-    )
+        follow_anchors(trail, participant)

@@ -18,6 +18,7 @@ from epro.schedule.protocol import Event, Offset, Visit
 from epro.schedule.templates import new_protocol
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, utc
 from tests.support.events import KCCQ, clinic_with_appointments, trial_with_events
+from tests.support.patient import save_draft
 
 pytestmark = pytest.mark.django_db
 LATER = utc("2026-03-20 12:00")
@@ -250,3 +251,13 @@ def test_leaving_a_cohort_drops_its_visits_after_a_warning(treated):
         set_cohort(**by(may), participant=treated, cohort="Main")
     set_cohort(**by(may), participant=treated, cohort="Main", reason="Never joined")
     assert treated.assessments.get(visit="week8").status == "cancelled"
+
+
+def test_a_begun_form_is_asked_afresh_at_the_appointments_new_date(outpatient):
+    send(outpatient, on=march(3))
+    save_draft(outpatient, "kccq-12", q2=1)
+    begun = "KCCQ-12 at Appointment has been begun, and can still be finished until 3 Mar 2026."
+    assert begun in warnings(outpatient, was=march(3), on=march(21))
+    send(outpatient, was=march(3), on=march(21))
+    advance_windows(now=LATER)
+    assert list(outpatient.assessments.values_list("due_on", "status")) == [(march(21), "open")]

@@ -11,8 +11,9 @@ from django.utils import timezone
 from epro.audit.actors import SYSTEM
 from epro.conduct.events import record_event
 from epro.conduct.occurrences.reports import report_event
+from epro.schedule.protocol import Event
 from tests.support.builders import make_participant, make_staff, make_study
-from tests.support.events import clinic_with_appointments, trial_with_events
+from tests.support.events import END_OF_TREATMENT, HOSPITAL_STAY, clinic_with_appointments, trial_with_events
 from tests.support.portal import text_of
 
 HOME = "/studies/TEST/participants/01-001/"
@@ -50,6 +51,14 @@ def test_the_visits_table_follows_the_cohort_and_the_events(coordinator, study):
     table = visits(coordinator)
     assert "Week 8 27 Apr 2026 Cancelled Month 3" in table
     assert "Follow-up 9 Mar 2026 By protocol Book" in table
+
+
+def test_a_visit_names_the_event_that_is_its_day_one(client):
+    implant = Event(key="implant", name="Implant", marks="day_one")
+    study = make_study(trial_with_events(events=(implant, END_OF_TREATMENT, HOSPITAL_STAY)))
+    client.force_login(make_staff(study))
+    make_participant(study)
+    assert "Week 4 – Needs Implant" in visits(client)
 
 
 def test_an_end_of_treatment_waits_until_its_consequences_are_accepted(coordinator, study):

@@ -15,7 +15,7 @@ LATEST_SHOWN, NEXT_SHOWN = 2, 3
 class EventRow:
     occurrence: Occurrence
     name: str
-    # One of cancelled, reported, overtaken, coming and past.
+    # One of cancelled, reported, overtaken, coming, today, past and recorded.
     state: str
     # False once an amendment has removed its event.
     in_protocol: bool
@@ -28,6 +28,7 @@ def events_panel(scope: ParticipantScope) -> dict[str, Any]:
         return {}
     names, today = {each.key: each.name for each in protocol.events}, participant.today(scope.now)
     ending = ending_of(participant)
+    appointments = {each.key for each in protocol.events if each.marks == "appointment"}
 
     def state(each: Occurrence) -> str:
         if each.cancelled_at:
@@ -36,7 +37,12 @@ def events_panel(scope: ParticipantScope) -> dict[str, Any]:
             return "reported"
         if ending and each.on > ending.on:
             return "overtaken"
-        return "coming" if each.on > today else "past"
+        if each.on > today:
+            return "coming"
+        # Nothing says whether they kept an appointment.
+        if each.event in appointments:
+            return "today" if each.on == today else "past"
+        return "recorded"
 
     rows = [
         EventRow(each, names.get(each.event, each.event), state(each), each.event in names) for each in theirs
