@@ -66,13 +66,13 @@ def still_allowed(actor: Actor, job: Job) -> bool:
     needs = {Right[name]: set(places) for name, places in job.holds["needs"].items()}
     if not all(places <= _places(actor, job.study, right) for right, places in needs.items()):
         return False
-    return _keeps_everyone(actor, job, kind_named(job.kind).right)
+    return not job.holds.get("people") or _keeps_everyone(actor, job, kind_named(job.kind).right)
 
 
 def _keeps_everyone(actor: Actor, job: Job, right: Right) -> bool:
     """A site keeps what it had before a transfer, but nothing of someone who was there by mistake."""
     here = participants_of(actor, job.study, right).values_list("pk", flat=True)
-    if not (gone := set(job.holds.get("people", ())) - set(here)):
+    if not (gone := set(job.holds["people"]) - set(here)):
         return True
     since = Q(entered_at__gte=job.created_at) | Q(pk=job.holds.get("until"))
     return gone <= set(
