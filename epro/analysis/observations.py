@@ -1,12 +1,13 @@
 """One snapshot of a study's answers and scores, as small plain objects that name nobody."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
 from epro.analysis.occasions import BASELINE as BASELINE
 from epro.analysis.occasions import Occasion as Occasion
-from epro.analysis.occasions import key_of_slot
+from epro.analysis.occasions import key_of_slot, nth_key
 from epro.analysis.occasions import occasions_of as occasions_of
 from epro.audit.actors import Actor
 from epro.conduct.updates import settled_snapshot
@@ -15,6 +16,7 @@ from epro.exports.record_stream.records import Form, Record
 from epro.exports.running import collecting_seldom, reported_records
 from epro.exports.scope import Scope, scope_of
 from epro.instruments.definition import Definition
+from epro.instruments.exact import difference
 from epro.responses.models import Assessment, Response
 from epro.responses.scores.results import Point, Results
 from epro.studies.access import Right
@@ -59,7 +61,7 @@ class Observation:
     key: str
     # When it was answered or else due, and for a diary week its last day.
     on: date
-    # The key of the visit that it belongs to, if any.
+    # The key of the visit that it belongs to, if any, with the number of any occurrence.
     visit: str
     # One form, or a diary week's days. At baseline, the last form completed on or before Day 1.
     sheets: tuple[Sheet, ...]
@@ -67,6 +69,8 @@ class Observation:
     scores: dict[str, float]
     # From baseline, only after it.
     change: dict[str, float]
+    # It is no follow-up: a baseline given after Day 1 or, with no Day 1, anything up to the first score.
+    stands_in: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,9 +87,18 @@ class Subject:
     observed: dict[str, dict[str, Observation]]
     # The visit and class of each centrally graded interview, as observations with the one score `class`.
     central: tuple[Observation, ...] = ()
+    cohort: str = ""
+    # The coded ones that have a value, by key.
+    details: Mapping[str, str] = field(default_factory=dict)
+    # The protocol's settings. With no Day 1, their first score serves as the baseline.
+    late_days: int = 0
+    uses_day_one: bool = True
 
     def at(self, instrument: str, key: str) -> Observation | None:
         return self.observed.get(instrument, {}).get(key)
+
+    def is_after_day_one(self, on: date) -> bool:
+        return not self.uses_day_one or bool(self.day_one and on > self.day_one)
 
     def baseline(self, instrument: str, score: str) -> float | None:
         found = self.at(instrument, BASELINE)
@@ -100,6 +113,8 @@ class Observed:
     definitions: dict[str, Definition]
     occasions: dict[str, list[Occasion]]
     subjects: list[Subject]
+    # By id, the status of each who is not among the subjects because they never took part.
+    left_out: Mapping[int, str] = field(default_factory=dict)
 
 
 def observe(
@@ -116,19 +131,30 @@ def observe(
     with settled_snapshot(study, now), collecting_seldom():
         scope = scope_of(actor, now, study, filters, Right.VIEW_TOTALS)
         stream = reported_records(scope, progress or (lambda done, total: None))
+        subjects, left_out = [], {}
+        for record in stream:
+            if status := record.never_took_part:
+                left_out[record.participant.pk] = status
+            else:
+                subjects.append(_subject(record))
         return Observed(
             scope,
             {instrument: versions[-1] for instrument, versions in scope.definitions.items()},
             {instrument: occasions_of(scope.study, instrument) for instrument in scope.definitions},
-            [_subject(record) for record in stream],
+            subjects,
+            left_out,
         )
 
 
 def _subject(record: Record) -> Subject:
     participant, observed = record.participant, {}
+    protocol = participant.study.protocol
+    visits = {form.assessment.pk: _visit_of(form.assessment) for form in record.forms}
     for results in record.results:
         forms = [form for form in record.forms if form.assessment.instrument == results.definition.id]
         found = _weeks(record, results, forms) if results.definition.diary else _forms(record, results, forms)
+        if not protocol.uses_day_one and results.definition.at_baseline:
+            found = _from_the_first(found)
         observed[results.definition.id] = {
             each.key: each for each in sorted(found, key=lambda each: (each.key != BASELINE, each.on))
         }
@@ -142,11 +168,35 @@ def _subject(record: Record) -> Subject:
         day_one=participant.day_one,
         observed=observed,
         central=tuple(
-            Observation("central", each.date, each.visit, (), {"class": each.nyha_class}, {})
+            Observation("central", each.date, visits[each.assessment_id], (), {"class": each.nyha_class}, {})
             for each in record.central_classes.values()
             if each.nyha_class
         ),
+        cohort=participant.cohort,
+        details=record.course.details,
+        late_days=protocol.late_baseline_days,
+        uses_day_one=protocol.uses_day_one,
     )
+
+
+def _visit_of(assessment: Assessment) -> str:
+    return f"{assessment.visit}:{assessment.occurrence}" if assessment.occurrence else assessment.visit
+
+
+def _from_the_first(observations: Iterable[Observation]) -> Iterator[Observation]:
+    """For a study with no Day 1: each score's first value is its baseline."""
+    firsts: dict[str, float] = {}
+    baseline = None
+    for each in sorted((each for each in observations if each.key != BASELINE), key=lambda each: each.on):
+        change = {
+            name: difference(value, firsts[name]) for name, value in each.scores.items() if name in firsts
+        }
+        stands_in = not firsts
+        baseline = each if stands_in and each.scores else baseline
+        firsts = each.scores | firsts
+        yield replace(each, change=change, stands_in=stands_in)
+    if baseline:
+        yield replace(baseline, key=BASELINE, scores=firsts, change={}, stands_in=False)
 
 
 def _sheet(form: Form) -> Sheet | None:
@@ -159,18 +209,21 @@ def _sheet(form: Form) -> Sheet | None:
 
 def _forms(record: Record, results: Results, forms: list[Form]) -> Iterator[Observation]:
     day_one, before = record.participant.day_one, []
+    keys = _keys(form.assessment for form in forms)
     for form in forms:
         sheet = _sheet(form)
         if sheet or form.assessment.status in _OVER:
+            late = any(each.is_baseline and each.late_baseline for each in form.scores)
             found = Observation(
-                key_of_slot(form.assessment.slot),
+                keys[form.assessment.pk],
                 form.on,
-                form.assessment.visit,
+                _visit_of(form.assessment),
                 (sheet,) if sheet else (),
                 {each.name: each.value for each in form.scores if each.value is not None},
                 {each.name: each.change for each in form.scores if each.change is not None},
+                stands_in=late and all(each.change is None for each in form.scores),
             )
-            if day_one and form.on <= day_one:
+            if found.stands_in or (day_one and form.on <= day_one):
                 before.append(found)
             yield found
     if before and results.definition.at_baseline:
@@ -178,6 +231,19 @@ def _forms(record: Record, results: Results, forms: list[Form]) -> Iterator[Obse
         points = {name: series.baseline for name, series in results.series.items()}
         scores = {name: point.value for name, point in points.items() if point and point.value is not None}
         yield Observation(BASELINE, last.on, last.visit, last.sheets, scores, {})
+
+
+def _keys(assessments: Iterable[Assessment]) -> dict[int, str]:
+    """By id, the key of each one's occasion."""
+    keys = {}
+    times: Counter[str] = Counter()
+    for each in sorted(assessments, key=lambda each: (each.due_on, each.occurrence)):
+        if not each.occurrence:
+            keys[each.pk] = key_of_slot(each.slot)
+        elif each.status != Assessment.Status.CANCELLED:
+            times[each.visit] += 1
+            keys[each.pk] = nth_key(each.visit, times[each.visit])
+    return keys
 
 
 def _weeks(record: Record, results: Results, forms: list[Form]) -> Iterator[Observation]:

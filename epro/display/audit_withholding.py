@@ -9,7 +9,7 @@ from itertools import chain
 from epro.audit.secrecy import interview_models, sensitivities_of, undeclared_details
 from epro.audit.sensitivity import ANSWER, ARM, CODED, EXPORTABLE_TEXT, GRADE, IDENTITY, SECRET
 from epro.display.audit_subjects import some
-from epro.studies.models import Study
+from epro.studies.models import DetailValue, Study
 from epro.studies.reader import Reader
 
 # An entry's subject and the id of its row.
@@ -27,15 +27,30 @@ class Withheld:
 class Redaction:
     """For some entries, in a fixed number of queries."""
 
-    def __init__(self, reader: Reader, study: Study, records: Iterable[Record]) -> None:
-        self._reader = reader
+    def __init__(
+        self, reader: Reader, study: Study, records: Iterable[Record], identifying: Collection[Record] = ()
+    ) -> None:
+        """`identifying` is what `identifying_details` found among the records."""
+        self._reader, self._identifying = reader, identifying
         self._interviews = records_of_instruments(records, reader.withheld_instruments(study))
 
     def withheld(self, record: Record, site_id: int | None, *values: Mapping[str, object]) -> Withheld:
         """`site_id` is that of the entry's participant, if it has one. `values` are its old and new ones."""
         subject = record[0]
         names = [tuple(each) if subject else undeclared_details(each) for each in values]
-        return _withheld(self._reader, site_id, subject, record in self._interviews, *names)
+        found = _withheld(self._reader, site_id, subject, record in self._interviews, *names)
+        if record in self._identifying and IDENTITY not in self._reader.may_read(site_id):
+            return Withheld(found.names | {"value"}, reason=True, whole_record=False)
+        return found
+
+
+def identifying_details(records: Iterable[Record], keys: Collection[str]) -> set[Record]:
+    """The details with these keys. One can have a coded value from before an amendment made it identity."""
+    if not keys:
+        return set()
+    ids = some(pk for subject, pk in records if subject == "detailvalue")
+    found = DetailValue.objects.filter(pk__in=ids, key__in=keys)
+    return {("detailvalue", pk) for pk in found.values_list("pk", flat=True)}
 
 
 # Millions of entries come in a few dozen shapes.

@@ -9,6 +9,7 @@ TABLES = (
     *("participants", "answers", "scores", "wide", "weekly_scores", "completion"),
     *("central_classes", "single_grades"),
     *("corrections", "signatures", "audit_trail", "codebook"),
+    *("statuses", "events", "transfers", "sites"),
 )
 FORMATS_WITH_TABLES = ("csv", "xlsx")
 

@@ -1,11 +1,11 @@
 """What one export covers. Everything that reads for it asks here."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from epro.audit.actors import Actor
 from epro.audit.models import FreeText
@@ -13,10 +13,12 @@ from epro.audit.trail import chain_name
 from epro.corelab.agreement import graders_in_order
 from epro.exports.data_cut import lengths_at
 from epro.exports.filters import EVERYTHING, Filters
+from epro.exports.moves import Moves, moves_since
 from epro.exports.record_stream.as_of import Undo, relate
 from epro.exports.request_checks import checked_filters, may_export_grades
 from epro.instruments.definition import Definition
 from epro.responses.models import Response
+from epro.schedule.details import Detail
 from epro.studies.access import Right, rights_of, sites_of
 from epro.studies.models import Participant, Site, Study, WordingPack
 from epro.studies.questionnaires import is_blinded
@@ -47,6 +49,19 @@ class Scope:
     lengths: Mapping[str, int] | None = None
     single_grades: bool = False
     blinded_answers: bool = False
+    # Also those that are not exported, since a participant can have come from one.
+    every_site: dict[int, Site] = field(default_factory=dict)
+    # The ids of the sites at which the right is held, whatever the filters.
+    allowed_sites: frozenset[int] = frozenset()
+    moves: Moves = field(default_factory=Moves)
+    # The keys of the details that today's protocol calls identifying.
+    identifying: frozenset[str] = frozenset()
+
+    @cached_property
+    def details(self) -> list[Detail]:
+        """The coded ones."""
+        declared = self.study.protocol.details
+        return [each for each in declared if not each.identifying and each.key not in self.identifying]
 
     @cached_property
     def reader(self) -> Reader:
@@ -75,9 +90,12 @@ class Scope:
 
     def participants(self) -> QuerySet[Participant]:
         """Who is in the export. Their values are today's: the records have those of the cut."""
-        theirs = Participant.objects.filter(site__in=list(self.sites))
+        here = Q(site__in=list(self.sites))
         if self.lengths is None:
-            return theirs
+            return Participant.objects.filter(here)
+        theirs = Participant.objects.filter(here | Q(pk__in=self.moves.left)).exclude(
+            pk__in=self.moves.absent
+        )
         ids = theirs.values_list("pk", flat=True)
         return theirs.exclude(pk__in=[pk for pk in ids if chain_name(participant_id=pk) not in self.lengths])
 
@@ -99,10 +117,20 @@ def scope_of(
     [study] = undo.instances(Study.objects.filter(pk=today.pk))
     for version in undo.instances(today.protocol_versions.filter(pk__in=[study.protocol_version_id])):
         relate(study, protocol_version=version)
-    chosen = sites_of(actor, today, right)
-    if filters.sites:
-        chosen = chosen.filter(code__in=filters.sites)
-    sites = {site.pk: site for site in sorted(undo.instances(chosen), key=lambda site: site.code)}
+    allowed = dict(sites_of(actor, today, right).values_list("pk", "code"))
+    whole_study = right in rights_of(actor, today) and not filters.sites
+    chosen = {pk for pk, code in allowed.items() if not filters.sites or code in filters.sites}
+    every_site = {
+        site.pk: site for site in sorted(undo.instances(today.sites.all()), key=lambda site: site.code)
+    }
+    # A site that has been removed since is still in a cut of the whole study.
+    sites = {
+        pk: site for pk, site in every_site.items() if (whole_study or pk in chosen) and not site.removed_at
+    }
+    moves = Moves()
+    if lengths is not None:
+        moves = moves_since(today, lengths, sites, allowed)
+        lengths |= moves.lengths
     definitions, packs = _questionnaires(today, filters, undo, lengths)
     reader = reader_of(actor, today)
     return Scope(
@@ -110,7 +138,7 @@ def scope_of(
         now=now,
         study=study,
         sites=sites,
-        whole_study=right in rights_of(actor, today) and not filters.sites,
+        whole_study=whole_study,
         definitions=definitions,
         packs=packs,
         filters=filters,
@@ -119,6 +147,10 @@ def scope_of(
         lengths=lengths,
         single_grades=may_export_grades(actor, today),
         blinded_answers=reader.blinded_answers,
+        every_site=every_site,
+        allowed_sites=frozenset(allowed),
+        moves=moves,
+        identifying=frozenset(each.key for each in today.protocol.details if each.identifying),
     )
 
 

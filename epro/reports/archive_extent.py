@@ -7,7 +7,8 @@ from epro.audit.models import Entry
 from epro.audit.trail import chain_name
 from epro.audit.undo import Row, Undo
 from epro.responses.models import Response
-from epro.studies.models import Transfer
+from epro.studies.models import Participant, Transfer
+from epro.studies.site_history import is_before
 
 # A kind of record, and its id.
 _Key = tuple[str, object]
@@ -47,7 +48,13 @@ class Extent:
         if not self.until:
             return set()
         theirs = self.undo.applied_to(Response.objects.filter(participant=self._participant_id))
-        keys: set[_Key] = {("response", each.pk) for each in theirs if each.answered_on >= self.until.on}
+        [participant] = self.undo.applied_to(Participant.objects.filter(pk=self._participant_id))
+        later = (
+            each
+            for each in theirs
+            if not is_before(participant, self.until, each.answered_on, each.started_at)
+        )
+        keys: set[_Key] = {("response", each.pk) for each in later}
         alerts: set[_Key] = set()
         for entry in self._entries.filter(old="").exclude(subject="").order_by("number") if keys else ():
             if not keys.isdisjoint(pointed_at := _pointed_at(entry)):

@@ -54,7 +54,8 @@ def response_parts(edition: Edition) -> list[dict[str, Any]]:
     diaries: dict[int, list[Day]] = defaultdict(list)
     held = extent.rows(responses.prefetch_related("pack__questionnaire"))
     for response in sorted(held, key=lambda each: (each.answered_on, each.pk)):
-        given, site = answers[response.pk], sites.get(site_on(participant, transfers, response.answered_on))
+        given = answers[response.pk]
+        site = sites.get(site_on(participant, transfers, response.answered_on, response.started_at))
         if _fits_a_line(edition, response, given):
             day = _day(response, given, scores[response.pk])
             diaries[response.pack_id].append(replace(day, given_at=site))
@@ -77,9 +78,8 @@ def _texts_before(
 ) -> dict[str, str]:
     """By item, the last text in an earlier completed response, which a question may quote."""
     alike = (response.instrument, Response.Status.COMPLETED)
-    earlier = sorted(
-        each.pk for each in held if (each.instrument, each.status) == alike and each.pk < response.pk
-    )
+    begun = sorted((each.started_at, each.pk) for each in held if (each.instrument, each.status) == alike)
+    earlier = [pk for at, pk in begun if (at, pk) < (response.started_at, response.pk)]
     return {key: str(answer.text) for pk in earlier for key, answer in answers[pk].items() if answer.text_id}
 
 

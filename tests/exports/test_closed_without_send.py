@@ -33,9 +33,8 @@ def folder_of(study, tmp_path):
 
 
 @pytest.mark.parametrize("table", ["answers", "scores", "wide_mlhfq", "completion"])
-def test_each_table_of_forms_ends_with_the_mark(export, study, table):
+def test_each_table_of_forms_has_the_mark(export, study, table):
     files, where = export(study, now=LATER), {"instrument": "mlhfq", "status": "completed"}
-    assert files[table].columns[-1] == "closed_without_send"
     assert set(files.rows(table, "subject closed_without_send", **where)) == {
         ("01-001", "1"),
         ("01-002", "0"),
@@ -48,7 +47,6 @@ def test_a_missed_form_has_no_value(export, study):
 
 def test_a_week_counts_its_closed_days(export, study):
     files = export(study, now=LATER)
-    assert files["weekly_scores"].columns[-1] == "days_closed_without_send"
     rows = files.rows("weekly_scores", "subject days_closed_without_send", first_date="2026-03-02")
     assert set(rows) == {("01-001", "1"), ("01-002", "0")}
 
@@ -70,9 +68,9 @@ def test_the_workbook_has_the_mark(folder_of):
 
 
 @each_package
-def test_a_labelled_file_ends_with_the_mark(folder_of, format_name, suffix, read):
+def test_a_labelled_file_has_the_mark(folder_of, format_name, suffix, read):
     frame, meta = read(folder_of(format_name) / f"wide_mlhfq.{suffix}")
-    assert (frame.columns[-1], list(frame["closed_without_send"])) == ("closed_without_send", [1, 0])
+    assert list(frame["closed_without_send"]) == [1, 0]
     assert meta.variable_value_labels["closed_without_send"] == {0: "No", 1: "Yes"}
     assert meta.column_names_to_labels["closed_without_send"].endswith("Send was never pressed")
 

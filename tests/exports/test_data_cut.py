@@ -82,6 +82,7 @@ def test_a_cut_gives_the_files_that_an_export_gave_at_that_moment(export, monkey
     for moment, before in then.items():
         cut = export(awkward.study, now=LATER, as_of=moment, sites=[] if moment == NOW else ["01"])
         untouched = ("wide_pgis.csv", "central_classes.csv", "single_grades.csv")
+        untouched += ("events.csv", "transfers.csv", "sites.csv")
         assert all(today[name] != text for name, text in before.tables.items() if name not in untouched)
         for name in ("study_name", "protocol_version", "definitions", "wordings", "data_cut"):
             assert cut.manifest[name] == before.manifest[name]

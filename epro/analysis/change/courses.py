@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from epro.analysis.observations import Observation, Occasion, Subject
+from epro.analysis.observations import BASELINE, Observation, Occasion, Subject
 from epro.instruments.definition import Definition, Score
 
 
@@ -71,10 +71,10 @@ def plotted(groups: list[Group]) -> list[Group]:
 
 
 def after_day_one(subject: Subject, instrument: str) -> Iterator[Observation]:
-    if subject.day_one:
-        yield from (
-            each for each in subject.observed.get(instrument, {}).values() if each.on > subject.day_one
-        )
+    """Without a form that stands in as the baseline."""
+    for each in subject.observed.get(instrument, {}).values():
+        if each.key != BASELINE and not each.stands_in and subject.is_after_day_one(each.on):
+            yield each
 
 
 def as_stored(subject: Subject, instrument: str, score: str) -> Course:

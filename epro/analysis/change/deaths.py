@@ -21,7 +21,8 @@ def deaths_of(observed: Observed, instrument: str) -> Deaths:
     """A subject has no enrolment date or bookings, so those are read here, in the same order of codes."""
     scope, died = observed.scope, Participant.Status.DIED
     subjects = [(place, each) for place, each in enumerate(observed.subjects) if each.status == died]
-    rows = scope.participants().filter(status=died).select_related("site").prefetch_related("bookings")
+    rows = scope.participants().filter(status=died).exclude(pk__in=observed.left_out)
+    rows = rows.select_related("site", "study__protocol_version").prefetch_related("bookings", "occurrences")
     dead = sorted(rows, key=lambda each: each.code)
     if [(each.site, each.day_one) for _, each in subjects] != [
         (each.site.code, each.day_one) for each in dead
@@ -36,10 +37,10 @@ def deaths_of(observed: Observed, instrument: str) -> Deaths:
 def due_since_death(
     subject: Subject, protocol: Protocol, instrument: str, anchors: Anchors, today: date
 ) -> list[str]:
-    if not (subject.day_one and subject.ended_on):
+    if not subject.ended_on:
         return []
     due = _due(subject, protocol, instrument, anchors, today)
-    return [key for key, on in due if subject.day_one < on and subject.ended_on <= on <= today]
+    return [key for key, on in due if subject.is_after_day_one(on) and subject.ended_on <= on <= today]
 
 
 def _due(
@@ -47,16 +48,20 @@ def _due(
 ) -> Iterator[tuple[str, date]]:
     """From the protocol, because nothing more is planned for someone who has died."""
     dates = anchors.dates(protocol)
-    for visit in protocol.visits:
-        if instrument in visit.forms and visit.key in dates:
-            yield f"visit:{visit.key}", dates[visit.key]
+    for visit, on, occurrence in anchors.visits(protocol):
+        # Nobody can say how often an event would have happened again.
+        if instrument in visit.forms and not occurrence and not anchors.is_cancelled(protocol, visit, on):
+            yield f"visit:{visit.key}", on
     for week in diary_weeks(protocol, instrument, anchors, today):
         yield f"week:{week.key}", week.last
     for repeat in protocol.repeats:
         if repeat.instrument != instrument or not (first := resolve(repeat.first, dates)):
             continue
-        number, on = 1, max(first, anchors.enrolled_on)
-        while on <= today and number <= (repeat.times or number):
+        if not anchors.selects(protocol, repeat):
+            continue
+        ended = anchors.cancelled_from(protocol, repeat) or date.max
+        number, on, span = 1, max(first, anchors.enrolled_on), timedelta(days=repeat.window_days - 1)
+        while on <= today and on + span < ended and number <= (repeat.times or number):
             key = f"repeat:{repeat.key}:{number}"
             yield key, on
             held = subject.at(instrument, key)

@@ -8,7 +8,10 @@ from epro.analysis.change.choices import Asked
 from epro.analysis.change.courses import Course, Focus, after_day_one, as_stored
 from epro.analysis.change.deaths import Deaths
 from epro.analysis.change.sensitivity import sensitivity
+from epro.analysis.change.subgroups import by_subgroup
 from epro.analysis.findings import Findings, Remark, Section
+from epro.analysis.groupings import groupings_of
+from epro.analysis.left_out import left_out_remarks
 from epro.analysis.observations import Observed, Occasion
 
 DESCRIPTIVE = (
@@ -36,7 +39,8 @@ def report(observed: Observed, asked: Asked, deaths: Deaths) -> Findings:
             about["With a baseline"] = str(sum(each.baseline is not None for each in courses))
             about["Visit of main interest"] = focus.main.label
     else:
-        remarks.append(Remark(text=f"No {definition.short_name} has been due after Day 1 yet (n = 0)."))
+        start = "Day 1" if observed.scope.study.protocol.uses_day_one else "a first score"
+        remarks.append(Remark(text=f"No {definition.short_name} has been due after {start} yet (n = 0)."))
     if asked.control:
         about["Control arm"] = asked.control
     return Findings(
@@ -77,11 +81,13 @@ def _sections(
     groups = focus.groups(courses)
     if not focus.definition.at_baseline:
         return [over_time.without_baseline(focus, groups)]
+    own = list(groupings_of(observed.scope.study.protocol).values())
     return [
         over_time.by_visit(focus, groups),
         responders.responders(focus, groups),
         responders.distribution(focus, groups),
         *([comparing.against_control(focus, groups)] if focus.arms else []),
+        *([by_subgroup(focus, courses, own)] if own else []),
         anchoring.by_rating(observed, focus, groups),
         sensitivity(focus, courses, deaths, observed.scope.study.protocol.missing, asked.leave_out),
     ]
@@ -98,6 +104,15 @@ def _cautions(observed: Observed, asked: Asked, courses: Sequence[Course]) -> It
             f"{definition.short_name}. Published thresholds may not apply to it.",
             warning=True,
         )
+    yield from left_out_remarks(observed)
+    uses_day_one = observed.scope.study.protocol.uses_day_one
+    if definition.at_baseline and not uses_day_one:
+        yield Remark(
+            text="This study has no Day 1. Each participant’s first score serves as their baseline, "
+            "and “after Day 1” means after that score."
+        )
+    elif late := sum(_has_late_baseline(each, definition.id) for each in courses):
+        yield Remark(text=f"Baseline answered after Day 1, as the protocol allows: {late} of {total}.")
     if asked.by_arm:
         yield Remark(text="Unblinded: it shows results by arm. Keep it from blinded staff.", warning=True)
         if unallocated := sum(not each.subject.arm for each in courses):
@@ -108,6 +123,11 @@ def _cautions(observed: Observed, asked: Asked, courses: Sequence[Course]) -> It
             "Its own scores are shown instead."
         )
     elif without := sum(each.baseline is None for each in courses):
-        undated = sum(not each.subject.day_one for each in courses)
+        undated = sum(uses_day_one and not each.subject.day_one for each in courses)
         why = f" ({undated} with no Day 1)" if undated else ""
         yield Remark(text=f"No baseline: {without} of {total}{why}. They have no change to show.")
+
+
+def _has_late_baseline(course: Course, instrument: str) -> bool:
+    forms = course.subject.observed.get(instrument, {}).values()
+    return course.baseline is not None and any(each.stands_in for each in forms)

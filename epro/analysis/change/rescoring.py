@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from functools import cache
 
-from epro.analysis.change.courses import Course, after_day_one
+from epro.analysis.change.courses import Course
 from epro.analysis.change.leaving_out import items_behind, scorer_without, scores_behind
 from epro.analysis.observations import BASELINE, Observation, Sheet, Subject
 from epro.instruments.definition import Definition
 from epro.instruments.exact import difference
 from epro.instruments.scoring import MissingRule
 from epro.instruments.weekly import weekly_scores
+from epro.schedule.baseline import baseline_among
 
 _Cells = tuple[int | str, ...]
 
@@ -22,21 +23,29 @@ class Rescoring:
         self._by_version: dict[int, Callable[[_Cells], float | None]] = {}
 
     def course(self, subject: Subject) -> Course:
-        baseline = self._baseline(subject)
-        scored = ((each.key, self._value(each)) for each in after_day_one(subject, self.definition.id))
-        values = {key: value for key, value in scored if value is not None}
+        theirs = subject.observed.get(self.definition.id, {})
+        scored = [(each, value) for each in theirs.values() if (value := self._value(each)) is not None]
+        chosen = self._baseline(subject, [each for each, _ in scored])
+        baseline = next((value for each, value in scored if each is chosen), None)
+        values = {
+            each.key: value
+            for each, value in scored
+            if each is not chosen and each.key != BASELINE and subject.is_after_day_one(each.on)
+        }
         changes = {} if baseline is None else {key: difference(v, baseline) for key, v in values.items()}
         return Course(subject, baseline, values, changes)
 
-    def _baseline(self, subject: Subject) -> float | None:
-        marked = subject.at(self.definition.id, BASELINE)
-        if not marked or not subject.day_one:
+    def _baseline(self, subject: Subject, scored: list[Observation]) -> Observation | None:
+        """One of `scored`, which come in order of date after any that is marked as the baseline."""
+        if not self.definition.at_baseline:
             return None
+        others = [each for each in scored if each.key != BASELINE]
+        if not subject.uses_day_one:
+            return next(iter(others), None)
         if self.definition.diary:
-            return self._value(marked)
-        forms = subject.observed[self.definition.id].values()
-        before = (self._value(each) for each in reversed(forms) if each.on <= subject.day_one)
-        return next((value for value in before if value is not None), None)
+            return next((each for each in scored if each.key == BASELINE), None)
+        found = baseline_among([each.on for each in others], subject.day_one, subject.late_days)
+        return None if found is None else others[found]
 
     def _value(self, observation: Observation) -> float | None:
         values = [self._of_sheet(sheet) for sheet in observation.sheets]

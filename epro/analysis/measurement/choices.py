@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from epro.analysis.anchors import ANCHORS
+from epro.analysis.groupings import groupings_of
 from epro.analysis.occasions import BASELINE, Occasion, occasions_of
 from epro.audit.actors import Actor
 from epro.errors import Refused
@@ -18,6 +19,7 @@ from epro.studies.questionnaires import definitions_of
 
 # For a study with no Day 1, and for a questionnaire that is never given at baseline.
 FIRST = Occasion("first", "Each participant’s first", 0)
+DIF_BY = ("site", "country", "language")
 
 
 class Choices(BaseModel):
@@ -31,7 +33,8 @@ class Choices(BaseModel):
     retest_second: str = ""
     # Keep only those whom this anchor shows to be unchanged.
     stable: Literal["", "pgis", "pgic"] = ""
-    dif_by: Literal["site", "country", "language"] = "site"
+    # One of DIF_BY, or the key of one of the study's own groupings.
+    dif_by: str = "site"
 
 
 def default_occasion(study: Study, occasions: list[Occasion]) -> str:
@@ -52,6 +55,8 @@ def check(actor: Actor, now: datetime, study: Study, parameters: Mapping[str, An
     for key in retest if occasion == FIRST.key else [occasion, *retest]:
         if key not in keys:
             raise Refused(f"The {name} has no occasion “{key}”. Choose from: {', '.join(keys) or 'none'}.")
+    if asked.dif_by not in (ways := [*DIF_BY, *groupings_of(study.protocol)]):
+        raise Refused(f"The report’s option “dif_by” is not valid. Choose from: {', '.join(ways)}.")
     if len(retest) == 1:
         raise Refused("Choose both occasions for the retest, or neither.")
     if len(set(retest)) < len(retest):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from epro.analysis.findings import Column, Plot, Remark, Row, Section, Table
+from epro.analysis.groupings import Grouping
 from epro.analysis.measurement.plots import drawable, trace
 from epro.analysis.measurement.rows import ITEM, SCALE, TOPIC, Cell, N, row
 from epro.analysis.measurement.sample import Case, Sample, headline
@@ -20,11 +21,16 @@ _GROUP_OF: dict[str, Callable[[Case], str]] = {
 _STEPS = {"score": "Score", "group": "Group", "interaction": "Interaction", "overall": "Overall"}
 
 
-def dif_section(sample: Sample, by: str, fitted: Callable[[int, int], None]) -> Section:
-    """`fitted` is told how many items are done, and of how many."""
+def dif_section(
+    sample: Sample, by: str, fitted: Callable[[int, int], None], own: Grouping | None = None
+) -> Section:
+    """`fitted` is told how many items are done, and of how many. `own` is the grouping that `by` names."""
+    if own:
+        by, groups = own.label, own.split([case.subject for case in sample.cases])[1]
+    else:
+        groups = list(map(_GROUP_OF[by], sample.cases))
     title = f"Differential item functioning by {by}"
     scales = [each for each in sample.definition.scores if len(each.rule.items) > 1]
-    groups = list(map(_GROUP_OF[by], sample.cases))
     if not scales or len(set(groups) - {""}) < 2:
         why = (
             f"These forms have fewer than 2 values of {by} to compare"

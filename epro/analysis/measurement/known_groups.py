@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from epro.analysis.anchors import NYHA, PAIRING, PGIS, level_at, level_names, paired
 from epro.analysis.findings import Column, Plot, Remark, Row, Section, Table
+from epro.analysis.groupings import groupings_of
 from epro.analysis.measurement.plots import drawable, trace
 from epro.analysis.measurement.rows import INTERVAL, SCALE, N, P, published_column, row
 from epro.analysis.measurement.sample import Sample, headline
@@ -43,6 +44,10 @@ def _groupings(observed: Observed, sample: Sample) -> Iterator[_Grouping]:
         graded = [paired(case.observation, case.subject.central) for case in sample.cases]
         levels = [each.scores[NYHA.score] if each else None for each in graded]
         yield _Grouping("central_nyha", "central NYHA class", _CLASSES, levels)
+    for own in groupings_of(observed.scope.study.protocol).values():
+        groups, theirs = own.split([case.subject for case in sample.cases])
+        places = {name: place for place, name in enumerate(groups)}
+        yield _Grouping(own.key, own.label, dict(enumerate(groups)), [places.get(name) for name in theirs])
 
 
 def _parts(sample: Sample, by: _Grouping) -> Iterator[Table | Plot | Remark]:

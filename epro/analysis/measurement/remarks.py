@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from epro.analysis.findings import Remark, Row, Section, Table
+from epro.analysis.left_out import left_out_remarks
 from epro.analysis.measurement.sample import Sample
 from epro.analysis.observations import Observed
 
@@ -22,6 +23,7 @@ def cautions(observed: Observed, sample: Sample) -> Iterator[Remark]:
             f"wording, not the licensed {name}, which the published figures are for.",
             warning=True,
         )
+    yield from left_out_remarks(observed)
     if not n:
         text = f"Nobody has a completed {name} at this occasion (n = 0). Try another, or ask again later."
         yield Remark(text=text, warning=True)

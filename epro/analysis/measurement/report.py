@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from epro.analysis.findings import Findings
+from epro.analysis.groupings import groupings_of
 from epro.analysis.measurement.choices import Choices
 from epro.analysis.measurement.correlations import correlations_section
 from epro.analysis.measurement.dif import dif_section
@@ -46,12 +47,13 @@ def report_on(observed: Observed, choices: Choices, fitted: Progress) -> Finding
         measured = measure(definition, [case.sheet.answers for case in sample.cases], scores=scores)
         sections.append(items_section(sample, measured))
         if definition.scores:
+            own = groupings_of(observed.scope.study.protocol)
             sections += [
                 scales_section(sample, measured),
                 retest_section(observed, choices, definition),
                 correlations_section(observed, sample),
                 known_groups_section(observed, sample),
-                dif_section(sample, choices.dif_by, fitted),
+                dif_section(sample, choices.dif_by, fitted, own.get(choices.dif_by)),
             ]
     elif choices.retest_first and definition.scores:
         sections.append(retest_section(observed, choices, definition))

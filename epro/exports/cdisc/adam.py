@@ -12,9 +12,10 @@ from epro.exports.cdisc.files import write_files
 from epro.exports.cdisc.subjects import SITEID, STUDYID, USUBJID, arm_of, flag, subject_of
 from epro.exports.cdisc.text import LONGEST_LABEL, LONGEST_NAME, pieces, plain, unused
 from epro.exports.cdisc.visits import Visits
-from epro.exports.record_stream.records import Record
+from epro.exports.record_stream.records import Form, Record
 from epro.exports.scope import Scope
 from epro.responses.scores.results import Point, Series
+from epro.studies.models import Participant
 from epro.tables.writing import as_text, write_csv
 
 ADQS = Layout(
@@ -50,6 +51,12 @@ ADQS = Layout(
         Variable("QSGRPID", "Group ID"),
         Variable("DECIDBY", "How the Central Class Was Decided"),
         Variable("UNBLNDFL", "Interviewer Unblinded Flag"),
+        Variable("LATEBLFL", "Baseline Is After Day 1 Flag"),
+        Variable("CHGLAST", "Change from the Previous Value", "float"),
+        Variable("ENRLFL", "Enrolled Population Flag"),
+        Variable("COHORT", "Cohort"),
+        Variable("GIVENAT", "Site at Which It Was Given"),
+        Variable("COPYFL", "Refiled Copy Flag"),
     ),
 )
 
@@ -68,6 +75,7 @@ class _Value(NamedTuple):
     group: str = ""
     decided_by: str = ""
     unblinded: bool = False
+    form: Form | None = None
 
 
 def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, int]:
@@ -87,7 +95,7 @@ def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, in
             for number, value in enumerate(values, 1):
                 term = terms[value.place]
                 about = (*who, number, arm_of(record), term.category, term.code, term.name)
-                rows.append((*about, *_analysis(record, value)))
+                rows.append((*about, *_analysis(record, value), *_course(record, value)))
             adqs.add(rows)
         with (folder / "adqs.csv").open("x", encoding="ascii", newline="") as stream:
             count = write_csv(
@@ -116,11 +124,13 @@ def _of_forms(record: Record, visits: Visits) -> Iterator[_Value]:
                     is_baseline=score.is_baseline,
                     change=score.change,
                     overlaps=form.overlaps,
+                    since_last=score.since_last,
                 ),
                 baseline,
                 over_time,
                 stand_in,
                 str(form.assessment.pk),
+                form=form,
             )
 
 
@@ -153,6 +163,7 @@ def _of_core_lab(record: Record, visits: Visits) -> Iterator[_Value]:
                 str(each.assessment_id),
                 each.decided_by,
                 each.unblinded,
+                form,
             )
 
 
@@ -183,6 +194,18 @@ def _analysis(record: Record, value: _Value) -> Row:
         *(pieces(plain(point.why_empty).upper())[0], point.days_used),
         *map(flag, (point.imputed, point.provisional, point.overlaps, value.stand_in)),
         *(value.group, value.decided_by.upper(), flag(value.unblinded)),
+    )
+
+
+def _course(record: Record, value: _Value) -> Row:
+    form, participant = value.form, record.participant
+    baseline = value.series.baseline if value.series else None
+    enrolled = not record.never_took_part and participant.status != Participant.Status.SCREENING
+    return (
+        *(flag(baseline and baseline.late_baseline), value.point.since_last, "Y" if enrolled else "N"),
+        pieces(plain(participant.cohort))[0],
+        (record.site_of(form) if form else record.site_on(value.point.on)).code,
+        flag(form and form.response and form.response.copy_of_id),
     )
 
 

@@ -1,6 +1,7 @@
 """Visit numbers and names, one to one across a study."""
 
 from epro.exports.cdisc.text import LONGEST_VALUE, plain, unused
+from epro.exports.record_stream.records import occasion_of
 from epro.responses.models import Assessment
 from epro.schedule.protocol import Protocol
 from epro.schedule.weeks import Week
@@ -10,6 +11,8 @@ DIARY = 800
 DROPPED = 900
 UNSCHEDULED = 999
 SERIES = 1000
+# A visit that repeats with an event is numbered from here, by its place and then by the occurrence.
+OCCURRENCES = 1_000_000
 
 
 class _Numbering:
@@ -32,6 +35,8 @@ class Visits:
             self._visits.give(f"visit:{visit.key}", number, visit.name)
         self._visits.give(Assessment.Kind.DIARY, DIARY, "Diary")
         self._visits.give(Assessment.Kind.UNSCHEDULED, UNSCHEDULED, "Unscheduled")
+        self._names = {visit.key: visit.name for visit in protocol.visits}
+        self._places = {visit.key: number for number, visit in enumerate(protocol.visits, 1)}
         self._series = {
             key: SERIES * number
             for keys in ([each.key for each in protocol.repeats], [each.key for each in protocol.diaries])
@@ -42,9 +47,20 @@ class Visits:
         key, number = assessment.kind, DROPPED
         if assessment.kind == Assessment.Kind.VISIT:
             key = f"visit:{assessment.visit}"
+            if assessment.occurrence:
+                key = f"{key}:{assessment.occurrence}"
+                place = self._places.setdefault(assessment.visit, DROPPED + len(self._places))
+                number = OCCURRENCES + SERIES * place + assessment.occurrence
         elif assessment.kind == Assessment.Kind.REPEAT:
             key, number = assessment.slot, self._in_series(assessment.slot.removeprefix("repeat:"))
-        return self._visits.give(key, number, assessment.label)
+        return self._visits.give(key, number, self._name(assessment))
+
+    def _name(self, assessment: Assessment) -> str:
+        """A form keeps the label that it was planned with, but a visit has one name: the protocol's."""
+        name = self._names.get(assessment.visit)
+        return (
+            f"{name} ({assessment.occurrence})" if name and assessment.occurrence else occasion_of(assessment)
+        )
 
     def of_week(self, week: Week) -> tuple[int, str]:
         return self._weeks.give(week.key, 0 if week.baseline else self._in_series(week.key), week.label)

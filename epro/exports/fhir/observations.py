@@ -29,6 +29,8 @@ def form_observations(naming: Naming, record: Record, form: Form) -> Iterator[Js
             is_baseline=score.is_baseline,
             change=score.change,
             level=score.label,
+            late_baseline=score.late_baseline,
+            since_last=score.since_last,
         )
         yield {
             **_observation(naming, record, f"{form.assessment.pk}/{score.name}", [form]),
@@ -79,7 +81,7 @@ def weekly_observations(naming: Naming, record: Record) -> Iterator[Json]:
                     continue
                 forms = [days[instrument, on] for on in week.dates if (instrument, on) in days]
                 settled = "amended" if any(map(is_corrected, forms)) else "final"
-                key = f"{record.participant.code}/{instrument}/{week.key}/{week.first}/{name}"
+                key = f"{record.lasting_key}/{instrument}/{week.key}/{week.first}/{name}"
                 yield {
                     **_observation(naming, record, key, forms),
                     "extension": naming.extensions(
@@ -89,6 +91,7 @@ def weekly_observations(naming: Naming, record: Record) -> Iterator[Json]:
                         days_closed_without_send=point.closed_without_send or None,
                         is_baseline=point.is_baseline,
                         change=point.change,
+                        since_last=point.since_last,
                     ),
                     "status": "preliminary" if point.provisional else settled,
                     "code": {"coding": [coding], "text": label},
@@ -102,7 +105,7 @@ def weekly_observations(naming: Naming, record: Record) -> Iterator[Json]:
 def _observation(naming: Naming, record: Record, key: str, forms: list[Form]) -> Json:
     return naming.resource("Observation", key, stand_in=any(map(is_stand_in, forms))) | {
         "category": _SURVEY,
-        "subject": naming.reference("Patient", record.participant.code),
+        "subject": naming.reference("Patient", record.lasting_key),
         "derivedFrom": [naming.reference("QuestionnaireResponse", form.assessment.pk) for form in forms],
     }
 

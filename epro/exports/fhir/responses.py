@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 from epro.exports.fhir.naming import HL7_EXTENSIONS, Json, Naming
 from epro.exports.fhir.questionnaires import question_text
 from epro.exports.record_stream.coding import MISSED, NOT_ANSWERED
-from epro.exports.record_stream.records import CodedAnswer, Form, Record
+from epro.exports.record_stream.records import CodedAnswer, Form, Record, occasion_of
 from epro.exports.scope import Scope
 from epro.responses.models import Answer, Response
 
@@ -41,17 +41,20 @@ def when(form: Form) -> str:
 def occasion(naming: Naming, record: Record, form: Form) -> list[Json]:
     return naming.extensions(
         visit=form.assessment.visit,
-        occasion=form.assessment.label,
+        occasion=occasion_of(form.assessment),
         date=form.on,
         study_day=record.study_day(form.on),
         overlap=form.overlaps,
         mode=form.response.mode if form.response else None,
         closed_without_send=form.response.closed_without_send if form.response else None,
+        occurrence=form.assessment.occurrence or None,
+        given_at_site=record.site_of(form).code if record.course.transfers else None,
+        refiled=bool(form.response and form.response.copy_of_id),
     )
 
 
 def questionnaire_response(scope: Scope, naming: Naming, record: Record, form: Form) -> Json:
-    response, patient = form.response, naming.reference("Patient", record.participant.code)
+    response, patient = form.response, naming.reference("Patient", record.lasting_key)
     status = "stopped" if not is_completed(form) else "amended" if is_corrected(form) else "completed"
     extensions = occasion(naming, record, form)
     extensions += naming.extensions(form_status=str(form.assessment.status), reason=form.reason)

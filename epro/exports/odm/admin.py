@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from epro.exports.odm import names
 from epro.exports.odm.elements import Element, add
 from epro.exports.scope import Scope
+from epro.studies.models import Site
 
 _LEGAL_REASON = "The signer was signed in, and gave their password again to sign."
 
@@ -13,6 +14,12 @@ _LEGAL_REASON = "The signer was signed in, and gave their password again to sign
 class Admin:
     users: dict[str, str] = field(default_factory=dict)
     meanings: dict[str, str] = field(default_factory=dict)
+    # By id, with any that a participant came from.
+    sites: dict[int, Site] = field(default_factory=dict)
+
+    def location(self, site: Site) -> str:
+        self.sites[site.pk] = site
+        return names.location_oid(site)
 
     def user(self, kind: str, key: object, name: str) -> str:
         oid = f"U.{kind}.{key}"
@@ -33,7 +40,7 @@ class Admin:
             (pack.created_at for pack in scope.packs.values()),
             default=scope.cut,
         ).date()
-        for site in scope.sites.values():
+        for site in sorted((scope.sites | self.sites).values(), key=lambda site: site.code):
             location = add(
                 admin, "Location", OID=names.location_oid(site), Name=site.name, LocationType="Site"
             )

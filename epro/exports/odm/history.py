@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from typing import Any
 
 from epro.audit.actors import SYSTEM
 from epro.exports.odm import names
@@ -9,12 +10,14 @@ from epro.exports.odm.admin import Admin
 from epro.exports.odm.names import Place
 from epro.exports.odm.steps import Step, steps_of
 from epro.exports.odm.transactions import Stamp, Transactions
-from epro.exports.record_stream.records import CodedEntry, CodedSignature, Form, Record
+from epro.exports.record_stream.records import CodedEntry, CodedSignature, Form, Record, occasion_of
 from epro.exports.scope import Scope
 from epro.instruments.definition import Definition
 from epro.responses.models import Answer, Assessment, Correction, Response, Voiding
 
 _PARTICIPANT = Place(names.ABOUT_PARTICIPANT, None, names.PARTICIPANT)
+_DETAILS = Place(names.ABOUT_PARTICIPANT, None, names.DETAILS)
+_OF_COURSE = {"statuschange": names.STATUS, "occurrence": names.EVENT, "transfer": names.TRANSFER}
 _GROUNDS = {"correction": dict(Correction.Ground.choices), "voiding": dict(Voiding.Ground.choices)}
 _REMOVED = {Response.Status.VOIDED.value: "Voided", Response.Status.EXPIRED.value: "The draft expired"}
 _CHANGED_IN_DRAFT = "Changed before the form was sent"
@@ -32,6 +35,8 @@ class History:
         self.grounds: dict[int, tuple[datetime, str]] = {}
         # Responses that were closed without Send, also those voided since.
         self.closed: set[int] = set()
+        # The key of each detail, by its id.
+        self.details: dict[int | None, str] = {}
 
     def tell(self) -> None:
         steps = steps_of(self.record)
@@ -47,12 +52,57 @@ class History:
             elif entry.record == "signature":
                 if entry.record_id in signatures:
                     self._sign(signatures[entry.record_id], self._stamp(entry))
-            elif entry.record == "participant" or self.record.arm is not None:
+            elif entry.record == "participant":
+                self._participant(step.values, self._stamp(entry))
+            elif entry.record in _OF_COURSE:
+                self._course(entry, step.values)
+            elif entry.record == "detailvalue":
+                self._detail(entry, step.values)
+            elif self.record.arm is not None:
                 self._fields(_PARTICIPANT, names.PARTICIPANT, step.values, self._stamp(entry))
         at_cut = self._derived(self.scope.cut)
         self._fields(_PARTICIPANT, names.PARTICIPANT, {"ended_on": self.record.ended_on}, at_cut)
         self._weeks(at_cut)
         self._core_lab(at_cut)
+
+    def _participant(self, values: Mapping[str, Any], stamp: Stamp) -> None:
+        """Their whole history is under their code at the cut. The item `code` tells of earlier ones."""
+        values, course = dict(values), self.record.course
+        if "site_id" in values:
+            self.out.move(self.admin.location(self.record.sites[values["site_id"]]), stamp)
+        if len(course.codes) == 1:
+            values.pop("code", None)
+        if "screened_before_id" in values:
+            values["screened_before"] = values["screened_before_id"] and course.screened_before
+        self._fields(_PARTICIPANT, names.PARTICIPANT, values, stamp)
+
+    def _course(self, entry: CodedEntry, values: Mapping[str, Any]) -> None:
+        group, stamp = _OF_COURSE[entry.record], self._stamp(entry)
+        place = Place(names.ABOUT_PARTICIPANT, None, group, str(entry.record_id))
+        if values.get("undone_at") or values.get("cancelled_at"):
+            if self.out.holds(place):
+                self.out.remove(place, stamp)
+        elif not entry.old or self.out.holds(place):
+            sites = {
+                name[:-3]: self.record.sites[pk].code for name, pk in values.items() if "site_id" in name
+            }
+            self._fields(place, group, {**values, **sites}, stamp)
+
+    def _detail(self, entry: CodedEntry, values: Mapping[str, Any]) -> None:
+        key = self.details.setdefault(entry.record_id, values.get("key", ""))
+        if "value" in values and any(each.key == key for each in self.scope.details):
+            value = values["value"] or None
+            if value or self.out.holds(_DETAILS, names.DETAILS, key):
+                self.out.put(_DETAILS, names.DETAILS, key, value, self._stamp(entry))
+
+    def _about(self, form: Form) -> dict[str, object]:
+        assessment = form.assessment
+        about = {
+            "assessment_id": assessment.pk,
+            "occasion": occasion_of(assessment),
+            "due_on": assessment.due_on,
+        }
+        return about | ({"site": self.record.site_of(form).code} if self.record.course.transfers else {})
 
     def _core_lab(self, stamp: Stamp) -> None:
         """As they stand, and not from the trail, whose entries name the graders."""
@@ -95,7 +145,7 @@ class History:
         if entry.record == "assessment":
             self._assessment(form, values, stamp)
         elif entry.record == "response":
-            self._response(step, form.assessment, stamp)
+            self._response(step, form, stamp)
         elif entry.record == "answer":
             self._answer(step, stamp)
         else:
@@ -107,7 +157,7 @@ class History:
     def _assessment(self, form: Form, values: Mapping[str, object], stamp: Stamp) -> None:
         missed = _missed_place(form)
         if values.get("status") == Assessment.Status.MISSED:
-            self._fields(missed, names.FORM, {**values, **_about(form.assessment)}, stamp)
+            self._fields(missed, names.FORM, {**values, **self._about(form)}, stamp)
         elif self.out.holds(missed):
             if "status" in values:
                 self.out.remove(missed, stamp._replace(reason=stamp.reason or "No longer missed"))
@@ -116,8 +166,10 @@ class History:
         elif "cause" in values and (place := self.latest.get(form.assessment.pk)) and self.out.holds(place):
             self._fields(place, names.FORM, {"cause": values["cause"]}, stamp)
 
-    def _response(self, step: Step, assessment: Assessment, stamp: Stamp) -> None:
-        values = dict(step.values)
+    def _response(self, step: Step, form: Form, stamp: Stamp) -> None:
+        assessment, values = form.assessment, dict(step.values)
+        if values.get("copy_of_id"):
+            values["refiled"] = True
         if values.get("closed_without_send"):
             # The entry's actor only noticed the closing, and must not seem to have sent the form.
             stamp = stamp._replace(reason=stamp.reason or _CLOSED)
@@ -129,7 +181,7 @@ class History:
             definition = pack.wording.definition
             place = names.place_of(assessment, names.form_name(definition, pack), str(step.response_id))
             self.responses[step.response_id], self.latest[assessment.pk] = (place, definition), place
-            self._fields(place, names.FORM, values | _about(assessment), stamp)
+            self._fields(place, names.FORM, values | self._about(form), stamp)
             return
         place = self.responses[step.response_id][0]
         # A draft that has expired can still be voided.
@@ -194,10 +246,6 @@ class History:
 
 def _with_iso_times(values: Mapping[str, object]) -> dict[str, object]:
     return {name: each.isoformat() if isinstance(each, datetime) else each for name, each in values.items()}
-
-
-def _about(assessment: Assessment) -> dict[str, object]:
-    return {"assessment_id": assessment.pk, "occasion": assessment.label, "due_on": assessment.due_on}
 
 
 def _missed_place(form: Form) -> Place:

@@ -37,6 +37,7 @@ def study_element(scope: Scope, used: Mapping[Event, set[str]]) -> Element:
     version = add(study, "MetaDataVersion", OID=names.METADATA, Name="Every definition and wording")
     _events(version, scope, used)
     _fixed(version)
+    _details(version, scope)
     for definitions in scope.definitions.values():
         for definition in definitions:
             _scores(version, definition)
@@ -53,7 +54,8 @@ def _events(version: Element, scope: Scope, used: Mapping[Event, set[str]]) -> N
     events = {names.ABOUT_PARTICIPANT.oid: (names.ABOUT_PARTICIPANT, {names.PARTICIPANT})}
     for visit in scope.study.protocol.visits:
         definitions = [each for form in visit.forms for each in scope.definitions.get(form, [])]
-        event = names.visit_event(visit.key, visit.name)
+        behind = scope.study.protocol.event_behind(visit.due)
+        event = names.visit_event(visit.key, visit.name, many=bool(behind and behind.many))
         events[event.oid] = (event, {names.form_name(each) for each in definitions})
     for event, forms in sorted(used.items()):
         events.setdefault(event.oid, (event, set()))[1].update(forms)
@@ -75,7 +77,13 @@ def _events(version: Element, scope: Scope, used: Mapping[Event, set[str]]) -> N
 def _form(
     version: Element, name: str, title: str, groups: Iterable[str], text: str = "", language: str = ""
 ) -> Element:
-    form = add(version, "FormDef", OID=f"F.{name}", Name=title, Repeating=name != names.PARTICIPANT)
+    form = add(
+        version,
+        "FormDef",
+        OID=f"F.{name}",
+        Name=title,
+        Repeating=name not in (names.PARTICIPANT, names.DETAILS),
+    )
     if text:
         add_translated(form, "Description", text, language)
     for group in groups:
@@ -98,6 +106,9 @@ def _fixed(version: Element) -> None:
     _form(version, names.PARTICIPANT, "Participant", [names.PARTICIPANT])
     _form(version, names.CENTRAL_CLASS, "Central NYHA class", [names.CENTRAL_CLASS])
     _form(version, names.SINGLE_GRADE, "One grader's NYHA class", [names.SINGLE_GRADE])
+    _form(version, names.STATUS, "Change of status", [names.STATUS])
+    _form(version, names.EVENT, "Event", [names.EVENT])
+    _form(version, names.TRANSFER, "Transfer to another site", [names.TRANSFER])
     for name, items in names.FIXED_GROUPS.items():
         group = _group(version, name)
         for item, kind in items.items():
@@ -105,6 +116,17 @@ def _fixed(version: Element) -> None:
     flags = add(version, "CodeList", OID=names.FLAGS, Name="Flags", DataType="text")
     for code, label in _FLAGS.items():
         add_translated(add(flags, "CodeListItem", CodedValue=code), "Decode", str(label), "en")
+
+
+def _details(version: Element, scope: Scope) -> None:
+    """As text, since earlier values stay in the history when an amendment changes a detail's kind."""
+    if scope.details:
+        _form(version, names.DETAILS, "The study's details", [names.DETAILS])
+        group = _group(version, names.DETAILS)
+        for detail in scope.details:
+            item = _item(version, group, detail.key, "text")
+            add_translated(item, "Description", detail.name)
+            add_aliases(item, kind=detail.kind, stratum=detail.stratum)
 
 
 def _scores(version: Element, definition: Definition) -> None:

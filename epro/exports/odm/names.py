@@ -18,10 +18,16 @@ FORM = "FORM"
 WEEK = "WEEK"
 CENTRAL_CLASS = "CENTRAL_CLASS"
 SINGLE_GRADE = "SINGLE_GRADE"
+STATUS = "STATUS"
+EVENT = "EVENT"
+TRANSFER = "TRANSFER"
+# Its items are the study's own.
+DETAILS = "DETAILS"
 FIXED_GROUPS = {
     PARTICIPANT: {
         **dict.fromkeys(("status", "time_zone", "language", "arm"), "text"),
         **dict.fromkeys(("consent_on", "enrolled_on", "day_one", "ended_on"), "date"),
+        **dict.fromkeys(("code", "cohort", "screened_before"), "text"),
     },
     FORM: {
         "assessment_id": "integer",
@@ -30,6 +36,7 @@ FIXED_GROUPS = {
         **dict.fromkeys(("due_on", "answered_on"), "date"),
         **dict.fromkeys(("started_at", "answered_at", "entered_at", "reviewed_at"), "datetime"),
         "closed_without_send": "text",
+        **dict.fromkeys(("refiled", "site"), "text"),
     },
     WEEK: {
         "week": "text",
@@ -48,6 +55,9 @@ FIXED_GROUPS = {
         **dict.fromkeys(("round", "grader"), "text"),
         "graded_at": "datetime",
     },
+    STATUS: {"status": "text", "on": "date", "ground": "text"},
+    EVENT: {"event": "text", "number": "integer", "on": "date", "at": "time", "by_patient": "text"},
+    TRANSFER: {"from_site": "text", "to_site": "text", "on": "date"},
 }
 
 
@@ -76,13 +86,16 @@ class Place(NamedTuple):
     form_key: str | None = None
 
 
-def visit_event(key: str, name: str) -> Event:
-    return Event(f"SE.{key}", name or key, repeating=False)
+def visit_event(key: str, name: str, *, many: bool = False) -> Event:
+    """With `many`, the visit repeats with an event. An amendment can make one key both."""
+    return Event(f"SE.{key}.EACH" if many else f"SE.{key}", name or key, repeating=many)
 
 
 def place_of(assessment: Assessment, form: str, form_key: str) -> Place:
     if assessment.kind not in _REPEATING:
-        return Place(visit_event(assessment.visit, assessment.label), None, form, form_key)
+        number = assessment.occurrence
+        event = visit_event(assessment.visit, assessment.label, many=bool(number))
+        return Place(event, str(number) if number else None, form, form_key)
     key = assessment.due_on if assessment.kind == Assessment.Kind.DIARY else assessment.pk
     return Place(_REPEATING[assessment.kind], str(key), form, form_key)
 

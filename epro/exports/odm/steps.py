@@ -7,7 +7,15 @@ from epro.audit.data_migrations import RECORDED
 from epro.exports.record_stream.records import CodedEntry, Form, Record
 from epro.responses.models import Response
 
-_OF_PARTICIPANT = ("participant", "allocation", "signature")
+_OF_PARTICIPANT = (
+    "participant",
+    "allocation",
+    "signature",
+    "statuschange",
+    "occurrence",
+    "transfer",
+    "detailvalue",
+)
 _OF_RESPONSE = ("answer", "score", "correction", "voiding")
 
 

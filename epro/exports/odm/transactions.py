@@ -66,6 +66,16 @@ class Transactions:
         del self._forms[place]
         self._form = self._group = None
 
+    def move(self, location: str, stamp: Stamp) -> None:
+        """To their first site, or to another."""
+        self._location = location
+        if self.elements:
+            subject = add(None, "SubjectData", SubjectKey=self._code, TransactionType="Update")
+            self._audit(subject, stamp)
+            add(subject, "SiteRef", LocationOID=location)
+            self.elements.append(subject)
+            self._subject = self._form = self._group = None
+
     def sign(self, stamp: Stamp, meaning: str, number: int, note: str, flag: str) -> None:
         """A SubjectData holds one signature, so each gets its own."""
         if not self.elements:

@@ -1,27 +1,27 @@
 """The stored rows of some participants as they stood at the cut, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 from epro.audit.trail import chain_name
 from epro.exports.record_stream.as_of import Undo, Values, instances_of, relate
 from epro.exports.record_stream.corrected import corrections_by_participant
+from epro.exports.record_stream.courses import by_participant, courses_of
 from epro.exports.record_stream.entries import Trails
 from epro.exports.record_stream.graded import Graded
 from epro.exports.record_stream.records import CodedCorrection, CodedGrade, CodedSignature
 from epro.exports.record_stream.signed import signatures_by_participant
 from epro.exports.scope import Scope
 from epro.responses.models import Answer, Assessment, Response, Score
-from epro.studies.models import Allocation, Booking, Occurrence, Participant, StatusChange
+from epro.studies.models import Allocation, Booking, Participant
 
 # After the id. A response's answers are kept as such rows, by item.
 _ANSWER = ("response_id", "item", "status", "value", "text_id", "correction_id", "reading", "marks")
 _SCORE = ("response_id", "name", "value", "why_empty", "imputed", "missing_rule", "definition_version")
 _TABLES_WITH_SCORES = ("scores", "wide", "weekly_scores")
 
-_Owned = TypeVar("_Owned", Assessment, Booking, Occurrence, Response, StatusChange)
 Stored = dict[str, Values]
 
 
@@ -36,14 +36,19 @@ class Batch:
         assessments = {each.pk: each for each in undo.instances(Assessment.objects.filter(**forms))}
         self._responses = {each.pk: each for each in undo.instances(Response.objects.filter(**forms))}
         finished = [each for each in self._responses.values() if each.status in Response.FINISHED]
-        self.assessments = _by_participant(assessments.values())
+        self.assessments = by_participant(assessments.values())
         # Completed or partial.
-        self.responses = _by_participant(finished)
-        self.status_changes = _by_participant(undo.instances(StatusChange.objects.filter(**theirs)))
-        allocations = Allocation.objects.filter(**theirs, participant__site__in=scope.arm_sites)
+        self.responses = by_participant(finished)
+        self.courses = courses_of(scope, undo, self.participants)
+        # Rights are today's, so they go by today's site, or by the one that keeps the record.
+        moved = undo.earlier["participant"]
+        present = Participant.objects.filter(pk__in=[pk for pk in moved if "site_id" in moved[pk]])
+        sites = {pk: each.site_id for pk, each in self.participants.items()}
+        sites |= dict(present.values_list("pk", "site_id")) | dict(scope.moves.seen_at)
+        self.unblinded = {pk for pk in ids if sites[pk] in scope.arm_sites}
+        allocations = Allocation.objects.filter(participant__in=self.unblinded)
         self.arms = {each.participant_id: each.arm for each in undo.instances(allocations)}
-        self.occurrences = _by_participant(undo.instances(Occurrence.objects.filter(**theirs)))
-        self._relate(assessments, _by_participant(undo.instances(Booking.objects.filter(**theirs))))
+        self._relate(assessments, by_participant(undo.instances(Booking.objects.filter(**theirs))))
 
         self.graded = Graded(scope, undo, self._responses)
 
@@ -66,7 +71,7 @@ class Batch:
             # As a list, so that a query on it fails instead of reading past the cut.
             vars(participant)["_prefetched_objects_cache"] = {
                 "bookings": bookings[pk],
-                "occurrences": self.occurrences[pk],
+                "occurrences": self.courses[pk].occurrences,
             }
             for assessment in self.assessments[pk]:
                 relate(assessment, participant=participant)
@@ -97,10 +102,3 @@ class Batch:
     @cached_property
     def corrections(self) -> dict[int, list[CodedCorrection]]:
         return corrections_by_participant(self._scope, self._undo, self._responses, self._staff_name)
-
-
-def _by_participant(rows: Iterable[_Owned]) -> dict[int, list[_Owned]]:
-    grouped = defaultdict(list)
-    for row in rows:
-        grouped[row.participant_id].append(row)
-    return grouped

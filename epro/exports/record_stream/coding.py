@@ -94,9 +94,9 @@ def texts_until(
     """By item, the last text in this response or in a completed one before it."""
     earlier = [
         each.pk
-        for each in theirs
+        for each in sorted(theirs, key=lambda each: (each.started_at, each.pk))
         if (each.instrument, each.status) == (response.instrument, Response.Status.COMPLETED)
-        and each.pk < response.pk
+        and (each.started_at, each.pk) < (response.started_at, response.pk)
     ]
     rows = (row for pk in (*earlier, response.pk) for row in answers[pk].items())
     return {key: texts[row[_TEXT]] for key, row in rows if row[_TEXT] and texts[row[_TEXT]]}
@@ -115,13 +115,15 @@ def with_quotes(
 
 def coded_scores(results: Results) -> Iterator[tuple[int, dict[str, CodedScore]]]:
     """Each completed response's scores. A diary's baseline and change belong to its weeks, not its days."""
-    compared = {}
+    compared, further = {}, {}
     for name, series in results.series.items():
         baseline = series.baseline
         for point in series.points:
             if point.response:
                 value = baseline.value if baseline else None
                 compared[point.response.pk, name] = (point.is_baseline, value, point.change)
+                late = bool(baseline and baseline.late_baseline)
+                further[point.response.pk, name] = (late, point.since_last)
     levels = {name: series.levels for name, series in results.series.items() if series.levels}
     for response in results.responses:
         pk = response.pk
@@ -134,6 +136,7 @@ def coded_scores(results: Results) -> Iterator[tuple[int, dict[str, CodedScore]]
                 row.missing_rule,
                 *compared.get((pk, name), _NOT_COMPARED),
                 levels[name].get(row.value, "") if name in levels and row.value is not None else "",
+                *further.get((pk, name), (False, None)),
             )
             for name, row in scores_of(response).items()
         }

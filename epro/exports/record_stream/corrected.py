@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from epro.exports.record_stream.as_of import Undo, Values
-from epro.exports.record_stream.records import CodedCorrection
+from epro.exports.record_stream.records import CodedCorrection, occasion_of
 from epro.exports.scope import Scope
 from epro.responses.models import Answer, Correction, Response, Voiding
 
@@ -29,7 +29,7 @@ def corrections_by_participant(
             continue
         form, voided = response.assessment, isinstance(act, Voiding)
         about: Values = (
-            *(form.instrument, form.visit, form.label, response.answered_on, form.pk, response.pk),
+            *(form.instrument, form.visit, occasion_of(form), response.answered_on, form.pk, response.pk),
             *("voiding" if voided else "correction", act.pk, act.made_at, staff_name(act.made_by_id)),
             *(act.ground, reasons[act.reason_id]),
         )

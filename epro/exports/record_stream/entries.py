@@ -9,7 +9,7 @@ from epro.audit.actors import Actor
 from epro.audit.models import Entry
 from epro.audit.secrecy import text_fields
 from epro.audit.trail import chain_name
-from epro.display.audit_withholding import Redaction, Withheld
+from epro.display.audit_withholding import Redaction, Withheld, identifying_details
 from epro.exports.record_stream.as_of import Values
 from epro.exports.record_stream.records import CodedEntry
 from epro.exports.scope import WITHHELD, Scope
@@ -49,14 +49,16 @@ class Trails:
         self._reasons = scope.texts(row[-1] for rows in self._rows.values() for row in rows if row[-1])
         whose = Entry.objects.filter(chain__in=chains, number=1).values("participant_id")
         sites = Participant.objects.filter(pk__in=whose).values_list("pk", "site_id")
-        self._sites = {chain_name(participant_id=pk): site for pk, site in sites}
+        self._sites = {chain_name(participant_id=pk): scope.moves.seen_at.get(pk, site) for pk, site in sites}
+        records = (row[7:9] for rows in self._rows.values() for row in rows)
+        self._identifying = identifying_details(records, scope.identifying)
 
     def entries(
         self, chain: str, *, sees_arm: bool = True, assessments: Container[int] | None = None
     ) -> Iterator[CodedEntry]:
         """`assessments` are the ids of the forms that the filters let through. `sees_arm` can only narrow."""
         rows, reader = self._rows[chain], self._scope.reader.keeping(arm=sees_arm)
-        redaction = Redaction(reader, self._scope.study, (row[7:9] for row in rows))
+        redaction = Redaction(reader, self._scope.study, (row[7:9] for row in rows), self._identifying)
         entries = (self._coded(row, redaction) for row in rows)
         return _narrowed(self._scope, entries, assessments) if self._scope.filters.narrows_forms else entries
 

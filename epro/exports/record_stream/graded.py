@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from datetime import date
 
 from epro.corelab.central_classes import AWAITING, CentralClass, classes_from, standing_cases
 from epro.corelab.models import FinalClass, GradingCase, Reading
 from epro.exports.record_stream.as_of import Undo, Values
-from epro.exports.record_stream.records import CodedClass, CodedGrade
+from epro.exports.record_stream.records import CodedClass, CodedGrade, occasion_of
 from epro.exports.scope import Scope
 from epro.responses.models import Response, Unblinding
+from epro.schedule.baseline import baseline_among
 from epro.studies.models import Participant
 
 
@@ -32,7 +32,7 @@ class Graded:
     def classes(self, participant: Participant) -> dict[int, CodedClass]:
         every = self._classes[participant.pk]
         return {
-            each.response.pk: _coded(each, _baseline(every, each.response.instrument, participant.day_one))
+            each.response.pk: _coded(each, _baseline(every, each.response.instrument, participant))
             for each in every
             if self._scope.filters.has_date(each.response.answered_on)
         }
@@ -58,13 +58,15 @@ class Graded:
 
 def _about(response: Response) -> Values:
     form = response.assessment
-    return form.instrument, form.visit, form.label, response.answered_on, form.pk, response.pk
+    return form.instrument, form.visit, occasion_of(form), response.answered_on, form.pk, response.pk
 
 
-def _baseline(every: list[CentralClass], instrument: str, day_one: date | None) -> CentralClass | None:
-    """As for a score: the last value on or before Day 1."""
+def _baseline(every: list[CentralClass], instrument: str, participant: Participant) -> CentralClass | None:
+    """As for a score."""
     decided = [each for each in every if each.final and each.response.instrument == instrument]
-    return next((each for each in decided[::-1] if day_one and each.response.answered_on <= day_one), None)
+    dates = [each.response.answered_on for each in decided]
+    found = baseline_among(dates, participant.day_one, participant.study.protocol.late_baseline_days)
+    return None if found is None else decided[found]
 
 
 def _coded(central: CentralClass, baseline: CentralClass | None) -> CodedClass:
@@ -72,7 +74,8 @@ def _coded(central: CentralClass, baseline: CentralClass | None) -> CodedClass:
     value = final.nyha_class if final else None
     base = baseline.final.nyha_class if baseline and baseline.final else None
     day_one = response.participant.day_one
-    change = value - base if value and base and day_one and response.answered_on > day_one else None
+    later = day_one and response.answered_on > day_one and central is not baseline
+    change = value - base if value and base and later else None
     decision = ("", final.decided_by, final.decided_at) if final else (AWAITING, "", None)
     flag = (True, report.timing) if report else (False, "")
     return CodedClass._make((*_about(response), value, *decision, *flag, central is baseline, base, change))

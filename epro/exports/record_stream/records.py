@@ -1,6 +1,6 @@
 """The coded records that every format is made from. They hold no identity and no link."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Generic, NamedTuple, TypeVar
@@ -9,9 +9,12 @@ from epro.instruments.definition import Definition
 from epro.responses.models import Assessment, Response
 from epro.responses.scores.results import Results
 from epro.schedule.days import study_day
-from epro.studies.models import Participant, WordingPack
+from epro.schedule.protocol import Protocol
+from epro.studies.models import Occurrence, Participant, Site, StatusChange, Transfer, WordingPack
+from epro.studies.site_history import site_on
 
 Item = TypeVar("Item")
+_Status = Participant.Status
 
 
 class CodedAnswer(NamedTuple):
@@ -39,6 +42,9 @@ class CodedScore(NamedTuple):
     baseline: float | None = None
     change: float | None = None
     label: str = ""
+    # Their baseline was answered after Day 1, and stands in because there is no other.
+    late_baseline: bool = False
+    since_last: float | None = None
 
 
 class CodedEntry(NamedTuple):
@@ -137,6 +143,44 @@ class OnDemand(Generic[Item]):
         return iter(self.read())
 
 
+def event_of_visit(protocol: Protocol, key: str) -> str:
+    """The key of the event that a visit counts from, if it does."""
+    behind = next((protocol.event_behind(each.due) for each in protocol.visits if each.key == key), None)
+    return behind.key if behind else ""
+
+
+def occasion_of(assessment: Assessment) -> str:
+    """Its name in the schedule. A visit that repeats with an event has its occurrence's number too."""
+    return f"{assessment.label} ({assessment.occurrence})" if assessment.occurrence else assessment.label
+
+
+@dataclass(frozen=True)
+class Course:
+    """What happened to a participant. Rows are in order of entry, with those undone or cancelled."""
+
+    statuses: Sequence[StatusChange] = ()
+    occurrences: Sequence[Occurrence] = ()
+    transfers: Sequence[Transfer] = ()
+    # Every code that they have had, ending with the present one.
+    codes: Sequence[str] = ()
+    # The coded ones that have a value, by key.
+    details: Mapping[str, str] = field(default_factory=dict)
+    # The code of the record of their last screening.
+    screened_before: str = ""
+
+    @property
+    def standing_statuses(self) -> list[StatusChange]:
+        return [each for each in self.statuses if not each.undone_at]
+
+    @property
+    def present_status(self) -> StatusChange | None:
+        return next(reversed(self.standing_statuses), None)
+
+    @property
+    def former_codes(self) -> list[str]:
+        return list(dict.fromkeys(code for code in self.codes if code != self.codes[-1]))
+
+
 @dataclass(slots=True)
 class Form:
     """An assessment. Only one that is completed, partial or missed has answers and scores."""
@@ -178,6 +222,28 @@ class Record:
     central_classes: Mapping[int, CodedClass] = field(default_factory=dict)
     # Empty if whoever asked may not see them.
     single_grades: Iterable[CodedGrade] = ()
+    course: Course = field(default_factory=Course)
+    # By id, with every site that they have been at.
+    sites: Mapping[int, Site] = field(default_factory=dict)
+    # It stands for the participant in every export, also after their code is corrected.
+    lasting_key: str = ""
+
+    def site_on(self, on: date, at: datetime | None = None) -> Site:
+        if not self.course.transfers:
+            return self.participant.site
+        return self.sites[site_on(self.participant, self.course.transfers, on, at)]
+
+    def site_of(self, form: Form) -> Site:
+        """Where it was given, or else due."""
+        return self.site_on(form.on, form.response.started_at if form.response else form.assessment.opens_at)
+
+    @property
+    def never_took_part(self) -> str:
+        """The status that says so, if any: a screen failure or an enrolment in error. A death may follow."""
+        living = [each.status for each in self.course.standing_statuses if each.status != _Status.DIED]
+        return (
+            living[-1] if living and living[-1] in (_Status.SCREEN_FAILURE, _Status.ENROLLED_IN_ERROR) else ""
+        )
 
     def study_day(self, on: date) -> int | None:
         day_one = self.participant.day_one

@@ -18,7 +18,7 @@ from epro.exports.record_stream.records import CodedAnswer, CodedScore, Form, On
 from epro.exports.scope import Scope
 from epro.responses.models import Assessment, Response
 from epro.responses.scores.results import Results, overlapping, results_from
-from epro.studies.models import Participant, Staff
+from epro.studies.models import FormerCode, Participant, Staff
 
 PARTICIPANTS_PER_BATCH = 200
 # Long diaries make for smaller batches.
@@ -44,9 +44,10 @@ def records(scope: Scope) -> Iterator[Record]:
 def _batches(scope: Scope) -> Iterator[list[int]]:
     """In order of subject code, which is sorted here because databases differ in how they collate."""
     sizes = scope.participants().values_list("code", "pk").annotate(forms=Count("assessments"))
+    codes = _codes_at_cut(scope)
     ids: list[int] = []
     total = 0
-    for _, pk, forms in sorted(sizes):
+    for _, pk, forms in sorted(sizes, key=lambda row: codes.get(row[1], row[0])):
         ids.append(pk)
         total += forms
         if len(ids) >= PARTICIPANTS_PER_BATCH or total >= FORMS_PER_BATCH:
@@ -54,6 +55,19 @@ def _batches(scope: Scope) -> Iterator[list[int]]:
             ids, total = [], 0
     if ids:
         yield ids
+
+
+def _codes_at_cut(scope: Scope) -> dict[int, str]:
+    """Of those whose code has ever been corrected."""
+    if scope.lengths is None:
+        return {}
+    recoded = Participant.objects.filter(study=scope.study.pk, former_codes__isnull=False)
+    ids, codes = sorted(set(recoded.values_list("pk", flat=True))), {}
+    for start in range(0, len(ids), PARTICIPANTS_PER_BATCH):
+        some = ids[start : start + PARTICIPANTS_PER_BATCH]
+        undo = Undo(scope.lengths, [chain_name(participant_id=pk) for pk in some])
+        codes |= dict(undo.rows(Participant.objects.filter(pk__in=some), ["code"]))
+    return codes
 
 
 class _Reader:
@@ -67,6 +81,9 @@ class _Reader:
         self.accounts = Undo(scope.lengths, [SYSTEM_CHAIN]).earlier["staff"]
         self.staff_name = cache(self._staff_name)
         self.missed = cache(self._missed)
+        given_up = FormerCode.objects.filter(participant__study=scope.study.pk).order_by("-pk")
+        first_codes = dict(given_up.values_list("participant_id", "code"))
+        self.first_holders = {code: pk for pk, code in sorted(first_codes.items(), reverse=True)}
 
     def record(self, batch: Batch, participant: Participant) -> Record:
         scope, pk = self.scope, participant.pk
@@ -88,13 +105,20 @@ class _Reader:
             forms,
             [_between_dates(each, scope.filters) for each in results],
             entries=OnDemand(lambda: batch.trails.entries(chain, assessments=kept)),
-            arm=batch.arms.get(pk, "") if scope.reader.sees_arm(participant) else None,
+            arm=batch.arms.get(pk, "") if pk in batch.unblinded else None,
             ended_on=_ended_on(batch, participant),
             signatures=OnDemand(lambda: batch.signatures[pk]),
             corrections=OnDemand(lambda: (row for row in batch.corrections[pk] if row.assessment_id in kept)),
             central_classes=batch.graded.classes(participant),
             single_grades=OnDemand(lambda: batch.grades[pk]),
+            course=batch.courses[pk],
+            sites=scope.every_site,
+            lasting_key=self._lasting_key(pk, batch.courses[pk].codes[0]),
         )
+
+    def _lasting_key(self, pk: int, first_code: str) -> str:
+        """Their first code, unless someone was enrolled under it before them and gave it up."""
+        return first_code if self.first_holders.get(first_code, pk) >= pk else f"{first_code}/{pk}"
 
     def _forms(self, batch: Batch, participant_id: int, results: list[Results]) -> Iterator[Form]:
         responses = {each.assessment_id: each for each in batch.responses[participant_id]}
@@ -163,8 +187,8 @@ def _why_no_form(assessment: Assessment) -> str:
 
 def _ended_on(batch: Batch, participant: Participant) -> date | None:
     """The date of the present status: for a death after a withdrawal, that of the death."""
-    standing = [each for each in batch.status_changes[participant.pk] if not each.undone_at]
-    return standing[-1].on if standing and participant.status in Participant.ENDED else None
+    present = batch.courses[participant.pk].present_status
+    return present.on if present and participant.status in Participant.ENDED else None
 
 
 def _between_dates(results: Results, filters: Filters) -> Results:

@@ -34,9 +34,10 @@ def write_define(
     results: Sequence[Result],
     qualifiers: Mapping[str, tuple[str, str]],
     path: Path,
+    subject_qualifiers: Mapping[str, tuple[str, str]] | None = None,
 ) -> None:
     root, version = _frame(scope)
-    describer = _Describer(Metadata(version), results, qualifiers)
+    describer = _Describer(Metadata(version), results, qualifiers, subject_qualifiers or {})
     for dataset in datasets:
         describer.dataset(dataset)
     describer.metadata.put_in_order()
@@ -68,6 +69,7 @@ class _Describer:
     metadata: Metadata
     results: Sequence[Result]
     qualifiers: Mapping[str, tuple[str, str]]
+    subject_qualifiers: Mapping[str, tuple[str, str]]
 
     def dataset(self, dataset: Dataset) -> None:
         layout, file = dataset.layout, f"{dataset.layout.name.lower()}.xpt"
@@ -121,7 +123,9 @@ class _Describer:
         if name in ("QSORRES", "QSSTRESC") and self.results:
             add(item, "def_ValueListRef", ValueListOID=result_list(self.metadata, name, length, self.results))
         if name == "QVAL":
-            add(item, "def_ValueListRef", ValueListOID=qualifier_list(self.metadata, length, self.qualifiers))
+            parent = dataset.layout.name
+            used = self.subject_qualifiers if parent == "SUPPDM" else self.qualifiers
+            add(item, "def_ValueListRef", ValueListOID=qualifier_list(self.metadata, length, used, parent))
 
     def _code_list(self, dataset: Dataset, name: str) -> str:
         if name in STANDARD_LISTS:
@@ -129,4 +133,5 @@ class _Describer:
         decodes = dict.fromkeys(sorted(dataset.values.get(name, ())), "")
         if name == "QSTESTCD":
             decodes = {each.term.code: each.term.name for each in self.results}
-        return self.metadata.own_list(name, decodes, terms=True)
+        own = f"SUPPDM.{name}" if dataset.layout.name == "SUPPDM" else name
+        return self.metadata.own_list(own, decodes, terms=True)

@@ -11,6 +11,7 @@ from epro.exports.scope import Scope
 from epro.studies.models import Participant
 
 _LONGEST_ARM_CODE = 20
+_SEXES = {"f": "F", "female": "F", "m": "M", "male": "M"}
 _NO_ARM = "Null where no arm is recorded, or whoever asked for the export may not see it."
 
 DM = Layout(
@@ -35,7 +36,9 @@ DM = Layout(
         Variable("DTHDTC", "Date/Time of Death", "date", "Collected"),
         Variable("DTHFL", "Subject Death Flag", origin="Collected"),
         SITEID,
-        Variable("SEX", "Sex", required=True, note="Not recorded in epro, so always U."),
+        Variable(
+            "SEX", "Sex", required=True, note="From the study's detail with the key sex. U if there is none."
+        ),
         Variable("ARMCD", "Planned Arm Code", note=_NO_ARM),
         Variable("ARM", "Description of Planned Arm", note=_NO_ARM),
         Variable("COUNTRY", "Country", note="The site's country, by ISO 3166-1 alpha-3."),
@@ -56,9 +59,11 @@ class Demographics:
     def row(self, record: Record) -> Row:
         each = record.participant
         died = each.status == Participant.Status.DIED
+        # A screen failure can have had a Day 1 planned, and was never treated.
+        start = None if record.never_took_part == Participant.Status.SCREEN_FAILURE else each.day_one
         dates = (
-            each.day_one,
-            each.day_one,
+            start,
+            start,
             each.consent_on,
             record.ended_on,
             record.ended_on if died else None,
@@ -66,7 +71,7 @@ class Demographics:
         return (
             *(self._study, "DM", subject_of(record), each.code),
             *(date.isoformat(on) if on else "" for on in dates),
-            *(flag(died), each.site.code, "U"),
+            *(flag(died), each.site.code, _SEXES.get(record.course.details.get("sex", "").casefold(), "U")),
             *(self._arm_code(record.arm or ""), arm_of(record), each.site.country),
         )
 

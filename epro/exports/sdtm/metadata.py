@@ -30,7 +30,7 @@ STANDARD_LISTS = {
     **dict.fromkeys(("DOMAIN", "RDOMAIN"), _DOMAINS),
     **dict.fromkeys(("DTHFL", "QSLOBXFL", "QSDRVFL"), _YES),
     "QSSTAT": ("Not Done", "C66789", {"NOT DONE": "C49484"}),
-    "SEX": ("Sex", "C66731", {"U": "C17998"}),
+    "SEX": ("Sex", "C66731", {"F": "C16576", "M": "C20197", "U": "C17998"}),
 }
 
 

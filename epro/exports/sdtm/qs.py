@@ -61,7 +61,8 @@ class Findings:
             group, week = str(form.assessment.pk), plain(form.week).upper()[:LONGEST_VALUE]
             timing = (*self._visits.of(form.assessment), moment, record.study_day(dated), week)
             method = _METHODS[form.response.mode] if form.response else ""
-            more.of_form(form, dated)
+            site = record.site_of(form)
+            more.of_form(form, dated, "" if site.pk == record.participant.site_id else site.code)
             for sequence, finding in enumerate(findings, len(rows) + 1):
                 term, interval, original, number, why_not, answer = finding
                 if original:

@@ -48,6 +48,8 @@ _ASSIGNED = {
     "QSFORDTC": "Date That the Form Counts For",
     "QSCORRFL": "Corrected Answer Flag",
     "QSREAD": "How the Marks on Paper Were Read",
+    "QSSITEID": "Site Where Given, if Not DM.SITEID",
+    "QSCOPYFL": "Refiled Copy Flag",
 }
 _LABELS = _COLLECTED | _ASSIGNED | {each.name: each.label for each in QS.variables}
 
@@ -67,8 +69,8 @@ class Qualifiers:
             self._add(("QSSEQ", str(sequence)), variable, number, piece)
         return first
 
-    def of_form(self, form: Form, dated: date) -> None:
-        for name, value in _of_form(form, dated):
+    def of_form(self, form: Form, dated: date, former_site: str = "") -> None:
+        for name, value in (*_of_form(form, dated), ("QSSITEID", former_site)):
             self._keep(("QSGRPID", str(form.assessment.pk)), name, value)
 
     def of_answer(self, sequence: int, answer: CodedAnswer) -> None:
@@ -104,3 +106,4 @@ def _of_form(form: Form, dated: date) -> Iterator[tuple[str, str]]:
         yield "QSFORDTC", form.on.isoformat() if form.on != dated else ""
         yield "QSSURREL", response.surrogate_relationship.upper()
         yield "QSSURWHY", response.surrogate_reason.upper()
+        yield "QSCOPYFL", flag(response.copy_of_id)

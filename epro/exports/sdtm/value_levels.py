@@ -35,13 +35,16 @@ def result_list(metadata: Metadata, variable: str, length: int, results: Sequenc
     return f"VL.QS.{variable}"
 
 
-def qualifier_list(metadata: Metadata, length: int, qualifiers: Mapping[str, tuple[str, str]]) -> str:
-    values = add(metadata.version, "def_ValueListDef", OID="VL.SUPPQS.QVAL")
+def qualifier_list(
+    metadata: Metadata, length: int, qualifiers: Mapping[str, tuple[str, str]], dataset: str = "SUPPQS"
+) -> str:
+    values = add(metadata.version, "def_ValueListDef", OID=f"VL.{dataset}.QVAL")
+    collector = "Investigator" if dataset == "SUPPDM" else "Subject"
     for name, (label, origin) in sorted(qualifiers.items()):
-        oid, source = f"IT.SUPPQS.QVAL.{name}", "Subject" if origin == "Collected" else "Vendor"
+        oid, source = f"IT.{dataset}.QVAL.{name}", collector if origin == "Collected" else "Vendor"
         metadata.item(oid, name, label, kind="text", length=length, origin=origin, source=source)
-        _refer(values, oid, metadata.condition("IT.SUPPQS.QNAM", name))
-    return "VL.SUPPQS.QVAL"
+        _refer(values, oid, metadata.condition(f"IT.{dataset}.QNAM", name))
+    return f"VL.{dataset}.QVAL"
 
 
 def _refer(values: Element, item: str, condition: str, method: str = "") -> None:

@@ -9,9 +9,10 @@ from pyreadstat import ReadstatError
 
 from epro.exports.record_stream.records import Record
 from epro.exports.scope import Scope
-from epro.exports.stat_packages.variables import Dataset, Variable, column_variable
+from epro.exports.stat_packages.variables import Dataset, Variable, as_detail, column_variable
 from epro.exports.stat_packages.wide_variables import WideVariables
 from epro.exports.tabular.columns import FORM_END
+from epro.exports.tabular.course_tables import detail_column
 from epro.exports.tabular.layout import Row, Table, name_beside, tables_of
 from epro.tables.writing import write_csv
 
@@ -23,6 +24,10 @@ _AS_THEY_ARE = {
     "weekly_scores": "weekly diary scores",
     "central_classes": "central NYHA classes",
     "single_grades": "single grades",
+    "statuses": "changes of status",
+    "events": "events",
+    "transfers": "transfers between sites",
+    "sites": "sites",
 }
 _SENT_OR_LAST_ANSWERED = "When sent or, if closed without Send, last answered (participant's clock)"
 
@@ -87,6 +92,8 @@ def _datasets(scope: Scope, tables: dict[str, Table], records: Iterable[Record])
     about = [name for name in completion.columns if name in (*tables["scores"].columns, "cause")]
     plain = {name: _Columns(tables[name], tables[name].columns) for name in _AS_THEY_ARE if name in tables}
     wide = {each: (_Columns(completion, about), WideVariables(scope, each)) for each in scope.definitions}
+    for row in tables["sites"].study_rows:
+        plain["sites"].add(row)
     for record in records:
         for name, columns in plain.items():
             for row in tables[name].rows(record):
@@ -97,8 +104,13 @@ def _datasets(scope: Scope, tables: dict[str, Table], records: Iterable[Record])
                 columns.add(row)
                 answers.add(form)
     study = f"{'Synthetic data. ' if scope.study.synthetic else ''}{scope.study.code}"
+    declared = {detail_column(each): each for each in scope.details}
     for name in list(plain):
-        yield Dataset(name, f"{study}: {_AS_THEY_ARE[name]}", list(plain.pop(name).variables()))
+        variables = [
+            as_detail(declared[each.name], each) if each.name in declared else each
+            for each in plain.pop(name).variables()
+        ]
+        yield Dataset(name, f"{study}: {_AS_THEY_ARE[name]}", variables)
     for instrument, definitions in scope.definitions.items():
         columns, answers = wide.pop(instrument)
         described = {variable.name: variable for variable in columns.variables()}
@@ -112,4 +124,8 @@ def _datasets(scope: Scope, tables: dict[str, Table], records: Iterable[Record])
         for variable in (*described.values(), *end):
             variable.name = name_beside(variable.name, own)
         title = f"{study}: {definitions[-1].short_name}"
-        yield Dataset(f"wide_{instrument}", title, [*described.values(), *results, *details, *end])
+        yield Dataset(
+            f"wide_{instrument}",
+            title,
+            [*described.values(), *results, *details, *end, *answers.later_details()],
+        )

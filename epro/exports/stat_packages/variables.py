@@ -5,6 +5,7 @@ from datetime import date, datetime
 from enum import Enum, IntEnum, auto
 
 from epro.corelab.models import CLASSES
+from epro.schedule.details import Detail
 
 
 class Kind(Enum):
@@ -79,6 +80,8 @@ _FLAGS = {
     "provisional": "Some days of the week can still be answered",
     "unblinded": "The interviewer reported having learnt the treatment",
     "is_baseline": "This is the baseline",
+    "refiled": "A copy of a response that was filed in the wrong place",
+    "by_patient": "Reported by the participant",
 }
 _COLUMNS = {
     Kind.TEXT: {
@@ -107,6 +110,16 @@ _COLUMNS = {
         "round": "First or repeat grading",
         "grader": "Grader's pseudonym",
         "corrected_at": "When the answers were last corrected (ISO 8601 text)",
+        "event": "Event's key in the protocol",
+        "event_name": "Event",
+        "event_time": "Appointment's time, by the site's clock",
+        "cohort": "Cohort",
+        "status_reason": "Coded reason for the status",
+        "screened_before": "Code of the record of their last screening",
+        "former_codes": "Codes that they had before a correction",
+        "from_site": "Site that they left",
+        "to_site": "Site that they joined",
+        "site_name": "Site's name",
     },
     Kind.WHOLE: {
         "study_day": "Study day (there is no day 0)",
@@ -120,14 +133,25 @@ _COLUMNS = {
         "days_not_time_stamped": "Days filled in on paper or imported",
         "days_closed_without_send": "Days that count although Send was never pressed",
         "utc_offset": "Minutes that answered_at is ahead of UTC",
+        "occurrence": "Number of the event's occurrence, in order of entry",
+        "record_id": "Key in the audit trail",
     },
-    Kind.DECIMAL: {"value": "Score", "baseline": "Baseline score", "change": "Change from baseline"},
+    Kind.DECIMAL: {
+        "value": "Score",
+        "baseline": "Baseline score",
+        "change": "Change from baseline",
+        "since_last": "Change since the last score",
+    },
     Kind.DATE: {
         "date": "Local date that the answers count for, or else the due date",
         "enrolled_on": "Date of enrolment",
         "day_one": "Date of Day 1",
         "consent_on": "Date of consent",
         "ended_on": "Date of withdrawal, loss or death",
+        "status_on": "First day of the status",
+        "event_on": "Date of the event",
+        "transferred_on": "First day at the new site",
+        "closed_on": "Date on which the site closed",
         "first_date": "Week's first date",
         "last_date": "Week's last date",
     },
@@ -135,6 +159,9 @@ _COLUMNS = {
         "answered_at": "When the form was sent, by the participant's clock",
         "decided_at": "When the final class was decided (UTC)",
         "graded_at": "When the grade was given (UTC)",
+        "entered_at": "When it was entered (UTC)",
+        "undone_at": "When it was undone as a mistake (UTC)",
+        "cancelled_at": "When it was cancelled (UTC)",
     },
 }
 # A datetime is also a date, so it comes first.
@@ -154,3 +181,11 @@ def column_variable(name: str, values: list[object]) -> Variable:
     first = next((value for value in values if value is not None), None)
     kind = next((kind for python, kind in _KINDS_BY_TYPE if isinstance(first, python)), Kind.TEXT)
     return Variable(name, name, kind, values=values)
+
+
+def as_detail(detail: Detail, column: Variable) -> Variable:
+    """It is text if any value dates from before an amendment changed the detail's kind."""
+    kind = {"number": Kind.DECIMAL, "date": Kind.DATE}.get(detail.kind, Kind.TEXT)
+    if any(isinstance(value, str) for value in column.values):
+        kind = Kind.TEXT
+    return Variable(column.name, detail.name, kind, values=column.values)

@@ -100,7 +100,14 @@ class _Scores:
         least = min(each.minimum for each in newest_first)
         self.score = Variable(name, described, Kind.DECIMAL, missing=_SCORE_GAPS, least=least)
         self.details = {"imputed": Variable(f"{name}_imputed", f"Imputed: {label}", Kind.CATEGORY, YES_NO)}
+        # They come after the released variables.
+        self.later: dict[str, Variable] = {}
         if compared:
+            late = Variable(
+                f"{name}_late_baseline", f"Baseline is after Day 1: {label}", Kind.CATEGORY, YES_NO
+            )
+            since = Variable(f"{name}_since_last", f"Change since the last form: {label}", Kind.DECIMAL)
+            self.later = {"late_baseline": late, "since_last": since}
             self.details["baseline"] = Variable(f"{name}_baseline", f"Baseline: {label}", Kind.DECIMAL)
             self.details["change"] = Variable(
                 f"{name}_change", f"Change from baseline: {label}", Kind.DECIMAL
@@ -114,7 +121,7 @@ class _Scores:
         else:
             gap = _NO_FORM.get(form.assessment.status, Gap.NOT_SCORED if score else Gap.NOT_IN_VERSION)
             self.score.values.append(_MISSING[gap])
-        for field, variable in self.details.items():
+        for field, variable in (*self.details.items(), *self.later.items()):
             variable.values.append(getattr(score, field) if score else None)
 
 
@@ -154,6 +161,10 @@ class WideVariables:
         yield from (item.coded for item in self._answers if item.text)
         for score in self._scores:
             yield from score.details.values()
+
+    def later_details(self) -> Iterator[Variable]:
+        for score in self._scores:
+            yield from score.later.values()
 
 
 def _wordings(scope: Scope, instrument: str) -> dict[int, Wording]:

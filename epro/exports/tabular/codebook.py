@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from epro.exports.scope import Scope
+from epro.exports.tabular.course_tables import detail_column
 from epro.instruments.definition import Item
 from epro.instruments.wording import Wording
 from epro.responses.models import Answer, Response
+from epro.studies.status_grounds import GROUNDS
 
 COLUMNS = (
     *("instrument", "definition_version", "wording_version", "language", "stand_in"),
@@ -22,6 +24,12 @@ _CODED_COLUMNS: dict[str, Sequence[tuple[object, object]]] = {
         (0, "Not closed without Send"),
         (1, "Had every answer when its window closed, and counts although Send was never pressed"),
     ],
+    "status_reason": list(GROUNDS.items()),
+    "refiled": [
+        (0, "Filed here from the start"),
+        (1, "A copy of a response that was filed in the wrong place"),
+    ],
+    "late_baseline": [(0, "The baseline is not late"), (1, "The baseline was answered after Day 1")],
 }
 
 
@@ -51,9 +59,19 @@ def rows(scope: Scope) -> Iterator[list[object]]:
             for score in definition.scores
         ]
         yield from (list(map((about | row).get, COLUMNS)) for row in described)
-    for name, choices in _CODED_COLUMNS.items():
+    protocol = scope.study.protocol
+    own = {
+        "event": [(each.key, each.name) for each in protocol.events],
+        "cohort": [(each, each) for each in protocol.cohorts],
+    }
+    for name, choices in (_CODED_COLUMNS | own).items():
         for code, label in choices:
             yield list(map({"name": name, "kind": "column", "code": code, "label": label}.get, COLUMNS))
+    for detail in scope.details:
+        kind = f"{detail.kind} {'stratum' if detail.stratum else 'detail'}"
+        about = {"name": detail_column(detail), "kind": kind, "topic": detail.name}
+        for choice in detail.choices or (None,):
+            yield list(map((about | {"code": choice, "label": choice}).get, COLUMNS))
 
 
 def _item(wording: Wording, item: Item) -> Iterator[dict[str, object]]:

@@ -4,9 +4,11 @@ from typing import Any
 
 from django import forms
 from django.http import Http404, HttpResponse
+from django.utils.text import capfirst
 
 from epro.analysis.anchors import PGIC, PGIS
-from epro.analysis.measurement.choices import FIRST, default_occasion
+from epro.analysis.groupings import groupings_of
+from epro.analysis.measurement.choices import DIF_BY, FIRST, default_occasion
 from epro.analysis.occasions import BASELINE, Occasion, occasions_of
 from epro.instruments.definition import Definition
 from epro.portal.base.guards import study_page
@@ -38,7 +40,13 @@ class MeasurementForm(forms.Form):
             self.fields["dif_by"] = forms.ChoiceField(
                 label="Compare how the items work by",
                 help_text="Differential item functioning: do people with equal scores answer alike?",
-                choices=[("site", "Site"), ("country", "Country"), ("language", "Language")],
+                choices=[
+                    *((each, each.capitalize()) for each in DIF_BY),
+                    *(
+                        (key, capfirst(each.label))
+                        for key, each in groupings_of(scope.study.protocol).items()
+                    ),
+                ],
                 initial="site",
             )
         sites = sites_of(scope.actor, scope.study, Right.VIEW_TOTALS).order_by("code")

@@ -106,8 +106,8 @@ def test_a_study_with_nobody_keeps_every_type(db, tmp_path, package):
     visit = Visit(key="baseline", name="Baseline", due=Offset(), forms=("mlhfq",))
     files = exported(package, make_study(Protocol(visits=(visit,)), now=BEFORE_CORRECTION), tmp_path)
     assert {name: len(each[0]) for name, each in files.items()} == dict.fromkeys(
-        ["participants", "weekly_scores", "wide_mlhfq"], 0
-    )
+        ["participants", "weekly_scores", "wide_mlhfq", "statuses", "events", "transfers"], 0
+    ) | {"sites": 2}
     about = files["wide_mlhfq"][1]
     types = [about.readstat_variable_types[name] for name in ("subject", "date", "stand_in", "q1", "total")]
     assert types == ["string", *["double"] * 4]
