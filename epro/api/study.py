@@ -19,7 +19,7 @@ class TokenFacts(Schema):
     site: str | None = Field(description="Null for all sites.")
     sees_arm: bool
     expires_at: datetime
-    limited: bool = Field(description="It can only enrol and set dates.")
+    limited: bool = Field(default=False, description="It can only enrol and set dates.")
 
 
 class Site(Schema):
@@ -46,8 +46,8 @@ class Visit(Schema):
     days_before: int
     days_after: int
     instruments: list[str]
-    offset: Offset = Field(description="From `anchor`, as the protocol gives it.")
-    cohorts: list[str] = Field(description="Empty if it is for everyone.")
+    offset: Offset | None = Field(default=None, description="From `anchor`, as the protocol gives it.")
+    cohorts: list[str] = Field(default=[], description="Empty if it is for everyone.")
 
 
 class Event(Schema):
@@ -78,10 +78,10 @@ class Study(Schema):
     instruments: list[str]
     sites: list[Site] = Field(description="Those that the token reaches.")
     visits: list[Visit]
-    events: list[Event]
-    cohorts: list[str]
-    details: list[Detail]
-    uses_day_one: bool
+    events: list[Event] = []
+    cohorts: list[str] = []
+    details: list[Detail] = []
+    uses_day_one: bool = True
 
 
 def _visit(visit: planned.Visit) -> dict[str, Any]:

@@ -74,7 +74,8 @@ def home(request: HttpRequest, visitor: Visitor) -> HttpResponse:
     now = timezone.now()
     # An amendment or an unlock holds at once, also for someone whom the tick has yet to reach.
     catch_up(visitor.participant, now)
-    context = outlook(visitor, now) | {"offers": offers_for(visitor)}
+    context = outlook(visitor, now)
+    context["offers"] = offers_for(visitor)
     if context["open_forms"]:
         context |= introduction(context["open_forms"].pop(0), now)
     return page(request, visitor, "home", reads=visitor.participant.language, **context)
