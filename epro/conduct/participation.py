@@ -20,6 +20,7 @@ from epro.studies.changes import changing_participant
 from epro.studies.links import issue_link, revoke_links
 from epro.studies.models import Participant, StatusChange
 from epro.studies.pins import remove_pin
+from epro.studies.sites import require_open
 from epro.studies.status_grounds import CONSENTED_AGAIN, GROUNDS, OTHER, grounds_for
 from epro.studies.status_history import course_of
 
@@ -49,6 +50,11 @@ def status_after(changes: Sequence[StatusChange]) -> str:
     return changes[-1].status if changes else Status.ACTIVE
 
 
+def next_record(participant: Participant) -> Participant | None:
+    """On which they were screened again."""
+    return participant.screened_again.exclude(status=Status.ENROLLED_IN_ERROR).first()
+
+
 def _label(status: str) -> str:
     return f"“{Status(status).label}”"
 
@@ -60,6 +66,9 @@ def _obstacle(participant: Participant, before: Sequence[StatusChange], status: 
         return f"That change cannot follow {_label(current)}. If that was a mistake, correct or undo it."
     if (current, status) == (Status.SCREENING, Status.ACTIVE) and participant.study.protocol.uses_day_one:
         return "Screening ends on Day 1, so set Day 1 instead."
+    # A death on the old record would leave the new one sending messages.
+    if current == Status.SCREEN_FAILURE and (record := next_record(participant)):
+        return f"They were screened again as {record.code}, so record it there."
     if current == Status.PAUSED and status in (Status.COMPLETED, Status.SCREEN_FAILURE):
         phase = phase_on(participant, before, on)
         if status not in NEXT_STATUSES[phase]:
@@ -196,12 +205,14 @@ def other_endings(change: StatusChange) -> list[Status]:
 
 
 def _check_not_screened_again(change: StatusChange) -> None:
-    later = change.participant.screened_again.exclude(status=Status.ENROLLED_IN_ERROR)
-    if change.status == Status.SCREEN_FAILURE and (record := later.first()):
+    if change.status == Status.SCREEN_FAILURE and (record := next_record(change.participant)):
         raise Refused(
             f"They were screened again as {record.code}. If that was a mistake too, "
             "first mark that record as enrolled in error."
         )
+    earlier = change.participant.screened_before
+    if earlier and change.status == Status.ENROLLED_IN_ERROR and (record := next_record(earlier)):
+        raise Refused(f"They have since been screened again as {record.code}, and cannot have two records.")
 
 
 def _check_not_the_events(change: StatusChange) -> None:
@@ -216,14 +227,14 @@ def check_correctable(change: StatusChange) -> None:
         raise Refused("This follows from their enrolment date or Day 1. Change that date instead.")
 
 
-def check_correction(change: StatusChange, status: str, on: date, ground: str, now: datetime) -> None:
+def check_correction(change: StatusChange, status: str, on: date, ground: str | None, now: datetime) -> None:
     check_correctable(change)
     before, after = neighbours(change)
     if status != change.status:
         if status not in other_endings(change):
             raise Refused(f"{_label(change.status)} cannot be corrected to that status here.")
         _check_not_screened_again(change)
-    if (status, ground) != (change.status, change.ground):
+    if ground is not None and (status, ground) != (change.status, change.ground):
         check_ground(status, ground, after=status_after(before))
     if on != change.on:
         _check_not_the_events(change)
@@ -307,6 +318,8 @@ def _take_effect(trail: Trail, participant: Participant, reason: str) -> None:
     for assessment in participant.assessments.filter(status__in=Assessment.PENDING):
         advance(trail, participant, assessment)
     status = status_after(course_of(participant))
+    if participant.status in Participant.ENDED and status not in Participant.ENDED:
+        require_open(participant.site)
     trail.change("participant.status_changed", participant, status=status, reason=reason)
     follow_day_one(trail, participant)
     # First, because a form that counts again times the next one. Then again, for what planning added.

@@ -15,7 +15,7 @@ from epro.portal.base.scopes import StudyScope
 from epro.portal.base.search_token import address_of_search, filters_in_address
 from epro.responses.models import Assessment, Response
 from epro.studies.access import Right, participants_of, sites_of
-from epro.studies.models import Participant
+from epro.studies.models import FormerCode, Participant
 from epro.studies.reader import Reader
 
 _COLUMNS: dict[str, Any] = {
@@ -23,18 +23,28 @@ _COLUMNS: dict[str, Any] = {
     "name": Lower("name"),
     "site": "site__code",
     "status": "status",
+    "cohort": "cohort",
     "enrolled": "enrolled_on",
     "day1": "day_one",
     "answered": "last_answered_on",
     "next": "next_opens_at",
     "missed": "missed",
 }
+Status = Participant.Status
+_GROUPS = {"answering": Participant.ANSWERING, "ended": Participant.ENDED}
+_IN_ORDER = (Status.SCREENING, Status.ACTIVE, Status.OFF_TREATMENT, Status.PAUSED, *Participant.ENDED)
+_STATUSES = [
+    ("", "Any status"),
+    ("answering", "All who are answering"),
+    ("ended", "All who have ended"),
+    *((each.value, each.label) for each in _IN_ORDER),
+]
 
 
 class Filters(forms.Form):
     q = forms.CharField(label="Search", required=False, max_length=254, widget=forms.SearchInput)
     site = forms.ChoiceField(required=False)
-    status = forms.ChoiceField(required=False, choices=[("", "Any status"), *Participant.Status.choices])
+    status = forms.ChoiceField(required=False, choices=_STATUSES)
 
     def __init__(self, scope: StudyScope) -> None:
         super().__init__(filters_in_address(scope))
@@ -42,6 +52,9 @@ class Filters(forms.Form):
         self.fields["site"] = forms.ChoiceField(
             required=False, choices=[("", "All my sites"), *((site.code, str(site)) for site in sites)]
         )
+        if cohorts := scope.study.protocol.cohorts:
+            choices = [("", "Any cohort"), *((each, each) for each in cohorts)]
+            self.fields["cohort"] = forms.ChoiceField(required=False, choices=choices)
         named = scope.reader.identity_sites
         self.fields["q"].widget.attrs["placeholder"] = "Code, name, e-mail or phone" if named else "Code"
 
@@ -70,11 +83,14 @@ def list_participants(scope: StudyScope) -> HttpResponse:
 def _matching(wanted: dict[str, str], reader: Reader) -> Q:
     match = Q()
     for word in wanted["q"].split():
-        match &= Q(code__icontains=word) | reader.identity_search(word)
+        former = FormerCode.objects.filter(code__icontains=word).values("participant")
+        match &= Q(code__icontains=word) | Q(pk__in=former) | reader.identity_search(word)
     if wanted["site"]:
         match &= Q(site__code=wanted["site"])
     if wanted["status"]:
-        match &= Q(status=wanted["status"])
+        match &= Q(status__in=_GROUPS.get(wanted["status"], [wanted["status"]]))
+    if wanted.get("cohort"):
+        match &= Q(cohort=wanted["cohort"])
     return match
 
 

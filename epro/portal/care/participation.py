@@ -1,4 +1,4 @@
-"""Pausing and ending participation, the treatment arm, and erasing identity."""
+"""Changing a participant's status, undoing that, and erasing identity."""
 
 from typing import Any
 
@@ -7,34 +7,53 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from epro.conduct import participation
+from epro.conduct.course.consequences import consequences_of, consequences_of_undoing
+from epro.conduct.course.phases import is_automatic
+from epro.conduct.course.rescreening import why_not_screened_again
 from epro.conduct.erasure import erase_identity
-from epro.errors import NotAllowed, Refused
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField
 from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
+from epro.portal.course.grounds import GroundField
+from epro.portal.course.screening import linked_records
+from epro.portal.details.arm import ArmForm as ArmForm
+from epro.portal.details.arm import allocate as allocate
 from epro.schedule.days import spell
 from epro.studies.access import Right
-from epro.studies.arms import may_allocate, set_arm
 from epro.studies.models import Participant, Study
+from epro.studies.status_grounds import CONSENTED_AGAIN, GROUNDS, grounds_for
+from epro.studies.status_history import course_of
 
 Status = Participant.Status
 _VERBS = {
-    Status.ACTIVE: "Resume",
     Status.PAUSED: "Pause",
+    Status.OFF_TREATMENT: "Take off treatment",
+    Status.COMPLETED: "Mark as completed",
+    Status.SCREEN_FAILURE: "Record a screen failure",
     Status.WITHDRAWN: "Withdraw",
     Status.LOST: "Mark as lost to follow-up",
     Status.DIED: "Record a death",
-    Status.SCREENING: "Back to screening",
-    Status.OFF_TREATMENT: "Take off treatment",
-    Status.SCREEN_FAILURE: "Record a screen failure",
-    Status.COMPLETED: "Mark as completed",
     Status.ENROLLED_IN_ERROR: "Mark as enrolled in error",
+}
+# For a change to active, by the status that they leave.
+_RETURNS: dict[str, str] = {
+    Status.SCREENING: "End screening",
+    Status.OFF_TREATMENT: "Restart treatment",
+    Status.WITHDRAWN: "Record a new consent",
 }
 
 
-def _choices(participant: Participant) -> list[tuple[str, str]]:
-    return [(status.value, _VERBS[status]) for status in participation.NEXT_STATUSES[participant.status]]
+def _choices(scope: ParticipantScope) -> dict[str, str]:
+    participant = scope.participant
+    verbs = _VERBS | {Status.ACTIVE: _RETURNS.get(participant.status, "Resume")}
+    return {status.value: verbs[status] for status in participation.next_statuses(participant, scope.now)}
+
+
+def _offered(scope: ParticipantScope) -> dict[str, str]:
+    """Only the one that the address asks for, if it can be made."""
+    choices, wanted = _choices(scope), scope.request.GET.get("to", "")
+    return {wanted: choices[wanted]} if wanted in choices else choices
 
 
 def _standing(participant: Participant) -> str:
@@ -49,28 +68,30 @@ class _StatusField(forms.ChoiceField):
 
 
 class StatusForm(forms.Form):
+    hides_optional = True
     on = DateField(label="Date", help_text="The day it happened, which can be in the past.")
-    reason = ReasonField(help_text="Kept in the audit trail. Only site staff read it here.")
+    reason = ReasonField(
+        label="Reason in your own words",
+        required=False,
+        help_text="Needed unless the list above says why. Only site staff read it.",
+    )
 
     def __init__(self, scope: ParticipantScope) -> None:
-        initial = {"status": scope.request.GET.get("to"), "on": scope.participant.today(scope.now)}
-        super().__init__(scope.posted, initial=initial)
+        offered, after = _offered(scope), scope.participant.status
+        only = next(iter(offered)) if len(offered) == 1 else None
+        super().__init__(scope.posted, initial={"status": only, "on": scope.participant.today(scope.now)})
         self.fields["status"] = _StatusField(
-            label="Change", choices=_choices(scope.participant), widget=forms.RadioSelect
+            label="Change",
+            choices=list(offered.items()),
+            widget=forms.HiddenInput if only else forms.RadioSelect,
         )
-        self.order_fields(["status"])
+        grounds = {verb: grounds_for(status, after=after) for status, verb in offered.items()}
+        self.fields["ground"] = GroundField(grounds)
+        self.order_fields(["status", "on", "ground"])
 
 
 class UndoForm(forms.Form):
     reason = ReasonField()
-
-
-class ArmForm(forms.Form):
-    def __init__(self, scope: ParticipantScope, current: str) -> None:
-        super().__init__(scope.posted, initial={"arm": current})
-        arms = [(arm, arm) for arm in scope.study.protocol.arms]
-        self.fields["arm"] = forms.ChoiceField(label="Arm", choices=arms, widget=forms.RadioSelect)
-        self.fields["reason"] = ReasonField(required=bool(current))
 
 
 class ErasureForm(forms.Form):
@@ -80,34 +101,54 @@ class ErasureForm(forms.Form):
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def change_status(scope: ParticipantScope) -> HttpResponse:
     participant = scope.participant
-    if scope.posted is None and not _choices(participant):
+    offered, today = _offered(scope), participant.today(scope.now)
+    if scope.posted is None and not offered:
         return redirect(scope.home)
 
     def warn(data: Cleaned) -> list[str]:
-        participation.check_change(participant, data["status"], data["on"], scope.now)
+        participation.check_change(participant, data["status"], data["on"], scope.now, data["ground"])
         return participation.warnings_for_change(participant, data["status"], data["on"])
 
-    def act(data: Cleaned) -> None:
+    def act(data: Cleaned) -> str | None:
         participation.change_status(actor=scope.actor, now=scope.now, participant=participant, **data)
+        return scope.participant_url("link") if data["ground"] == CONSENTED_AGAIN else None
 
+    only = next(iter(offered.values())) if len(offered) == 1 else ""
+    consequences = [
+        ("What will happen" if only else verb, consequences_of(participant, status, today))
+        for status, verb in offered.items()
+    ]
     return action_page(
         scope,
         StatusForm(scope),
         act,
-        title="Change participation",
-        intro=f"Now: {_standing(participant)}. During a pause, and after participation ends, there are no "
-        "reminders and no form counts as missed. Ending it also stops the link. No answer changes.",
+        title=f"{participant.code}: {only}" if only else "Change participation",
+        intro=f"Now: {_standing(participant)}.",
         button="Save",
         done="Participation changed.",
         warn=warn,
         editing=lambda: {"Participation": _standing(participant)},
+        template="portal/course/change.html",
+        context={"consequences": consequences},
     )
 
 
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def undo_status(scope: ParticipantScope) -> HttpResponse:
-    participant = scope.participant
-    if scope.posted is None and not participation.standing_changes(participant).exists():
+    participant, title, page = scope.participant, "Undo", dict[str, Any]()
+    if change := participation.last_by_hand(course_of(participant)):
+        if scope.posted is None:
+            participation.check_undo(change)
+        title = f"Undo “{change.get_status_display()} from {spell(change.on)}”"
+        page = {
+            "consequences": [
+                ("What will happen", consequences_of_undoing(change, participant.today(scope.now)))
+            ],
+            "grave": not participant.is_answering,
+            "is_ending": change.status in Participant.ENDED,
+            "correct_url": scope.participant_url("correct_participation", change.pk),
+        }
+    elif scope.posted is None:
         return redirect(scope.home)
     return action_page(
         scope,
@@ -115,32 +156,14 @@ def undo_status(scope: ParticipantScope) -> HttpResponse:
         lambda data: participation.undo_status_change(
             actor=scope.actor, now=scope.now, participant=participant, **data
         ),
-        title=f"Undo “{_standing(participant)}”",
-        intro="For a change that was entered by mistake. It stays in the history, marked as undone, and "
-        "forms are expected as if it had never been entered.",
+        title=title,
+        intro="Only for a change that never happened, such as one entered for the wrong person. "
+        "It stays in the history, marked as undone.",
         button="Undo",
         done="Change undone.",
         editing=lambda: {"Participation": _standing(participant)},
-    )
-
-
-@participant_page(Right.VIEW_RECORDS)
-def allocate(scope: ParticipantScope) -> HttpResponse:
-    participant = scope.participant
-    if not may_allocate(scope.rights):
-        raise NotAllowed("Your role does not allow this.")
-    if not scope.study.protocol.arms:
-        raise Refused("The protocol names no treatment arms.")
-    current = scope.reader.arm(participant) or ""
-    return action_page(
-        scope,
-        ArmForm(scope, current),
-        lambda data: set_arm(actor=scope.actor, now=scope.now, participant=participant, **data),
-        title="Change the treatment arm" if current else "Set the treatment arm",
-        intro="Only staff with the permission to see arms can read it.",
-        button="Save",
-        done="Treatment arm saved.",
-        editing=lambda: {"Arm": scope.reader.arm(participant)},
+        template="portal/course/change.html",
+        context=page,
     )
 
 
@@ -155,8 +178,21 @@ def erase(scope: ParticipantScope) -> HttpResponse:
         button="Erase for good",
         done="Identity erased. The coded data is kept.",
         template="portal/erase.html",
-        context={"taking_part": participant.status not in Participant.ENDED},
+        context={"taking_part": participant.status not in Participant.ENDED, "linked": linked_records(scope)},
     )
+
+
+def _next_steps(scope: ParticipantScope) -> list[tuple[str, str]]:
+    """Each button's words and address."""
+    participant = scope.participant
+    steps = (
+        []
+        if why_not_screened_again(participant)
+        else [("Screen again", scope.participant_url("screen_again"))]
+    )
+    for status, verb in _choices(scope).items():
+        steps.append((verb, f"{scope.participant_url('participation')}?to={status}"))
+    return steps
 
 
 def participation_panel(scope: ParticipantScope) -> dict[str, Any]:
@@ -164,10 +200,12 @@ def participation_panel(scope: ParticipantScope) -> dict[str, Any]:
     changes = list(participant.status_changes.select_related("reason").order_by("pk"))
     unlocked = scope.study.status != Study.Status.LOCKED
     may_change = unlocked and Right.MANAGE_PARTICIPANTS in scope.rights
-    standing = [each for each in changes if not each.undone_at]
     return {
-        "changes": changes,
-        "choices": _choices(participant) if may_change else [],
-        "undoable": standing[-1] if standing and may_change else None,
+        "rows": [
+            (each, GROUNDS.get(each.ground, ""), may_change and not each.undone_at and not is_automatic(each))
+            for each in changes
+        ],
+        "next_steps": _next_steps(scope) if may_change else [],
+        "undoable": participation.last_by_hand(changes) if may_change else None,
         "erased_at": participant.identity.erased_at,
     }

@@ -1,5 +1,11 @@
 """The routes of the pages for a participant's course: screening, statuses and coming back."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from epro.portal.base.guards import PARTICIPANT
+from epro.portal.course import pages
+
+urlpatterns = [
+    path(f"{PARTICIPANT}participation/<int:change>/", pages.correct_status, name="correct_participation"),
+    path(f"{PARTICIPANT}screen-again/", pages.rescreen, name="screen_again"),
+]

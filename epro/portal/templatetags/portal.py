@@ -18,11 +18,20 @@ register.filter("moment", moment)
 # Each tone has a shape of its own in the stylesheet, so that colour is never the only sign.
 _TONES = {
     "good": ("completed", "active", "live", "booked", "better"),
-    "open": ("open",),
-    "part": ("in_progress", "partial", "draft"),
+    "open": ("open", "screening"),
+    "part": ("in_progress", "partial", "draft", "off_treatment"),
     "warn": ("held", "paused", "locked"),
     "bad": ("missed", "worse", "urgent"),
-    "off": ("cancelled", "withdrawn", "lost", "died", "expired", "voided"),
+    "off": (
+        "cancelled",
+        "withdrawn",
+        "lost",
+        "died",
+        "screen_failure",
+        "enrolled_in_error",
+        "expired",
+        "voided",
+    ),
 }
 
 

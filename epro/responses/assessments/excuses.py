@@ -1,10 +1,9 @@
 """Whether a pause or an ending excuses an unanswered form, and whether paper can still fill it."""
 
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import datetime
 
 from epro.responses.models import Assessment
-from epro.schedule.days import local_date
 from epro.studies.models import Participant, StatusChange
 from epro.studies.status_grounds import CONSENTED_AGAIN
 from epro.studies.status_history import change_in_force, ending_before
@@ -13,15 +12,9 @@ Cause = Assessment.Cause
 EXCUSES = (Cause.PAUSED, Cause.ENDED)
 
 
-def _last_day(form: Assessment) -> date:
-    if form.kind == Assessment.Kind.DIARY:
-        return form.due_on
-    return local_date(form.closes_at - timedelta(seconds=1), form.time_zone)
-
-
 def excuse_for(form: Assessment, changes: Sequence[StatusChange]) -> str:
     """The cause, by their status on the form's last day. Empty if it was expected."""
-    if not (change := change_in_force(changes, _last_day(form))):
+    if not (change := change_in_force(changes, form.last_day)):
         return ""
     # Until a new consent was entered they had no link, so nothing was asked of them.
     never_asked = change.ground == CONSENTED_AGAIN and form.closes_at <= change.entered_at
@@ -35,4 +28,4 @@ def takes_late_sheet(form: Assessment, changes: Sequence[StatusChange], now: dat
     if form.status != Assessment.Status.CANCELLED or form.cause not in EXCUSES or now < form.opens_at:
         return False
     first_day = form.due_on if form.kind == Assessment.Kind.DIARY else form.opens_locally.date()
-    return not (ending_before(changes, first_day) and ending_before(changes, _last_day(form)))
+    return not (ending_before(changes, first_day) and ending_before(changes, form.last_day))

@@ -105,7 +105,7 @@ def paper_warnings(
         raise Refused("There is no answer to save.")
     first_time = is_first_time(assessment.participant, definition)
     warnings = [*_about_marks(definition, marks, first_time)]
-    warnings += _about_spacing(assessment, definition, filled_in_on)
+    warnings += spacing_warnings(assessment, definition, filled_in_on)
     if was_paused(assessment.participant, filled_in_on):
         warnings.append(f"Their participation was paused on {spell(filled_in_on)}. The form will count.")
     if replacing:
@@ -137,13 +137,17 @@ def _about_marks(definition: Definition, marks: Mapping[str, Mark], first_time: 
             yield f"{what}: question{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers))}."
 
 
-def _about_spacing(assessment: Assessment, definition: Definition, on: date) -> Iterator[str]:
+def spacing_warnings(
+    assessment: Assessment, definition: Definition, on: date, *, apart_from: Response | None = None
+) -> Iterator[str]:
     protocol = assessment.participant.study.protocol
     if not (gap := protocol.least_gap_days.get(definition.id, definition.spacing_days)):
         return
     others = assessment.participant.responses.filter(
         instrument=definition.id, status=Response.Status.COMPLETED
     ).order_by("answered_on")
+    if apart_from:
+        others = others.exclude(pk=apart_from.pk)
     for other in others.values_list("answered_on", flat=True):
         if abs((on - other).days) < gap:
             yield f"Another {definition.short_name} was answered on {spell(other)}, under {gap} days apart."
