@@ -6,7 +6,7 @@ from epro.audit.actors import SYSTEM
 from epro.conduct.verification import verify
 from epro.schedule.details import Detail
 from epro.studies.models import Role
-from epro.studies.staffing import grant_role
+from epro.studies.staffing import change_role
 from tests.support.builders import make_staff, make_study
 from tests.support.events import trial_with_events
 
@@ -23,11 +23,10 @@ def study_with_details(**more):
 
 
 def allocator(study, role=Role.COORDINATOR, site="01"):
+    """Someone whose one role may see arms."""
     staff = make_staff(study, role, site=site)
     held = staff.memberships.get()
-    grant_role(
-        actor=SYSTEM, now=timezone.now(), study=study, staff=staff, role=role, site=held.site, sees_arm=True
-    )
+    change_role(actor=SYSTEM, now=timezone.now(), membership=held, role=role, site=held.site, sees_arm=True)
     return staff
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, replace
 from functools import cache, partial
-from typing import Any
 
 from django import forms
 from django.conf import settings
@@ -27,12 +26,12 @@ from epro.portal.base.fields import DateField, ReasonField, TimeZoneField
 from epro.portal.base.guards import participant_page, study_page
 from epro.portal.base.scopes import ParticipantScope, StudyScope
 from epro.portal.details.fields import detail_fields, typed_details
+from epro.portal.details.panel import day_one_event
+from epro.portal.details.panel import details_panel as details_panel
 from epro.reminders.models import Message, Preference
 from epro.reminders.preferences import opt_in
-from epro.schedule.days import local_date, spell, study_day
-from epro.schedule.protocol import Protocol
+from epro.schedule.days import local_date, spell
 from epro.studies.access import Right, sites_of
-from epro.studies.arms import may_allocate
 from epro.studies.identity import LONGEST_DETAIL, LONGEST_NICKNAME, Contact
 from epro.studies.languages import language_name, languages_of, wording_warnings
 from epro.studies.likenesses import KnownPeople, Newcomer
@@ -148,19 +147,6 @@ class DetailsForm(ContactForm):
         )
 
 
-def _day_one_event(protocol: Protocol) -> str:
-    return next((each.key for each in protocol.events if each.marks == "day_one"), "")
-
-
-def _has_own_day_one(participant: Participant) -> bool:
-    protocol = participant.study.protocol
-    if not (event := _day_one_event(protocol)):
-        return protocol.uses_day_one
-    # A program can set Day 1 without dating the event, and staff must be able to see and mend that.
-    dated = participant.occurrences.filter(event=event, cancelled_at=None)
-    return bool(participant.day_one) and not dated.exists()
-
-
 def _open_sites(scope: StudyScope) -> QuerySet[Site]:
     return open_sites(sites_of(scope.actor, scope.study, Right.MANAGE_PARTICIPANTS))
 
@@ -182,7 +168,7 @@ class EnrolmentForm(ContactForm):
         self.fields["language"] = _language_field(languages_of(scope.study), "en")
         self.fields["channel"] = _channel_field(Participant.Channel.EMAIL)
         protocol = scope.study.protocol
-        if not protocol.uses_day_one or _day_one_event(protocol):
+        if not protocol.uses_day_one or day_one_event(protocol):
             del self.fields["day_one"]
         if protocol.cohorts:
             self.fields["cohort"] = forms.ChoiceField(
@@ -348,16 +334,3 @@ def edit_details(scope: ParticipantScope) -> HttpResponse:
         warn=warn,
         editing=lambda: _details(scope),
     )
-
-
-def details_panel(scope: ParticipantScope) -> dict[str, Any]:
-    participant = scope.participant
-    return {
-        "contact": scope.reader.contact(participant),
-        "arm": scope.reader.arm(participant) or "",
-        "may_allocate": may_allocate(scope.rights) and bool(scope.study.protocol.arms),
-        "dates_day_one": _has_own_day_one(participant),
-        "language": language_name(participant.language),
-        "warnings": wording_warnings(scope.study, participant.language),
-        "study_day": participant.day_one and study_day(participant.day_one, participant.today(scope.now)),
-    }

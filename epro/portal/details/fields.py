@@ -16,11 +16,7 @@ _PREFIX = "detail_"
 class _DetailField(forms.CharField):
     def __init__(self, detail: Detail, current: str) -> None:
         self.detail, self.current = detail, current
-        hint = ""
-        if detail.identifying:
-            hint = "Only site staff see it."
-        elif detail.kind == "text":
-            hint = "It is exported and cannot be erased, so it must not say who they are."
+        hint = "Only site staff see it." if detail.identifying else ""
         widget = _widget(detail, current)
         super().__init__(label=detail.name, required=False, initial=current, help_text=hint, widget=widget)
 
