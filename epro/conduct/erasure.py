@@ -10,6 +10,7 @@ from epro.studies.changes import changing_participant
 from epro.studies.links import revoke_links
 from epro.studies.models import Participant
 from epro.studies.pins import remove_pin
+from epro.studies.typed_text.forgetting import remove_mentions
 
 
 def erase_identity(*, actor: Actor, now: datetime, participant: Participant, confirmation: str) -> None:
@@ -18,6 +19,7 @@ def erase_identity(*, actor: Actor, now: datetime, participant: Participant, con
     with changing_participant(participant, actor=actor, now=now, right=right, despite_lock=True) as trail:
         if confirmation.strip().casefold() != participant.code.casefold():
             raise Refused(f"Nothing was erased. To confirm, type the participant's code, {participant.code}.")
+        remove_mentions(trail, participant)
         revoke_links(trail, participant)
         remove_pin(trail, participant)
         trail.change("participant.channel_changed", participant, channel=Participant.Channel.NONE)

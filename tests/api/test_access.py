@@ -8,21 +8,25 @@ import pytest
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
-from epro.errors import NotAllowed
+from epro.errors import NotAllowed, Refused
 from epro.jobs.requests import start_job
 from epro.jobs.running import run_waiting
 from epro.studies.access import require_administrator
 from epro.studies.arms import set_arm
-from epro.studies.models import Role, Staff
+from epro.studies.models import Role, Staff, StatusChange
 from epro.studies.staffing import grant_role
 from tests.support.api import Program, problem, program
 from tests.support.builders import complete_form, make_participant, make_staff, make_study
+from tests.support.details import NUMBER, allocator
+from tests.support.events import HOSPITAL_STAY
+from tests.support.portal import visits_and_diary
 from tests.support.roles import READERS, SITE, TOTALS
 
 EXPORTERS = {Role.MANAGER, Role.COORDINATOR, Role.SPONSOR}
 STUDY = "/api/v1/studies/{study}"
 ONE = STUDY + "/participants/{code}"
-DATED = {"on": "2026-03-02", "reason": "Asked", "accept_warnings": True}
+WHY = {"reason": "Asked", "accept_warnings": True}
+DATED = WHY | {"on": "2026-03-02"}
 OPERATIONS = [
     ("get", "/api/v1/token", None, TOTALS),
     ("get", STUDY, None, TOTALS),
@@ -37,25 +41,57 @@ OPERATIONS = [
     ("put", ONE + "/enrolment-date", DATED, SITE),
     ("put", ONE + "/day-1", DATED, SITE),
     ("put", ONE + "/visits/{visit}", DATED, SITE),
+    ("get", ONE + "/events", None, TOTALS),
+    ("post", ONE + "/events", DATED | {"event": "stay"}, SITE),
+    ("put", ONE + "/events/{event}/{number}", DATED, SITE),
+    ("put", ONE + "/events/{event}/{number}/cancellation", WHY, SITE),
+    ("put", ONE + "/cohort", WHY | {"cohort": "Main"}, SITE),
+    ("put", ONE + "/site", DATED | {"site": "02"}, SITE),
+    ("put", ONE + "/transfer-undoing", {"site": "02", "reason": "Asked"}, SITE),
+    ("put", ONE + "/site-correction", WHY | {"site": "01"}, SITE),
+    ("put", ONE + "/code", WHY | {"code": "01-001"}, SITE),
     ("put", ONE + "/withdrawal", DATED, SITE),
+    ("get", ONE + "/status", None, TOTALS),
+    ("put", ONE + "/status/{change}", DATED | {"status": "screen_failure"}, SITE),
+    ("put", ONE + "/status", DATED | {"status": "screen_failure"}, SITE),
+    ("post", ONE + "/rescreening", {}, SITE),
     ("get", STUDY + "/responses", None, TOTALS),
     ("post", STUDY + "/exports", {}, EXPORTERS),
     ("get", STUDY + "/exports", None, EXPORTERS),
     ("get", STUDY + "/exports/{export}", None, EXPORTERS),
     ("get", STUDY + "/exports/{export}/file", None, EXPORTERS),
 ]
+# By what follows the participant's code, or else by the whole address.
+ENROLLING_AND_DATING = {
+    *("/api/v1/token", STUDY, STUDY + "/participants", "", "enrolment-date", "day-1", "visits", "events"),
+    *("cohort", "withdrawal", "status", "rescreening"),
+}
+
+
+@pytest.fixture
+def study(db):
+    more = {
+        "arms": ("Drug", "Placebo"),
+        "events": (HOSPITAL_STAY,),
+        "cohorts": ("Main",),
+        "details": (NUMBER,),
+    }
+    return make_study(visits_and_diary().model_copy(update=more))
 
 
 @pytest.fixture
 def participant(study):
-    participant = make_participant(study, name="Zelda Secret", email="zelda@example.org")
+    details = {"mrn": "ZELDA-4471"}
+    participant = make_participant(study, name="Zelda Secret", email="zelda@example.org", details=details)
     set_arm(actor=SYSTEM, now=timezone.now(), participant=participant, arm="Placebo")
     complete_form(participant, "mlhfq")
     return participant
 
 
 def address(path, export=1):
-    return path.format(study="TEST", code="01-001", visit="week4", export=export)
+    change = StatusChange.objects.values_list("pk", flat=True).last() or 1
+    named = {"study": "TEST", "code": "01-001", "visit": "week4", "event": "stay", "number": 1}
+    return path.format(**named, export=export, change=change)
 
 
 def contents(reply):
@@ -95,6 +131,38 @@ def test_a_role_can_do_its_part_and_no_more(role, study, participant):
         given = contents(reply)
         assert b"Placebo" not in given or path.endswith("/file"), path
         assert role in SITE or b"zelda" not in given.lower(), path
+
+
+def test_a_limited_token_enrols_and_dates_and_reads_nothing_else(study, participant):
+    caller = Program(allocator(study).memberships.get(), limited=True)
+    for method, path, body, _ in OPERATIONS:
+        part = path.removeprefix(ONE).removeprefix("/").split("/")[0] if path.startswith(ONE) else path
+        # First without accepting them, to see the warnings too.
+        cautious = body and {name: value for name, value in body.items() if name != "accept_warnings"}
+        replies = [caller.send(method, address(path), each) for each in (cautious, body)]
+        if part in ENROLLING_AND_DATING:
+            assert replies[1].status_code in (200, 201), (path, replies[1].text)
+        else:
+            assert problem(replies[1]) == (403, "not_allowed"), path
+        for reply in replies:
+            assert not re.search("zelda|placebo", reply.text, re.IGNORECASE), path
+    facts = caller.read("/api/v1/token")
+    assert (facts["limited"], facts["sees_arm"]) == (True, False)
+
+
+def test_a_limited_token_cannot_test_a_guess_at_a_name(study, participant):
+    caller = program(study, limited=True)
+    right = {"site": "01", "code": "01-001", "name": "Zelda Secret", "email": "zelda@example.org"}
+    guesses = [caller.send("post", "/participants", right | name) for name in ({}, {"name": "Al"})]
+    assert (problem(guesses[0]), guesses[0].text) == ((409, "refused"), guesses[1].text)
+    own = [caller.send("post", "/participants", right | {"code": "NEW"}) for _ in range(2)]
+    assert [each.status_code for each in own] == [201, 200]
+    assert (own[0].json()["warnings"], own[0].json()["identity"]) == ([], None)
+
+
+def test_only_a_role_that_enrols_can_have_a_limited_token(study):
+    with pytest.raises(Refused, match="coordinator's or a clinician's"):
+        program(study, Role.MANAGER, site=None, limited=True)
 
 
 @pytest.mark.parametrize("role", sorted(set(Role) - TOTALS))
