@@ -13,7 +13,7 @@ from epro.conduct.scheduling import follow_anchors
 from epro.errors import Refused
 from epro.responses.models import Response
 from epro.schedule.days import spell
-from epro.schedule.protocol import ENROLMENT, LONGEST_STUDY_DAYS, Protocol, start_of
+from epro.schedule.protocol import DAY_ONE, ENROLMENT, LONGEST_STUDY_DAYS, Protocol, Scheduled, start_of
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
 from epro.studies.models import Participant
@@ -54,14 +54,21 @@ def warnings_for_enrolment_date(participant: Participant, on: date, now: datetim
     return warnings
 
 
-def warnings_for_past_enrolment(protocol: Protocol, on: date, consent_on: date | None) -> list[str]:
+def warnings_for_past_enrolment(
+    protocol: Protocol, on: date, consent_on: date | None, day_one: date | None = None
+) -> list[str]:
+    """`day_one` is a new one that is in the past too."""
     warnings = []
     if consent_on and on < consent_on:
         warnings.append(f"Enrolment would be before their consent on {spell(consent_on)}.")
-    starts = [start_of(part) for part in (*protocol.visits, *protocol.diaries, *protocol.repeats)]
-    if any(protocol.root_of(start) == ENROLMENT for start in starts):
+    parts: list[Scheduled] = [*protocol.visits, *protocol.diaries, *protocol.repeats]
+    roots = {protocol.root_of(start_of(part)) for part in parts}
+    past = [f"enrolment on {spell(on)}"] if ENROLMENT in roots else []
+    if day_one and DAY_ONE in roots:
+        past.append(f"Day 1 on {spell(day_one)}")
+    if past:
         warnings.append(
-            f"The schedule will count from enrolment on {spell(on)}. Forms and diary days that would have "
+            f"The schedule will count from {' and '.join(past)}. Forms and diary days that would have "
             "closed since then count as missed until you key them in or import them."
         )
     return warnings

@@ -197,7 +197,9 @@ def _date_warnings(scope: StudyScope, data: Cleaned) -> list[str]:
     if on in (None, today):
         return []
     check_recent(on, today)
-    return warnings_for_past_enrolment(scope.study.protocol, on, data["consent_on"])
+    day_one = data.get("day_one")
+    past_day_one = day_one if day_one and on <= day_one < today else None
+    return warnings_for_past_enrolment(scope.study.protocol, on, data["consent_on"], past_day_one)
 
 
 @study_page(Right.MANAGE_PARTICIPANTS)

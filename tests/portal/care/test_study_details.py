@@ -49,6 +49,7 @@ def test_the_form_takes_a_cohort_details_and_a_past_date(coordinator, study):
         ({}, "nothing will say who this is"),
         ({"name": "lee, ann"}, "The same name as participant 01-001"),
         ({"name": "A. Lee", "detail_mrn": "H4471"}, "The same “Hospital number” as participant 01-001"),
+        ({"name": "Al", "enrolled_on": "2026-02-02", "day_one": "2026-02-09"}, "from Day 1 on 9 Feb 2026"),
         ({"code": "1-1"}, "differs only in leading zeros from that of participant 01-001"),
     ],
 )
