@@ -69,13 +69,19 @@ class Participant(Schema):
     )
     identity: Identity | None = Field(description="Null unless the role may see identity.")
     arm: str | None = Field(description="Null unless the role may see the arm. Empty if none is set.")
-    cohort: str = Field(description="Empty if they have none.")
-    status_on: date = Field(description="The first day of the present status.")
-    status_ground: str = Field(description="Its coded reason. Empty if it has none.")
-    screened_before: str | None = Field(description="The code of the same person's last screening.")
-    former_codes: list[str] = Field(description="Oldest first.")
-    details: dict[str, str] = Field(description="The coded ones, with the strata. Empty if not recorded.")
-    identifying_details: dict[str, str] | None = Field(description="Null unless the role may see identity.")
+    cohort: str = Field(default="", description="Empty if they have none.")
+    status_on: date | None = Field(default=None, description="The first day of the present status.")
+    status_ground: str = Field(default="", description="Its coded reason. Empty if it has none.")
+    screened_before: str | None = Field(
+        default=None, description="The code of the same person's last screening."
+    )
+    former_codes: list[str] = Field(default=[], description="Oldest first.")
+    details: dict[str, str] = Field(
+        default={}, description="The coded ones, with the strata. Empty if not recorded."
+    )
+    identifying_details: dict[str, str] | None = Field(
+        default=None, description="Null unless the role may see identity."
+    )
 
 
 class Enrolled(Participant):
