@@ -50,7 +50,8 @@ def test_a_form_is_not_carried_out_again_once_its_receipt_is_gone(client, time_m
     again = client.post(page, form)
     assert "opened over 30 days ago" in text_of(again)
     assert study.participants.count() == 1
-    assert client.post(page, form | {"submission": again.context["submission"]}).status_code == 302
+    fresh = form | {"submission": again.context["submission"], "name": "Bob"}
+    assert client.post(page, fresh).status_code == 302
 
 
 def test_an_idempotency_key_outlasts_pruning():
