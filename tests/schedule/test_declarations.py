@@ -55,6 +55,7 @@ def test_no_detail_can_take_a_column_of_the_enrolment_sheet():
         ({}, "one limit or both"),
         ({"at_least": 5, "at_most": 4}, "below its lower"),
         ({"at_least": 6.5}, "whole"),
+        ({"at_least": 8}, "up to 7"),
     ],
 )
 def test_an_unsound_entry_rule_is_refused(limits, why):

@@ -189,7 +189,8 @@ class EntryRuleForm(ItemForm):
     intro = "Staff see how each participant in screening stands against the rule. It decides nothing."
 
     subject = forms.ChoiceField(
-        label="Rule on", help_text="A diary's days, or a score of a scheduled questionnaire."
+        label="Rule on",
+        help_text="A diary is judged on the week before Day 1, and another form on its last score by then.",
     )
     at_least = forms.FloatField(required=False, help_text="Give one limit or both.")
     at_most = forms.FloatField(required=False)
@@ -211,6 +212,7 @@ class EntryRuleForm(ItemForm):
             spans |= {
                 each.name: f" ({each.minimum:g} to {each.maximum:g}, higher is {each.higher_is})"
                 for each in definition.scores
+                if each.weekly or not definition.diary
             }
             for score, span in spans.items():
                 rule = EntryRule(instrument=form, score=score, at_least=0)

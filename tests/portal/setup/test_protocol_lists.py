@@ -109,7 +109,7 @@ def test_bad_input_is_explained_and_not_saved(client, trial):
         ("schedule/details/add/", {"name": "E-mail", "kind": "number"}, "already has a column"),
         ("schedule/details/add/", {"name": "Age", "key": "sex", "kind": "number"}, "belongs to the detail"),
         ("schedule/details/add/", {"name": "SEX", "kind": "number"}, "reads like the detail “Sex”"),
-        ("schedule/entry_rules/add/", {"subject": "hcmsq-v2--", "at_most": 9}, "already an entry rule"),
+        ("schedule/entry_rules/add/", {"subject": "hcmsq-v2--", "at_most": 6}, "already an entry rule"),
         ("schedule/entry_rules/add/", {"subject": "kccq-12--overall_summary", "at_most": 101}, "0 to 100"),
         ("settings/", {"uses_day_one": ""}, "without Day 1 cannot count “Week 4” from it"),
     ]:
