@@ -85,7 +85,8 @@ class PartForm(ItemForm):
         for name, usual in self.offsets.items():
             offset = initial.get(name) or Offset(anchor=usual if usual in anchors else ENROLMENT)
             initial |= {f"{name}_{unit}": value or None for unit, value in offset}
-        super().__init__(data, initial=initial)
+        super().__init__(data)
+        self.initial = initial
         self.existing = part
         self.definitions = definitions
         for name in self.offsets:
@@ -97,8 +98,8 @@ class PartForm(ItemForm):
             help_text="With none ticked, it is for everyone.",
         )
         self.offer("cohorts", [(each, each) for each in protocol.cohorts])
-        if "instrument" in self.fields:
-            self.offer("instrument", [("", "Choose"), *self.questionnaires()])
+        if isinstance(instrument := self.fields.get("instrument"), forms.ChoiceField):
+            instrument.choices = [("", "Choose"), *self.questionnaires()]
 
     def questionnaires(self) -> list[tuple[str, str]]:
         return sorted(
@@ -157,9 +158,7 @@ class VisitForm(PartForm):
         super().__init__(data, protocol, definitions, part)
         self.places = {form: place for place, form in enumerate(part.forms if part else (), start=1)}
         offered = sorted(self.questionnaires(), key=lambda each: self.places.get(each[0], inf))
-        self.fields["forms"] = forms.MultipleChoiceField(
-            required=False, widget=forms.CheckboxSelectMultiple, choices=offered
-        )
+        self.offer("forms", offered)
         for form, _ in offered:
             label = f"Order of {definitions[form].short_name}"
             self.fields[f"place_{form}"] = forms.IntegerField(
@@ -170,7 +169,9 @@ class VisitForm(PartForm):
                 max_value=99,
                 widget=forms.NumberInput(attrs={"aria-label": label}),
             )
-        self.fields["spacing_reason"] = self.fields.pop("spacing_reason")
+        # The forms are cleaned after their numbers.
+        for name in ("forms", "spacing_reason"):
+            self.fields[name] = self.fields.pop(name)
 
     def form_rows(self) -> list[tuple[BoundWidget, forms.BoundField, bool]]:
         """Each questionnaire's box and number, and whether its manual puts it first."""
@@ -179,8 +180,9 @@ class VisitForm(PartForm):
             (box, self[f"place_{form}"], self.definitions[form].first_in_visit) for form, box in boxes.items()
         ]
 
-    def clean(self) -> dict[str, Any]:
-        chosen = self.cleaned_data.get("forms", [])
+    def clean_forms(self) -> list[str]:
+        """In the order of their numbers."""
+        chosen = self.cleaned_data["forms"]
         given = {form: self.cleaned_data.get(f"place_{form}") for form, _ in self.questionnaires()}
         for form, place in given.items():
             if place and form not in chosen and form not in self.places:
@@ -191,7 +193,10 @@ class VisitForm(PartForm):
             place, was = given[form] or inf, self.places.get(form, inf)
             return place, place - was if given[form] else 0, was
 
-        return self.cleaned_data | {"forms": sorted(chosen, key=order)}
+        return sorted(chosen, key=order)
+
+    # Last, because from here on the name hides the module.
+    forms = forms.MultipleChoiceField(required=False, widget=forms.CheckboxSelectMultiple)
 
 
 class DiaryForm(PartForm):
