@@ -11,9 +11,10 @@ from epro.audit.actors import Actor
 from epro.audit.trail import recording
 from epro.errors import NotAllowed, Refused
 from epro.imports.sheet import Fault, Sheet
-from epro.studies.access import Right, sites_of
+from epro.studies.access import Right, rights_of, sites_of
+from epro.studies.arms import may_allocate
 from epro.studies.changes import StudyLocked
-from epro.studies.models import Study
+from epro.studies.models import Site, Study
 
 _MOST_ROWS_NAMED = 12
 _MOST_FAULTS_QUOTED = 5
@@ -42,23 +43,38 @@ def _rows(numbers: list[int]) -> str:
     return f"{'Row' if len(numbers) == 1 else 'Rows'} {named}{f' and {more} more' if more > 0 else ''}"
 
 
-def check_open_to_imports(actor: Actor, study: Study) -> None:
-    if not sites_of(actor, study, Right.MANAGE_PARTICIPANTS).exists():
+def allocating_sites(actor: Actor, study: Study) -> list[Site]:
+    sites = sites_of(actor, study, Right.SEE_ARM)
+    return [site for site in sites if may_allocate(rights_of(actor, study, site))]
+
+
+def check_open_to_imports(actor: Actor, study: Study, *, arms: bool = False) -> None:
+    """A sheet of `arms` needs the permission for them, and can come after the lock."""
+    sites = allocating_sites(actor, study) if arms else sites_of(actor, study, Right.MANAGE_PARTICIPANTS)
+    if not sites:
         raise NotAllowed("Your role does not allow this.")
-    if study.status == Study.Status.LOCKED:
+    if study.status == Study.Status.LOCKED and not arms:
         raise StudyLocked
-    if study.status != Study.Status.LIVE:
+    if study.status == Study.Status.DRAFT:
         raise Refused("A sheet can be imported only once the study is live.")
 
 
 @contextmanager
 def all_or_nothing(
-    sheet: Sheet, outcome: Outcome, *, actor: Actor, now: datetime, study: Study, action: str, preview: bool
+    sheet: Sheet,
+    outcome: Outcome,
+    *,
+    actor: Actor,
+    now: datetime,
+    study: Study,
+    action: str,
+    preview: bool,
+    arms: bool = False,
 ) -> Iterator[None]:
     with transaction.atomic():
         # Of two uploads of one file, the second waits here and then finds the first one's rows.
         study.refresh_from_db(from_queryset=Study.objects.select_for_update(no_key=True))
-        check_open_to_imports(actor, study)
+        check_open_to_imports(actor, study, arms=arms)
         yield
         outcome.rows.sort(key=lambda row: row[0])
         outcome.faults, outcome.notes = sorted(sheet.faults), sheet.notes()

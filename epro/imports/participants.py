@@ -1,19 +1,18 @@
 """Enrolling everyone on a sheet, or no one."""
 
-from dataclasses import replace
 from datetime import datetime
 from functools import cache, partial
 
 from epro.audit.actors import Actor
 from epro.conduct.enrolment import enrol
 from epro.errors import Refused
-from epro.imports.enrolment_rows import COLUMNS, Recruit, read_recruits
+from epro.imports.enrolment_rows import Recruit, enrolment_columns, read_recruits
 from epro.imports.outcome import Outcome, all_or_nothing
 from epro.imports.sheet import Sheet
 from epro.responses.models import Assessment
-from epro.studies.access import Right, participants_of
 from epro.studies.identity import Contact
 from epro.studies.languages import language_name, wording_warnings
+from epro.studies.likenesses import KnownPeople, Newcomer
 from epro.studies.models import Participant, Study
 from epro.studies.reader import reader_of
 from epro.studies.shared_addresses import AddressBook
@@ -35,44 +34,8 @@ _COLUMN_BY_WORD = {
     "enrolment": "enrolment_date",
     "number": "phone",
     "e-mail": "email",
+    "site": "site",
 }
-
-
-class _Known:
-    """Names and addresses already in the study, as far as the actor may see them."""
-
-    def __init__(self, actor: Actor, study: Study) -> None:
-        self._whose: dict[tuple[str, ...], str] = {}
-        details = ("identity__name__text", "identity__email__text", "identity__phone__text")
-        for code, *texts in participants_of(actor, study, Right.SEE_IDENTITY).values_list("code", *details):
-            self.add(Contact(*(text or "" for text in texts)), f"participant {code}")
-
-    def add(self, contact: Contact, who: str) -> None:
-        details = _comparable(contact)
-        for key in (*details.items(), tuple(details.values())):
-            self._whose.setdefault(key, who)
-
-    def twin(self, contact: Contact) -> str | None:
-        return self._whose.get(tuple(_comparable(contact).values()))
-
-    def likenesses(self, contact: Contact) -> list[str]:
-        shared: dict[str, list[str]] = {}
-        for label, text in _comparable(contact).items():
-            if text and (who := self._whose.get((label, text))):
-                shared.setdefault(who, []).append(label)
-        return [
-            f"The same {' and '.join(labels)} as {who}. Check that this is someone else."
-            for who, labels in shared.items()
-        ]
-
-
-def _comparable(contact: Contact) -> dict[str, str]:
-    return {
-        "name": " ".join(sorted(contact.name.casefold().replace(",", " ").split())),
-        "e-mail": contact.email.casefold(),
-        # The last digits are the same with or without a country's prefix.
-        "phone": "".join(filter(str.isdigit, contact.phone))[-8:],
-    }
 
 
 def enrol_from_sheet(
@@ -85,12 +48,14 @@ def enrol_from_sheet(
     preview: bool = False,
 ) -> Outcome:
     """A preview saves nothing and lists every fault. Otherwise any fault refuses the whole sheet."""
-    sheet = Sheet(content, COLUMNS, most_rows=MOST_ROWS)
+    sheet = Sheet(content, enrolment_columns(study.protocol), most_rows=MOST_ROWS)
     nicknames = sheet.has("nickname")
-    outcome = Outcome((*_HEADINGS, "Nickname") if nicknames else _HEADINGS)
+    details = [each for each in study.protocol.details if sheet.has(each.key)]
+    more = ["Nickname"] * nicknames + ["Cohort"] * sheet.has("cohort") + [each.name for each in details]
+    outcome = Outcome((*_HEADINGS, *more))
     by_sheet = "sheet.participants_enrolled"
     with all_or_nothing(sheet, outcome, actor=actor, now=now, study=study, action=by_sheet, preview=preview):
-        known, about_wording = _Known(actor, study), cache(partial(wording_warnings, study))
+        known, about_wording = KnownPeople(actor, study), cache(partial(wording_warnings, study))
         # Read before anyone is enrolled, so that the sheet's own people are named by their rows.
         book = AddressBook(reader_of(actor, study), study) if nicknames else None
         contacts: dict[int, Contact] = {}
@@ -109,15 +74,16 @@ def enrol_from_sheet(
                     f"The sheet would schedule over {MOST_FORMS:,} forms and diary days, which is the limit. "
                     f"Split it into sheets of at most {max(len(outcome.rows), 1)} rows."
                 )
-            warnings = [*known.likenesses(recruit.contact), *about_wording(participant.language)]
+            warnings = [*known.warnings(_newcomer(recruit)), *about_wording(participant.language)]
             if Assessment.Status.MISSED in states:
                 warnings.append("Forms that were due in the past count as missed until you import them.")
             for warning in warnings:
                 outcome.warn(row.number, warning)
-            known.add(recruit.contact, f"row {row.number}")
+            known.add(f"row {row.number}", _newcomer(recruit))
             contacts[row.number] = recruit.contact
-            nickname = (recruit.contact.nickname,) if nicknames else ()
-            outcome.rows.append((row.number, (*_shown(participant, recruit.contact), *nickname)))
+            extra = [recruit.contact.nickname] * nicknames + [recruit.cohort] * sheet.has("cohort")
+            extra += [recruit.details.get(each.key, "") for each in details]
+            outcome.rows.append((row.number, (*_shown(participant, recruit.contact), *extra)))
         if book:
             _ask_for_nicknames(outcome, book, contacts)
     return outcome
@@ -133,15 +99,19 @@ def _ask_for_nicknames(outcome: Outcome, book: AddressBook, contacts: dict[int, 
             outcome.warn(number, warning)
 
 
-def _check_new(recruit: Recruit, known: _Known, row_of: dict[str, int]) -> None:
+def _newcomer(recruit: Recruit) -> Newcomer:
+    return Newcomer(recruit.contact, recruit.code, recruit.details)
+
+
+def _check_new(recruit: Recruit, known: KnownPeople, row_of: dict[str, int]) -> None:
     """A row needs something by which a second upload of it is recognised."""
     if recruit.code:
         first = row_of.setdefault(recruit.code.casefold(), recruit.row.number)
         if first != recruit.row.number:
             raise Refused(f"The code {recruit.code} is also in row {first}.")
-    elif replace(recruit.contact, nickname=None) == Contact():
+    elif known.is_nobody(_newcomer(recruit)):
         raise Refused("Give a code, a name, an e-mail address or a phone number.")
-    elif who := known.twin(recruit.contact):
+    elif who := known.twin(_newcomer(recruit)):
         raise Refused(
             f"The name, e-mail and phone are those of {who}. "
             "Remove the row or, if this is someone else, give it a code."
@@ -162,6 +132,8 @@ def _enrol(sheet: Sheet, recruit: Recruit, actor: Actor, now: datetime) -> Parti
             consent_on=recruit.consent_on,
             enrolled_on=recruit.enrolled_on,
             day_one=recruit.day_one,
+            cohort=recruit.cohort,
+            details=recruit.details,
         )
     except Refused as refusal:
         cause = str(refusal)

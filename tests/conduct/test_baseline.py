@@ -72,7 +72,7 @@ def test_a_fall_from_a_late_baseline_alerts(late_days, alerts):
         "kind": "change",
         "key": "fall",
         "label": "Fall",
-        "score": "overall",
+        "score": "overall_summary",
         "than": "baseline",
         "worse_by": 5,
     }

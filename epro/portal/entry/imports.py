@@ -11,14 +11,15 @@ from django.http import Http404, HttpResponse
 from django.views.decorators.debug import sensitive_post_parameters
 
 from epro.errors import Refused
-from epro.imports import enrolment_rows, participants, responses
-from epro.imports.outcome import Outcome, check_open_to_imports
+from epro.imports import arms, changes, enrolled, enrolment_rows, events, participants, responses
+from epro.imports.outcome import Outcome, allocating_sites, check_open_to_imports
 from epro.imports.sheet import LARGEST_FILE, check_size
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.setup.questionnaires import attachment
 from epro.studies.access import Right
+from epro.tables.columns import Column
 from epro.tables.limits import MEGABYTE
 from epro.tables.writing import write_csv
 
@@ -63,7 +64,14 @@ class UploadForm(forms.Form):
 
 
 def _import_page(
-    scope: StudyScope, form: UploadForm, run: Run, *, template: str, done: str, page: Mapping[str, Any]
+    scope: StudyScope,
+    form: UploadForm,
+    run: Run,
+    *,
+    template: str,
+    done: str,
+    page: Mapping[str, Any],
+    of_arms: bool = False,
 ) -> HttpResponse:
     def act(data: Cleaned) -> str:
         run(data, data["content"], False)
@@ -75,7 +83,7 @@ def _import_page(
         return action_page(
             scope, confirmation, act, title=page["title"], button="Try again", done=done, context=back
         )
-    check_open_to_imports(scope.actor, scope.study)
+    check_open_to_imports(scope.actor, scope.study, arms=of_arms)
     faults = []
     if form.is_valid():
         data = form.cleaned_data
@@ -98,7 +106,7 @@ def _import_page(
     upload = {
         "form": form,
         "button": "Preview",
-        "back": scope.study_url("imports"),
+        "back": scope.study_url("participants" if of_arms else "imports"),
         "faults": faults[:_MOST_FAULTS_SHOWN],
         "fault_count": len(faults),
     }
@@ -107,22 +115,25 @@ def _import_page(
 
 @study_page(Right.MANAGE_PARTICIPANTS)
 def choose_import(scope: StudyScope) -> HttpResponse:
-    return scope.render("portal/imports/choose.html", {"title": "Import"})
+    page = {
+        "title": "Import",
+        "arms": scope.study.protocol.arms and allocating_sites(scope.actor, scope.study),
+    }
+    return scope.render("portal/imports/choose.html", page)
+
+
+def _running(scope: StudyScope, carry_out: Callable[..., Outcome]) -> Run:
+    def run(data: Cleaned, content: bytes, preview: bool) -> Outcome:
+        by = {"actor": scope.actor, "now": scope.now, "study": scope.study}
+        return carry_out(**by, content=content, dates=data["dates"] or None, preview=preview)
+
+    return run
 
 
 @sensitive_post_parameters("content")
 @study_page(Right.MANAGE_PARTICIPANTS)
 def import_participants(scope: StudyScope) -> HttpResponse:
-    def run(data: Cleaned, content: bytes, preview: bool) -> Outcome:
-        return participants.enrol_from_sheet(
-            actor=scope.actor,
-            now=scope.now,
-            study=scope.study,
-            content=content,
-            dates=data["dates"] or None,
-            preview=preview,
-        )
-
+    run = _running(scope, participants.enrol_from_sheet)
     page = {
         "title": "Enrol from a sheet",
         "verb": "Enrol",
@@ -163,14 +174,70 @@ def import_responses(scope: StudyScope) -> HttpResponse:
     return _import_page(scope, form, run, template=template, done="The responses are imported.", page=page)
 
 
+def _changes_page(
+    scope: StudyScope, name: str, run: Run, most_rows: int, page: dict[str, Any]
+) -> HttpResponse:
+    """For a sheet about people who are enrolled already."""
+    if "template" in scope.request.GET:
+        check_open_to_imports(scope.actor, scope.study, arms=name == "arms")
+        return _template(scope, page["columns"], name)
+    return _import_page(
+        scope,
+        UploadForm(scope, most_rows),
+        run,
+        template=f"portal/imports/{name}.html",
+        done="The sheet is imported.",
+        page={"verb": "Import", "noun": "row", **page},
+        of_arms=name == "arms",
+    )
+
+
+@sensitive_post_parameters("content")
+@study_page(Right.MANAGE_PARTICIPANTS)
+def import_events(scope: StudyScope) -> HttpResponse:
+    page = {
+        "title": "Import appointments, events and visits",
+        "effect": "Forms follow these dates, and anyone with a form open now is reminded. No answer changes.",
+        "columns": events.COLUMNS,
+        "datable": events.datable(scope.study.protocol).values(),
+    }
+    return _changes_page(scope, "events", _running(scope, events.import_events), enrolled.MOST_ROWS, page)
+
+
+@sensitive_post_parameters("content")
+@study_page(Right.MANAGE_PARTICIPANTS)
+def import_changes(scope: StudyScope) -> HttpResponse:
+    page = {
+        "title": "Import details, statuses and transfers",
+        "effect": "An ending stops the participant's link and messages. No answer changes.",
+        "columns": changes.change_columns(scope.study.protocol),
+    }
+    return _changes_page(scope, "changes", _running(scope, changes.import_changes), enrolled.MOST_ROWS, page)
+
+
+@sensitive_post_parameters("content")
+@study_page(Right.SEE_ARM)
+def import_arms(scope: StudyScope) -> HttpResponse:
+    page = {
+        "title": "Import arms and strata",
+        "effect": "Only those with the permission for it see an arm. Every reader of a record sees its strata.",
+        "columns": arms.arm_columns(scope.study.protocol),
+    }
+    return _changes_page(scope, "arms", _running(scope, arms.import_arms), arms.MOST_ROWS, page)
+
+
 @study_page(Right.MANAGE_PARTICIPANTS)
 def download_template(scope: StudyScope) -> HttpResponse:
-    columns, name = enrolment_rows.COLUMNS, "participants"
+    columns, name = enrolment_rows.enrolment_columns(scope.study.protocol), "participants"
     if instrument := scope.request.GET.get("questionnaire"):
         definition = responses.importable(scope.actor, scope.study).get(instrument)
         if not definition:
             raise Http404
         columns, name = responses.columns_for(definition), instrument
+    return _template(scope, columns, name)
+
+
+def _template(scope: StudyScope, columns: list[Column], name: str) -> HttpResponse:
     text = io.StringIO(newline="")
     write_csv(text, [column.name for column in columns], [])
     # The byte-order mark makes Excel save it as UTF-8 again, which keeps accents in names.

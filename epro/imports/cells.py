@@ -1,0 +1,67 @@
+"""Reading the cells that several sheets have: a name from a list, a time, and the study's own details."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date, time
+
+from epro.errors import Refused
+from epro.imports.sheet import Sheet
+from epro.schedule.protocol import Protocol
+from epro.studies.details import checked_value
+from epro.tables.columns import Column, Row, heading_key
+from epro.tables.values import quoted
+
+# A workbook gives a time of day with a date of its own before it.
+_TIME = re.compile(
+    r"(?:[\d-]{10}[T ])?(\d{1,2})(?:[:.h](\d\d)(?::\d\d(?:\.\d+)?)?)?\s*(?:([ap])\.?m\.?)?", re.I
+)
+
+
+def one_of(cell: str, names: Mapping[str, str] | Iterable[str], what: str) -> str:
+    """The name, or its key if `names` are by key, whatever the case and spacing. Empty for an empty cell."""
+    names = names if isinstance(names, Mapping) else {name: name for name in names}
+    if not cell or cell in names:
+        return cell
+    for plain in (str.casefold, heading_key):
+        found = [key for key, name in names.items() if plain(cell) in (plain(key), plain(name))]
+        if len(found) == 1 and plain(cell):
+            return found[0]
+    raise Refused(
+        f"{quoted(cell)} is not one of the {what}: {', '.join(names.values()) or 'there are none'}."
+    )
+
+
+def read_time(cell: str) -> time | None:
+    if not cell:
+        return None
+    if (found := _TIME.fullmatch(cell)) and (found[2] or found[3]):
+        hour, minute, half = int(found[1]), int(found[2] or 0), (found[3] or "").lower()
+        if minute < 60 and (1 <= hour <= 12 if half else hour < 24):
+            return time(hour % 12 + 12 * (half == "p") if half else hour, minute)
+    raise Refused(f"{quoted(cell)} is not a time of day. Write it like 14:30.")
+
+
+def detail_columns(protocol: Protocol, *, strata: bool) -> list[Column]:
+    wanted = (each for each in protocol.details if each.stratum == strata)
+    return [Column(each.key, (each.name,), required=False) for each in wanted]
+
+
+def date_columns(protocol: Protocol) -> list[str]:
+    return [each.key for each in protocol.details if each.kind == "date"]
+
+
+def read_details(sheet: Sheet, row: Row, protocol: Protocol, dates: Mapping[str, date]) -> dict[str, str]:
+    """By key, those that the row fills in. `dates` are the sheet's, whose columns together settle their order."""
+    values = {}
+    for detail in protocol.details:
+        # "None" and "NA" can be answers to a choice.
+        cell = sheet.cell(row, detail.key)
+        if cell.casefold() not in map(str.casefold, detail.choices):
+            cell = sheet.text(row, detail.key)
+        with sheet.checking(row, detail.key):
+            if detail.kind == "date" and (on := dates.get(cell)):
+                # Left as typed, a year of two digits is refused: 58 could be 1958 or 2058.
+                values[detail.key] = checked_value(detail, on.isoformat() if str(on.year) in cell else cell)
+            elif detail.kind != "date" and cell:
+                values[detail.key] = checked_value(detail, cell)
+    return values
