@@ -11,10 +11,7 @@ from epro.studies.details import checked_value
 from epro.tables.columns import Column, Row, heading_key
 from epro.tables.values import quoted
 
-# A workbook gives a time of day with a date of its own before it.
-_TIME = re.compile(
-    r"(?:[\d-]{10}[T ])?(\d{1,2})(?:[:.h](\d\d)(?::\d\d(?:\.\d+)?)?)?\s*(?:([ap])\.?m\.?)?", re.I
-)
+_TIME = re.compile(r"(\d{1,2})(?:[:.h](\d\d)(?::\d\d(?:\.\d+)?)?)?\s*(?:([ap])\.?m\.?)?", re.I)
 
 
 def one_of(cell: str, names: Mapping[str, str] | Iterable[str], what: str) -> str:
@@ -41,6 +38,13 @@ def read_time(cell: str) -> time | None:
     raise Refused(f"{quoted(cell)} is not a time of day. Write it like 14:30.")
 
 
+def time_beside_date(cell: str) -> time | None:
+    """Booking systems often give the two in one cell. Midnight stands for no time."""
+    found = re.search(r"[T ](\d{1,2}:\d\d[^+Z-]*)$", cell)
+    at = read_time(found[1].strip()) if found else None
+    return None if at == time.min else at
+
+
 def detail_columns(protocol: Protocol, *, strata: bool) -> list[Column]:
     wanted = (each for each in protocol.details if each.stratum == strata)
     return [Column(each.key, (each.name,), required=False) for each in wanted]
@@ -51,7 +55,7 @@ def date_columns(protocol: Protocol) -> list[str]:
 
 
 def read_details(sheet: Sheet, row: Row, protocol: Protocol, dates: Mapping[str, date]) -> dict[str, str]:
-    """By key, those that the row fills in. `dates` are the sheet's, whose columns together settle their order."""
+    """By key, those that the row fills in. `dates` are all of the sheet's, by cell."""
     values = {}
     for detail in protocol.details:
         # "None" and "NA" can be answers to a choice.

@@ -10,7 +10,7 @@ from epro.conduct.occurrences.orders import EventOrder
 from epro.conduct.occurrences.warnings import warnings_for_event
 from epro.conduct.reschedule_warnings import warnings_for_anchors, with_booking
 from epro.errors import Refused
-from epro.imports.cells import one_of, read_time
+from epro.imports.cells import one_of, read_time, time_beside_date
 from epro.imports.enrolled import MOST_ROWS, REASON, SUBJECT, rows_with_participants
 from epro.imports.outcome import Outcome, all_or_nothing
 from epro.imports.sheet import Sheet
@@ -72,7 +72,7 @@ def import_events(
         events, reader = {event.key for event in study.protocol.events}, reader_of(actor, study)
         allowed = participants_of(actor, study, Right.MANAGE_PARTICIPANTS)
         for row, participant in rows_with_participants(sheet, outcome, allowed, once=False):
-            if not (order := _order(sheet, row, names, read)):
+            if not (order := _order(sheet, row, study.protocol, names, read)):
                 continue
             with sheet.checking(row, "date"):
                 apply = _date_event if order.event in events else _date_visit
@@ -91,14 +91,19 @@ def import_events(
     return outcome
 
 
-def _order(sheet: Sheet, row: Row, names: dict[str, str], dates: dict[str, date]) -> EventOrder | None:
+def _order(
+    sheet: Sheet, row: Row, protocol: Protocol, names: dict[str, str], dates: dict[str, date]
+) -> EventOrder | None:
     event = ground = ""
     with sheet.checking(row, "event"):
         event = one_of(sheet.text(row, "event"), names, "study's events and visits")
         if not event and len(names) != 1:
             raise Refused(f"Say what is dated: {', '.join(names.values())}.")
+        event = event or next(iter(names))
     with sheet.checking(row, "time"):
         at = read_time(sheet.text(row, "time"))
+        if not at and any((each.key, each.marks) == (event, "appointment") for each in protocol.events):
+            at = time_beside_date(sheet.text(row, "date"))
     with sheet.checking(row, "coded_reason"):
         ground = one_of(sheet.text(row, "coded_reason"), GROUNDS, "coded reasons")
     if (cancel := _YES_OR_NO.get(sheet.text(row, "cancel").casefold())) is None:
@@ -106,7 +111,7 @@ def _order(sheet: Sheet, row: Row, names: dict[str, str], dates: dict[str, date]
     if not sheet.is_sound(row):
         return None
     return EventOrder(
-        event or next(iter(names)),
+        event,
         on=dates.get(sheet.text(row, "date")),
         at=at,
         reference=sheet.text(row, "reference"),

@@ -220,7 +220,7 @@ def import_changes(scope: StudyScope) -> HttpResponse:
 def import_arms(scope: StudyScope) -> HttpResponse:
     page = {
         "title": "Import arms and strata",
-        "effect": "Only those with the permission for it see an arm. Every reader of a record sees its strata.",
+        "effect": "An arm is seen only with the permission for it. Every reader sees the strata.",
         "columns": arms.arm_columns(scope.study.protocol),
     }
     return _changes_page(scope, "arms", _running(scope, arms.import_arms), arms.MOST_ROWS, page)
