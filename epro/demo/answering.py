@@ -73,6 +73,8 @@ class _Patient:
 
     def _usual_time(self, form: Assessment, chance: Random) -> datetime:
         """The diary in the evening, a visit's forms in their order at the visit, others within days."""
+        if form.occurrence:
+            return self.timeline.moment(form.due_on - timedelta(days=2), time(19))
         if form.kind == Assessment.Kind.VISIT:
             return self.timeline.moment(form.due_on, time(10)) + timedelta(minutes=20 * form.position)
         if form.kind == Assessment.Kind.DIARY:

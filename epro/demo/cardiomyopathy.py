@@ -4,22 +4,27 @@ from datetime import time
 from functools import partial
 
 from epro.demo.answering import answer_forms
+from epro.demo.course import follow_course
 from epro.demo.oversight import ARMS, oversee
 from epro.demo.stories import Story
 from epro.demo.studies import DemoStudy
 from epro.demo.visits import arrange_visits
 from epro.responses.entry.modes import Mode
+from epro.schedule.details import Detail
+from epro.schedule.entry_rules import EntryRule
 from epro.schedule.protocol import ENROLMENT, Offset, Visit
-from epro.schedule.templates import explorer_hcm, week_visit
+from epro.schedule.templates import TEMPLATES, explorer_hcm, week_visit
 
+_TEMPLATE = TEMPLATES["explorer-hcm"].protocol
 _BEFORE_TREATMENT = ("kccq-23", "pgis")
 _ON_TREATMENT = (*_BEFORE_TREATMENT, "pgic")
 # Nobody changes between screening and Day 1, which makes those two a test and a retest.
 _VISITS = (
     Visit(key="screening", name="Screening", due=Offset(anchor=ENROLMENT), forms=_BEFORE_TREATMENT),
-    Visit(key="baseline", name="Baseline", due=Offset(day=1), forms=_BEFORE_TREATMENT),
+    Visit(key="baseline", name="Baseline", due=Offset(day=1), days_after=0, forms=_BEFORE_TREATMENT),
     week_visit(2, _ON_TREATMENT),
     *(visit.model_copy(update={"forms": _ON_TREATMENT}) for visit in explorer_hcm().visits),
+    *(visit for visit in _TEMPLATE.visits if _TEMPLATE.event_behind(visit.due)),
 )
 
 # So Day 1 is day 7 of a story, and week 1 is days 7 to 13.
@@ -28,8 +33,21 @@ _story = partial(Story, screening_days=7, adherence=0.9)
 CARDIOMYOPATHY = DemoStudy(
     code="DEMO-HCM",
     name="Synthetic hypertrophic cardiomyopathy study",
-    protocol=explorer_hcm().model_copy(
-        update={"visits": _VISITS, "diary_opens": time(0), "diary_closes": time(0), "arms": ARMS}
+    protocol=_TEMPLATE.model_copy(
+        update={
+            "visits": _VISITS,
+            "diary_opens": time(0),
+            "diary_closes": time(0),
+            "arms": ARMS,
+            "details": (
+                Detail(key="age", name="Age", kind="number"),
+                Detail(key="sex", name="Sex", kind="choice", choices=("Female", "Male")),
+            ),
+            "entry_rules": (
+                EntryRule(instrument="hcmsq-v2", at_least=4),
+                EntryRule(instrument="kccq-23", score="overall_summary", at_most=80),
+            ),
+        }
     ),
     # Diary entries are most of the demo's cost, so a few stories are long and most are short.
     stories=(
@@ -54,8 +72,11 @@ CARDIOMYOPATHY = DemoStudy(
         _story("Quail", "01", 3, 0.61, 0.30),
         _story("Robin", "02", 2, 0.36, 0.20),
         _story("Swift", "01", 1, 0.53, 0.35),
+        _story("Tern", "01", 20, 0.58, 0.70, adherence=1, ends_treatment_on=11),
+        _story("Twite", "02", 15, 0.06, 0.06, fails_screening_on=5),
+        _story("Wren", "02", 13, 0.47, 0.35, transfers_on=10),
     ),
     # Today is the fifth day of week 3, and three of the four before it are done.
     visitor=_story("Visitor", "02", 25, 0.55, 0.25, adherence=1, silent_days=(22,), visitor=True),
-    features=(arrange_visits, answer_forms, oversee),
+    features=(arrange_visits, follow_course, answer_forms, oversee),
 )

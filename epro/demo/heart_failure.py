@@ -25,6 +25,8 @@ HEART_FAILURE = DemoStudy(
             week_visit(8, _AT_EACH_VISIT),
         ),
         repeats=(Repeat(key="mlhfq", name="Follow-up", instrument="mlhfq", first=Offset(day=57)),),
+        # The baseline visit stays open for 3 days after Day 1.
+        late_baseline_days=3,
         allow_decline=True,
         allow_surrogate=True,
         arms=ARMS,

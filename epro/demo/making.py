@@ -7,6 +7,7 @@ from django.db import transaction
 from epro.audit.actors import COMMAND_LINE
 from epro.conduct.windows import advance_windows
 from epro.demo.cardiomyopathy import CARDIOMYOPATHY
+from epro.demo.clinic import CLINIC
 from epro.demo.heart_failure import HEART_FAILURE
 from epro.demo.participants import play_stories, ready_visitor
 from epro.demo.staff import appoint_staff
@@ -15,7 +16,7 @@ from epro.errors import Refused
 from epro.studies.models import Participant, Study
 from epro.studies.setup import add_site, create_study, go_live
 
-STUDIES = (HEART_FAILURE, CARDIOMYOPATHY)
+STUDIES = (HEART_FAILURE, CARDIOMYOPATHY, CLINIC)
 # The telephone numbers are from ranges that are reserved for fiction.
 SITES = (
     ("01", "Synthetic London Clinic", "Europe/London", "020 7946 0123", "999", "GBR"),

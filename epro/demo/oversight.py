@@ -25,10 +25,11 @@ LEFT_OPEN = timedelta(days=4)
 
 def oversee(timeline: Timeline) -> None:
     story = timeline.story
+    is_randomised = timeline.participant.study.protocol.arms and story.fails_screening_on is None
     events: list[tuple[int | None, Callable[[Timeline, datetime], None]]] = [
-        (story.screening_days, _allocate),
-        (story.withdraws_on, partial(_end, Participant.Status.WITHDRAWN, "Synthetic: moved away.")),
-        (story.dies_on, partial(_end, Participant.Status.DIED, "Synthetic: reported by the family.")),
+        (story.screening_days if is_randomised else None, _allocate),
+        (story.withdraws_on, partial(_end, Participant.Status.WITHDRAWN, "own_wish")),
+        (story.dies_on, partial(_end, Participant.Status.DIED, "cardiovascular")),
         (story.queried_on, _query),
         (story.signed_on, _sign),
         (story.unblinded_on, _report_unblinding),
@@ -47,14 +48,14 @@ def _allocate(timeline: Timeline, now: datetime) -> None:
     set_arm(actor=MANAGER.staff.actor, now=now, participant=timeline.participant, arm=arm)
 
 
-def _end(status: str, reason: str, timeline: Timeline, now: datetime) -> None:
+def _end(status: str, ground: str, timeline: Timeline, now: datetime) -> None:
     change_status(
         actor=timeline.coordinator,
         now=now,
         participant=timeline.participant,
         status=status,
         on=timeline.participant.today(now),
-        reason=reason,
+        ground=ground,
     )
     timeline.schedule_changed()
 

@@ -61,7 +61,7 @@ def _enrol(demo: DemoStudy, history: History, story: Story, site: Site, now: dat
         now=now,
         site=site,
         contact=Contact(_name(story), f"{story.name}.{demo.code}@example.org".lower(), _phone(story)),
-        day_one=None if story.screening_days else today,
+        day_one=today if demo.protocol.uses_day_one and not story.screening_days else None,
         language=story.language,
         consent_on=today,
     )
@@ -77,7 +77,8 @@ def ready_visitor(demo: DemoStudy, study: Study, now: datetime) -> Participant:
     if latest:
         agenda = agenda_of(latest, now)
         recent = latest.responses.filter(answered_at__gt=now - timedelta(weeks=6)).exists()
-        leads = agenda.open and agenda.open[0].assessment.kind != Assessment.Kind.VISIT
+        first = agenda.open[0].assessment if agenda.open else None
+        leads = first and (first.occurrence or first.kind != Assessment.Kind.VISIT)
         if leads and recent and all(week.done for week in agenda.weeks):
             return latest
     return play_stories(demo, study, [demo.visitor], now)[0]

@@ -38,6 +38,11 @@ class Story:
     # What the site and the monitor do, each on its day.
     withdraws_on: int | None = None
     dies_on: int | None = None
+    ends_treatment_on: int | None = None
+    fails_screening_on: int | None = None
+    transfers_on: int | None = None
+    # A clinic's patient has these days' appointments, each booked when the one before is over.
+    appointments: Sequence[int] = ()
     queried_on: int | None = None
     signed_on: int | None = None
     # The interviewer reports having learnt the treatment during the latest interview.

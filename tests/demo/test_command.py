@@ -54,11 +54,15 @@ def test_the_demo_is_believable_usable_and_made_once(settings):
 
 def check_patient_links(printed):
     links = re.findall(r"^Patient link (\S+): +http://127\.0\.0\.1:8123/p/(\w+)$", printed, re.MULTILINE)
-    assert [code for code, _ in links] == ["DEMO-HF", "DEMO-HCM"]
+    assert [code for code, _ in links] == ["DEMO-HF", "DEMO-HCM", "DEMO-CLINIC"]
     for code, token in links:
         participant = find_link(token).participant
         assert participant.study.code == code
-        assert agenda_of(participant, timezone.now()).open[0].definition.id in ("mlhfq", "hcmsq-v2")
+        assert agenda_of(participant, timezone.now()).open[0].definition.id in (
+            "mlhfq",
+            "hcmsq-v2",
+            "kccq-12",
+        )
 
 
 def check_sign_ins(printed):
@@ -72,10 +76,10 @@ def check_sign_ins(printed):
         actor = Staff.objects.get(email=email).actor
         sites[email] = sum(sites_of(actor, each, Right.VIEW_RECORDS).count() for each in Study.objects.all())
     assert sites == {
-        "coordinator@example.org": 4,
-        "clinician@example.org": 4,
-        "manager@example.org": 4,
-        "monitor@example.org": 4,
+        "coordinator@example.org": 6,
+        "clinician@example.org": 6,
+        "manager@example.org": 6,
+        "monitor@example.org": 6,
         "interviewer@example.org": 0,
         "grader@example.org": 0,
         "grader2@example.org": 0,
@@ -83,13 +87,13 @@ def check_sign_ins(printed):
         "adjudicator@example.org": 0,
         "admin@example.org": 0,
         "sponsor@example.org": 0,
-        "site02@example.org": 2,
+        "site02@example.org": 3,
     }
 
 
 def check_study(study, instrument):
     participants = list(study.participants.all())
-    assert len(participants) == {"DEMO-HF": 46, "DEMO-HCM": 20}[study.code]
+    assert len(participants) == {"DEMO-HF": 46, "DEMO-HCM": 23}[study.code]
     assert {each.time_zone for each in participants} == {"Europe/London", "America/Chicago"}
     seen = Counter()
     for participant in participants:
@@ -109,6 +113,11 @@ def check_study(study, instrument):
 
 
 def check_variety():
+    named = {contact_of(each).name.removeprefix("Synthetic "): each for each in Participant.objects.all()}
+    assert (named["Tern"].status, named["Twite"].status) == ("off_treatment", "screen_failure")
+    assert named["Tern"].assessments.filter(visit="follow_up", status="completed").count() == 2
+    assert list(named["Wren"].transfers.values_list("from_site__code", "to_site__code")) == [("02", "01")]
+    assert named["Beryl"].alerts.filter(status="open").count() == 2
     sent = Response.objects.filter(status="completed")
     assert set(sent.values_list("mode", flat=True)) == set(Response.Mode.values) - {"imported"}
     assert set(sent.values_list("instrument", flat=True)) == {

@@ -28,6 +28,7 @@ def assert_ready(visitors, now):
     assert visitors["DEMO-HF"].responses.filter(instrument="mlhfq", status="completed").count() == 3
     assert diary.open[0].definition.id == "hcmsq-v2"
     assert [week.done for week in diary.weeks] == [3]
+    assert agenda_of(visitors["DEMO-CLINIC"], now).open[0].assessment.occurrence == 2
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,7 @@ def check_a_visitor_who_has_answered_is_followed_by_another(first):
     second = make_demo(now=NOW, studies=VISITORS_ONLY)
     assert_ready(second, NOW)
     assert second["DEMO-HF"] == first["DEMO-HF"]
-    assert Participant.objects.count() == 3
+    assert Participant.objects.count() == 4
 
 
 def test_a_demo_with_one_grader_and_an_earlier_protocol_still_starts(monkeypatch):

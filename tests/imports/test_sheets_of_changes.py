@@ -93,7 +93,8 @@ def test_one_sheet_dates_day_one_a_visit_and_an_end_of_treatment(study, staff, p
 def test_one_bad_row_saves_no_event(study, staff, person):
     make_participant(study, site="02")
     sheet = (
-        "subject,event,date,time,cancel\n01-001,Hospital stay,2026-02-20,,\n02-001,Hospital stay,2026-02-20,,\n"
+        "subject,event,date,time,cancel\n01-001,Hospital stay,2026-02-20,,\n"
+        "02-001,Hospital stay,2026-02-20,,\n"
         "01-001,Party,2026-02-20,25:00,perhaps\n01-001,Day 1,2026-02-05,,\n"
     )
     assert [
@@ -121,7 +122,8 @@ def test_times_are_read_as_people_write_them(cell, at):
 def test_a_row_changes_cohort_details_status_and_site_once(study, person):
     staff = make_staff(study, site=None)
     sheet = (
-        "subject,cohort,Ejection fraction,born,status,status_date,coded_reason,transfer_to,transfer_date,reason\n"
+        "subject,cohort,Ejection fraction,born,status,status_date,coded_reason,"
+        "transfer_to,transfer_date,reason\n"
         "01-001,extension,35,14/03/1958,Paused,25/02/2026,In hospital,2,26/02/2026,Moved house\n"
     )
     assert results(run(import_changes, study, staff, sheet)) == [

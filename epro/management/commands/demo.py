@@ -26,7 +26,7 @@ def _collecting_rarely() -> Iterator[None]:
 
 
 class Command(EproCommand):
-    help = "Make two synthetic studies, once, and serve them on this computer."
+    help = "Make two synthetic trials and a clinic, once, and serve them on this computer."
 
     def add_arguments(self, parser: CommandParser) -> None:
         add_port_argument(parser)
