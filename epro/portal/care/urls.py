@@ -19,6 +19,7 @@ from epro.portal.care import (
     scores,
     today,
 )
+from epro.portal.details.arm import allocate
 
 urlpatterns = [
     path(f"{STUDY}participants/", participant_list.list_participants, name="participants"),
@@ -54,6 +55,6 @@ urlpatterns = [
     path("alerts/<int:alert>/", alerts.follow_message, name="alert_link"),
     path(f"{PARTICIPANT}participation/", participation.change_status, name="participation"),
     path(f"{PARTICIPANT}participation/undo/", participation.undo_status, name="undo_participation"),
-    path(f"{PARTICIPANT}arm/", participation.allocate, name="arm"),
+    path(f"{PARTICIPANT}arm/", allocate, name="arm"),
     path(f"{PARTICIPANT}erase/", participation.erase, name="erase"),
 ]

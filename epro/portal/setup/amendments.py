@@ -12,6 +12,7 @@ from epro.portal.base.pagination import PAGE_SIZE
 from epro.portal.base.scopes import StudyScope
 from epro.portal.setup.protocol_editing import manager_page
 from epro.portal.setup.updates import first_few
+from epro.schedule.cautions import cautions
 from epro.schedule.outline import Change, changes
 from epro.studies import drafting
 from epro.studies.models import Study
@@ -66,6 +67,7 @@ def amend(scope: StudyScope) -> HttpResponse:
             "changes": unadopted_changes(study),
             "unadopted": protocol != study.protocol,
             "obstacles": obstacles,
+            "cautions": cautions(protocol, drafting.definitions_for(study, protocol)),
             "new_missing_rule": protocol.missing != study.protocol.missing,
             "drafts_at_risk": drafts_at_risk(study, protocol),
             # Worked out only if the page is shown.
