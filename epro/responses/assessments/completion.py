@@ -70,11 +70,10 @@ def _given_at(
     rows: QuerySet[Any], sites: Collection[Site], moves: list[Transfer], *when: str
 ) -> QuerySet[Any]:
     """Those that are credited to `sites`, each with its site as `given_at`."""
-    if not moves:
-        return rows.filter(participant__site__in=sites).annotate(given_at=F("participant__site"))
     theirs = Q(participant__site__in=sites) | Q(participant__in={each.participant_id for each in moves})
-    credited = rows.filter(theirs).annotate(given_at=site_column(moves, *when))
-    return credited.filter(given_at__in=[site.pk for site in sites])
+    given_at = site_column(moves, *when) if moves else F("participant__site")
+    credited: QuerySet[Any] = rows.filter(theirs).annotate(given_at=given_at)
+    return credited.filter(given_at__in=[site.pk for site in sites]) if moves else credited
 
 
 def _forms_at(study: Study, sites: Collection[Site]) -> QuerySet[Any]:
