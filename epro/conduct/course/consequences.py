@@ -16,6 +16,10 @@ _ENDING = (
     "Their link and messages stop at once, and unanswered forms from this date on are cancelled. "
     "No answer changes, and a paper form that was filled in by this date can still be keyed in."
 )
+IN_GENERAL = [
+    "During a pause, and after participation ends, there are no messages and no form counts as missed.",
+    "Ending it also stops the link, and a return starts messages again. No answer changes.",
+]
 _AFTERWARDS: dict[str, str] = {
     Status.WITHDRAWN: "If they stop only the treatment and go on answering, they are off treatment instead.",
     Status.LOST: "If you reach them again, they can resume.",

@@ -16,6 +16,7 @@ from epro.schedule.entry_rules import EntryRule
 from epro.studies.models import Participant
 from epro.studies.questionnaires import definitions_of
 from epro.studies.reader import Reader
+from epro.studies.status_history import course_of, ending_before
 
 
 class Verdict(StrEnum):
@@ -59,7 +60,11 @@ def entry_checks(participant: Participant, reader: Reader, now: datetime) -> lis
     )
     pending = participant.assessments.filter(kind=Assessment.Kind.DIARY, status__in=Assessment.PENDING)
     to_come = {(each.instrument, each.due_on) for each in pending if now < deadline(each)}
-    checks = []
+    # The figures behind a screen failure stay as they were on its day.
+    ending = (
+        ending_before(course_of(participant), date.max) if participant.status in Participant.ENDED else None
+    )
+    today, checks = ending.on if ending else participant.today(now), []
     for rule in rules:
         if not (definition := definitions.get(rule.instrument)):
             continue
@@ -68,7 +73,7 @@ def entry_checks(participant: Participant, reader: Reader, now: datetime) -> lis
             checks.append(Check(rule, definition, Verdict.WITHHELD, why_empty="from a blinded interview"))
         elif definition.diary:
             open_days = {on for instrument, on in to_come if instrument == rule.instrument}
-            checks.append(_of_diary(rule, definition, participant, responses, open_days, now))
+            checks.append(_of_diary(rule, definition, participant, responses, open_days, today))
         else:
             checks.append(_of_form(rule, definition, responses))
     return checks
@@ -93,9 +98,9 @@ def _of_diary(
     participant: Participant,
     responses: list[Response],
     open_days: set[date],
-    now: datetime,
+    today: date,
 ) -> Check:
-    answered, today = {each.answered_on: each for each in responses}, participant.today(now)
+    answered = {each.answered_on: each for each in responses}
     # Today counts once it is answered, so that the figures do not dip each morning.
     last = (participant.day_one or today) - timedelta(days=1)
     if not participant.day_one and today in answered:

@@ -17,6 +17,7 @@ from epro.responses.models import Assessment, Response
 from epro.studies.access import Right, participants_of, sites_of
 from epro.studies.models import FormerCode, Participant
 from epro.studies.reader import Reader
+from epro.studies.site_history import departures
 
 _COLUMNS: dict[str, Any] = {
     "code": "code",
@@ -77,7 +78,9 @@ def list_participants(scope: StudyScope) -> HttpResponse:
     ids = [each.pk for each in page]
     shown = Participant.objects.annotate(**columns).select_related("site").in_bulk(ids)
     page.object_list = [shown[pk] for pk in ids]
-    return scope.render("portal/participants.html", {"filters": filters, "page": page, "sort": sort})
+    has_departures = departures(scope.actor, scope.study).exists()
+    listing = {"filters": filters, "page": page, "sort": sort, "has_departures": has_departures}
+    return scope.render("portal/participants.html", listing)
 
 
 def _matching(wanted: dict[str, str], reader: Reader) -> Q:

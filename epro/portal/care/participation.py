@@ -7,8 +7,8 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from epro.conduct import participation
-from epro.conduct.course.consequences import consequences_of, consequences_of_undoing
-from epro.conduct.course.phases import is_automatic
+from epro.conduct.course.consequences import IN_GENERAL, consequences_of, consequences_of_undoing
+from epro.conduct.course.phases import end_of_treatment, is_automatic
 from epro.conduct.course.rescreening import why_not_screened_again
 from epro.conduct.erasure import erase_identity
 from epro.portal.base.action_form import Cleaned, action_page
@@ -114,10 +114,7 @@ def change_status(scope: ParticipantScope) -> HttpResponse:
         return scope.participant_url("link") if data["ground"] == CONSENTED_AGAIN else None
 
     only = next(iter(offered.values())) if len(offered) == 1 else ""
-    consequences = [
-        ("What will happen" if only else verb, consequences_of(participant, status, today))
-        for status, verb in offered.items()
-    ]
+    consequences = consequences_of(participant, next(iter(offered)), today) if only else IN_GENERAL
     return action_page(
         scope,
         StatusForm(scope),
@@ -141,9 +138,7 @@ def undo_status(scope: ParticipantScope) -> HttpResponse:
             participation.check_undo(change)
         title = f"Undo “{change.get_status_display()} from {spell(change.on)}”"
         page = {
-            "consequences": [
-                ("What will happen", consequences_of_undoing(change, participant.today(scope.now)))
-            ],
+            "consequences": consequences_of_undoing(change, participant.today(scope.now)),
             "grave": not participant.is_answering,
             "is_ending": change.status in Participant.ENDED,
             "correct_url": scope.participant_url("correct_participation", change.pk),
@@ -190,8 +185,13 @@ def _next_steps(scope: ParticipantScope) -> list[tuple[str, str]]:
         if why_not_screened_again(participant)
         else [("Screen again", scope.participant_url("screen_again"))]
     )
+    ending = next((each for each in scope.study.protocol.events if each.marks == "off_treatment"), None)
     for status, verb in _choices(scope).items():
-        steps.append((verb, f"{scope.participant_url('participation')}?to={status}"))
+        # The status alone would cancel no visit and bring no form.
+        if status == Status.OFF_TREATMENT and ending and not end_of_treatment(participant):
+            steps.append((verb, scope.participant_url("record_event", ending.key)))
+        else:
+            steps.append((verb, f"{scope.participant_url('participation')}?to={status}"))
     return steps
 
 

@@ -108,5 +108,5 @@ def rescreen(scope: ParticipantScope) -> HttpResponse:
         button="Screen again",
         done="They have a new record, linked to the earlier one.",
         template="portal/course/change.html",
-        context={"consequences": [("What will happen", consequences)]},
+        context={"consequences": consequences},
     )

@@ -7,7 +7,7 @@ from epro.schedule.entry_rules import EntryRule
 from epro.studies.models import Study
 from epro.studies.reader import NOBODY
 from tests.support.builders import complete_form, make_participant, make_study, utc
-from tests.support.course import START, diarist, march
+from tests.support.course import START, change, diarist, march
 from tests.support.patient import forms_at_enrolment
 
 pytestmark = pytest.mark.django_db
@@ -41,6 +41,8 @@ def test_with_no_day_one_the_last_seven_days_count():
     # 2 to 8 March, as the 9th is not answered yet. A day later, the 4 of 2 March has dropped out.
     assert standing(participant, 9)[:2] == [("Met", 5), ("Met", 2)]
     assert standing(participant, 10)[:2] == [("Not met", 4), ("Not met", 1.5)]
+    change(participant, "screen_failure", 9)
+    assert standing(participant, 25)[:2] == [("Met", 5), ("Met", 2)]
 
 
 def test_with_a_day_one_the_baseline_week_counts():

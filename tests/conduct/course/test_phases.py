@@ -1,7 +1,7 @@
 import pytest
 
 from epro.conduct.course.starting import end_screening
-from epro.conduct.events import cancel_event, record_event
+from epro.conduct.events import cancel_event, move_event, record_event
 from epro.conduct.scheduling import clear_day_one, set_day_one
 from epro.conduct.tick import tick
 from epro.conduct.verification import verify
@@ -118,6 +118,17 @@ def test_someone_off_treatment_answers_and_returns_to_being_off_treatment():
 @pytest.fixture
 def treated():
     return make_participant(make_study(trial_with_events(), now=START), now=START, day_one=march(2))
+
+
+def test_a_status_that_an_event_gave_is_not_parted_from_it_by_hand(treated):
+    event = record_event(**BY, participant=treated, event="eot", on=march(5))
+    off = treated.status_changes.get()
+    for attempt in (lambda: undo(treated), lambda: correct(off, 6)):
+        with pytest.raises(Refused, match="Move or cancel that event"):
+            attempt()
+    correct(off, 5, ground="adverse_event")
+    move_event(**BY, occurrence=event, on=march(6), reason="Misread")
+    assert history(treated) == [("off_treatment", 6)]
 
 
 def test_an_end_of_treatment_during_a_pause_shows_on_return(treated):
