@@ -16,7 +16,6 @@ class Entry:
     right: Right
     needs_interview: bool = False
     needs_appointments: bool = False
-    needs_baseline: bool = False
 
 
 MENU: dict[str, list[Entry]] = {
@@ -46,7 +45,7 @@ MENU: dict[str, list[Entry]] = {
     ],
     "Statistics": [
         Entry("Measurement", "measurement", Right.VIEW_TOTALS),
-        Entry("Change", "change", Right.VIEW_TOTALS, needs_baseline=True),
+        Entry("Change", "change", Right.VIEW_TOTALS),
         Entry("Agreement", "agreement", Right.VIEW_TOTALS, needs_interview=True),
     ],
     "Set-up": [
@@ -76,7 +75,6 @@ def menu_for(study: Study, rights: set[Right], path: str) -> list[MenuLink]:
         for entry in entries
         if entry.right in rights and (has_interview or not entry.needs_interview)
         if has_appointments or not entry.needs_appointments
-        if study.protocol.uses_day_one or not entry.needs_baseline
     ]
     current = max((url for _, _, url in offered if path.startswith(url)), key=len, default=None)
     return [MenuLink(group, label, url, url == current) for group, label, url in offered]

@@ -135,10 +135,7 @@ def test_more_patients_cost_no_more_queries(client, clinic):
     assert queries() == for_one
 
 
-def test_a_clinics_menu_has_the_list_in_place_of_change_from_baseline(client, clinic):
-    def offered(study):
-        return {link.label for link in client.get(f"/studies/{study}/alerts/").context["menu"]}
-
-    of_clinic = offered("TEST")
+def test_the_menu_has_it_only_where_there_are_appointments(client, clinic):
+    assert "Clinic list" in text_of(client.get("/studies/TEST/participants/"))
     client.force_login(make_staff(make_study(code="TRIAL")))
-    assert (of_clinic - offered("TRIAL"), offered("TRIAL") - of_clinic) == ({"Clinic list"}, {"Change"})
+    assert "Clinic list" not in text_of(client.get("/studies/TRIAL/participants/"))
