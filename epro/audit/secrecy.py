@@ -14,6 +14,8 @@ from epro.audit.sensitivity import Sensitivity
 EVENT_DETAILS = {
     *("channel", "checksums_sha256", "delivery", "ends", "filters", "format", "kind", "manifest_sha256"),
     *("missing_rule", "part", "questionnaires", "sha256", "site", "taken_at", "version", "why"),
+    # The address that is proposed for a member of staff, never a participant's.
+    "email",
 }
 
 

@@ -12,11 +12,12 @@ from epro.audit.secrecy import fields_of, sensitivities_of, text_fields
 from epro.audit.sensitivity import IDENTITY, TEXT
 from epro.audit.trail import TEXT_REDACTED
 from epro.display.audit_subjects import Subjects, some
-from epro.display.audit_withholding import Redaction, Withheld
+from epro.display.audit_withholding import Redaction, Withheld, identifying_details
 from epro.display.moments import moment
 from epro.schedule.days import spell
 from epro.studies.models import Staff, Study
 from epro.studies.reader import Reader
+from epro.studies.status_grounds import GROUNDS
 
 WITHHELD = "[withheld]"
 _LONGEST_VALUE = 300
@@ -39,6 +40,25 @@ _ACTIONS = {
     "participant.day_one_set": "Day 1 set",
     "response.checked": "Earlier answers confirmed as still true",
     "response.closed_without_send": "Response closed without Send",
+    "participant.day_one_cleared": "Day 1 cleared",
+    "participant.cohort_set": "Cohort set",
+    "participant.code_corrected": "Code corrected",
+    "participant.site_corrected": "Site corrected",
+    "participant.enrolment_date_corrected": "Enrolment date corrected",
+    "participant.transfer_undone": "Returned to the former site",
+    "participation.corrected": "Change of status corrected",
+    "event.reported": "Event reported by the participant",
+    "event.seen": "Reported event seen by staff",
+    "event.referenced": "Event linked to another system",
+    "detail.set": "Detail recorded",
+    "response.copied": "Refiled copy added",
+    "response.redated": "Response's date corrected",
+    "visit.unbooked": "Booking taken back",
+    "site.code_released": "Removed site's code released",
+    "staff.email_corrected": "Staff e-mail corrected",
+    "staff.email_proposed": "New staff e-mail proposed",
+    "staff.email_proposal_withdrawn": "Proposed staff e-mail withdrawn",
+    "text.redaction_made": "Redaction made",
     RECORDED: "Recorded by an upgrade",
     CHANGED: "Changed by an upgrade",
     ADDED: "Added by an upgrade",
@@ -50,6 +70,24 @@ _LABELS = {
     "checked_at": "Earlier answers confirmed",
     "closed_without_send": "Closed without Send",
     "manifest_sha256": "Manifest SHA-256",
+    "by_patient": "Reported by the participant",
+    "reference_digest": "Other system's reference",
+    "screened_before": "Screened before as",
+    "same_participant": "Within this record",
+}
+# By kind of record, where a name means something else elsewhere.
+_OWN_LABELS = {
+    "occurrence": {"on": "Date", "at": "Time"},
+    "transfer": {"on": "First day there"},
+    "statuschange": {"ground": "Coded reason"},
+    "detailvalue": {"text": "Value"},
+}
+# The record's name says these. What a copy came from is in someone else's record.
+_NOT_LISTED = {
+    ("occurrence", "event"),
+    ("occurrence", "number"),
+    ("detailvalue", "key"),
+    ("response", "copy_of_id"),
 }
 
 
@@ -106,11 +144,18 @@ class _Reading:
         self.texts = FreeText.objects.in_bulk(some([*typed, *(each.reason_id for each in entries)]))
         people = [value for subject, name, value in cells if _is_staff(subject, name)]
         self.staff = dict(Staff.objects.filter(pk__in=some(people)).values_list("pk", "name"))
-        theirs = study.participants.filter(pk__in=some(each.participant_id for each in entries))
+        earlier = [value for _, name, value in cells if name == "screened_before_id"]
+        theirs = study.participants.filter(
+            pk__in=some([*earlier, *(each.participant_id for each in entries)])
+        )
         rows = list(theirs.values_list("pk", "code", "site_id"))
         self.codes: dict[int | None, str] = {pk: code for pk, code, _ in rows}
         self.sites: dict[int | None, int | None] = {None: None, **{pk: site for pk, _, site in rows}}
-        self.redaction = Redaction(reader, study, [(each.subject, each.subject_id) for each in entries])
+        records = [(each.subject, each.subject_id) for each in entries]
+        identifying = identifying_details(
+            records, [each.key for each in study.protocol.details if each.identifying]
+        )
+        self.redaction = Redaction(reader, study, records, identifying)
 
     def line(self, entry: Entry) -> Line:
         site = self.sites.get(entry.participant_id, _NO_SITE)
@@ -161,7 +206,8 @@ class _Reading:
                 else self._value(entry, name, each)
                 for each in (old.get(name), value)
             )
-            label = _LABELS.get(bare := name.removesuffix("_id"), _words(bare))
+            bare = name.removesuffix("_id")
+            label = _OWN_LABELS.get(entry.subject, {}).get(bare) or _LABELS.get(bare, _words(bare))
             changes.append(Change(label, before if name in old and entry.action != RECORDED else None, after))
         return changes
 
@@ -175,6 +221,13 @@ class _Reading:
             return self._text(value)
         if _is_staff(entry.subject, name) and value in self.staff:
             return self.staff[value]
+        if name == "screened_before_id":
+            same_site = self.sites.get(value) == self.sites.get(entry.participant_id)
+            return self.codes[value] if same_site else "a record at another site"
+        if (entry.subject, name) == ("statuschange", "ground"):
+            return GROUNDS.get(value, str(value))
+        if isinstance(field, models.TimeField):
+            return str(value)[:5]
         if field and field.related_model:
             return self.subjects.called(str(field.related_model._meta.model_name), value) or f"record {value}"
         if isinstance(field, models.DateTimeField):
@@ -188,9 +241,9 @@ class _Reading:
 
 def _goes_without_saying(entry: Entry, name: str, value: object) -> bool:
     """Of a value that is recorded for the first time."""
-    if entry.action == TEXT_REDACTED:
+    if entry.action == TEXT_REDACTED or (entry.subject, name) in _NOT_LISTED:
         return True
-    if name == "closed_without_send":
+    if name in ("closed_without_send", "by_patient", "occurrence"):
         return not value
     return name in _SHOWN_ELSEWHERE or value in (None, "", entry.at.isoformat())
 

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from epro.audit.models import Entry
 from epro.responses.models import Answer, Assessment, Response, Score
 from epro.schedule.days import spell
-from epro.studies.models import Staff, Study, WordingPack
+from epro.studies.models import DetailValue, Occurrence, Staff, StatusChange, Study, WordingPack
 from epro.studies.questionnaires import definitions_of
 
 
@@ -25,6 +25,7 @@ class Subjects:
         self._instruments = {key: each.short_name for key, each in definitions_of(study).items()}
         self._name_forms()
         self._name_set_up(study)
+        self._name_course(study)
 
     def called(self, subject: str, pk: int | None) -> str:
         return self._names.get((subject, pk), "")
@@ -64,11 +65,25 @@ class Subjects:
         responses = dict(Response.objects.filter(pk__in=response_ids).values_list("pk", "assessment_id"))
         for form in Assessment.objects.filter(pk__in=self._ids("assessment") | set(responses.values())):
             instrument = self._instruments.get(form.instrument, form.instrument)
-            self._names["assessment", form.pk] = f"{instrument}, {form.label or spell(form.due_on)}"
+            label = f"{form.label} ({form.occurrence})" if form.occurrence else form.label
+            self._names["assessment", form.pk] = f"{instrument}, {label or spell(form.due_on)}"
         for pk, assessment_id in responses.items():
             self._names["response", pk] = self.called("assessment", assessment_id)
         for subject, pk, response_id, label in parts:
             self._names[subject, pk] = f"{self.called('response', response_id)}, {label}"
+
+    def _name_course(self, study: Study) -> None:
+        """What an amendment has taken out of the protocol goes by its key."""
+        events = {each.key: each for each in study.protocol.events}
+        for row in Occurrence.objects.filter(pk__in=self._ids("occurrence")):
+            event = events.get(row.event)
+            name = event.name if event else row.event
+            self._names["occurrence", row.pk] = name if event and not event.many else f"{name} ({row.number})"
+        details = {each.key: each.name for each in study.protocol.details}
+        for pk, key in DetailValue.objects.filter(pk__in=self._ids("detailvalue")).values_list("pk", "key"):
+            self._names["detailvalue", pk] = details.get(key, key)
+        for change in StatusChange.objects.filter(pk__in=self._ids("statuschange")):
+            self._names["statuschange", change.pk] = change.get_status_display()
 
     def _name_set_up(self, study: Study) -> None:
         for site in study.sites.all():

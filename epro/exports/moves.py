@@ -63,6 +63,5 @@ def _length_until(participant: Participant, transfer: Transfer, length: int) -> 
     if not first:
         return length
     # Not in the middle of the change that began that response.
-    return (
-        entries.filter(at=first.at, actor_kind=first.actor_kind, number__gt=1).earliest("number").number - 1
-    )
+    before = entries.filter(number__lt=first.number).exclude(at=first.at, subject="assessment")
+    return before.latest("number").number

@@ -10,6 +10,7 @@ from epro.reports.archive_extent import Extent
 from epro.reports.editions import Edition
 from epro.responses.models import Response
 from epro.responses.review.earlier_digests import digests_at
+from epro.responses.review.redating import earlier_dates
 from epro.responses.review.signing import Signed, signatures_of
 from epro.studies.models import Allocation, Participant
 
@@ -33,6 +34,7 @@ def summary_of(edition: Edition, parts: list[dict[str, Any]]) -> dict[str, Any]:
             for row in form["rows"]
             for step in _steps(row)
         ],
+        "redatings": [step for form in forms for step in _redatings(form["response"], extent)],
         "voided": [form for form in forms if form["voiding"]],
         "copies": [form["response"] for form in forms if form["response"].copy_of_id],
         "has_withheld": any(form.get("withheld") for form in forms),
@@ -54,6 +56,15 @@ def _signed(participant: Participant, extent: Extent) -> list[Signed]:
     digest = digests_at(extent.undo, [participant.pk])[participant.pk]
     return [
         Signed(each, each.digest == digest) for each in extent.rows(participant.signatures.order_by("-pk"))
+    ]
+
+
+def _redatings(response: Response, extent: Extent) -> list[dict[str, Any]]:
+    earlier = [(on, change) for on, change in earlier_dates(response) if extent.rows([change])]
+    dates = [*(on for on, _ in earlier), response.answered_on]
+    return [
+        {"response": response, "old": old, "new": new, "change": change}
+        for (old, change), new in zip(earlier, dates[1:], strict=True)
     ]
 
 

@@ -38,7 +38,8 @@ def test_tables_follow_filters_cuts_and_voiding(trial, export):
     assert later.rows("central_classes", COLUMNS) == CLASSES[1:]
     assert later.rows("single_grades", "grader") == whole.rows("single_grades", "grader", visit="week4")
     assert "central_classes.csv" not in export(trial.study, now=NOW, instruments=["nyha-class"]).tables
-    void_response(actor=trial.clinician.actor, now=utc(NOW), response=trial.interviews[0], reason="Misfiled")
+    coordinator = make_staff(trial.study).actor
+    void_response(actor=coordinator, now=utc(NOW), response=trial.interviews[0], reason="Misfiled")
     voided = export(trial.study, now=NOW)
     assert set(voided["single_grades"]["visit"]) == {"week4"}
     assert voided.rows("central_classes", "visit baseline") == [("week4", ""), ("week8", "")]

@@ -17,7 +17,7 @@ STATUSES = {
     "QuestionnaireResponse": {"in-progress", "completed", "amended", "entered-in-error", "stopped"},
     "Observation": {"registered", "preliminary", "final", "amended", "corrected", "cancelled"},
     "ResearchStudy": {"in-review", "active", "completed"},
-    "ResearchSubject": {"on-study", "off-study", "withdrawn"},
+    "ResearchSubject": {"on-study", "off-study", "withdrawn", "screening", "ineligible", "follow-up"},
 }
 DATE_OR_TIME_WITH_OFFSET = r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d[+-]\d\d:\d\d)?"
 

@@ -1,13 +1,16 @@
-"""The corrections in an export: each corrected answer, and each voided response."""
+"""The corrections in an export: each corrected answer or date, and each voided response."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from epro.audit.models import Entry
+from epro.audit.trail import chain_name
 from epro.exports.record_stream.as_of import Undo, Values
 from epro.exports.record_stream.records import CodedCorrection, occasion_of
 from epro.exports.scope import Scope
 from epro.responses.models import Answer, Correction, Response, Voiding
+from epro.responses.review.redating import REDATED
 
 _NO_ANSWER = ("", None, "")
 
@@ -20,9 +23,11 @@ def corrections_by_participant(
     corrections = undo.instances(Correction.objects.filter(**theirs))
     acts: list[Correction | Voiding] = [*corrections, *undo.instances(Voiding.objects.filter(**theirs))]
     reasons = scope.texts(act.reason_id for act in acts)
-    changes = defaultdict(list)
+    changes: dict[int, list[Values]] = defaultdict(list)
     for correction_id, change in _changed_answers(scope, undo, {each.response_id for each in corrections}):
         changes[correction_id].append(change)
+    undated = [each for each in corrections if each.pk not in changes]
+    changes |= _changed_dates(undated, responses)
     found: dict[int, list[CodedCorrection]] = defaultdict(list)
     for act in sorted(acts, key=lambda act: act.made_at):
         if not (response := responses.get(act.response_id)):
@@ -35,6 +40,24 @@ def corrections_by_participant(
         )
         rows: list[Values] = [()] if voided else changes[act.pk]
         found[response.participant_id] += [CodedCorrection(*about, *row) for row in rows]
+    return found
+
+
+def _changed_dates(
+    corrections: list[Correction], responses: Mapping[int, Response]
+) -> dict[int, list[Values]]:
+    """By correction. One that changed no answer changed the date, whose values only the trail keeps."""
+    ids = {each.response_id for each in corrections} & responses.keys()
+    chains = [chain_name(participant_id=responses[pk].participant_id) for pk in ids]
+    entries = defaultdict(list)
+    for entry in Entry.objects.filter(chain__in=chains, action=REDATED).order_by("number"):
+        entries[entry.subject_id].append(entry)
+    found: dict[int, list[Values]] = {}
+    for correction in corrections:
+        if waiting := entries[correction.response_id]:
+            entry = waiting.pop(0)
+            old, new = (values["answered_on"] for values in (entry.old_values, entry.new_values))
+            found[correction.pk] = [("answered_on", "", None, old, "", None, new)]
     return found
 
 
