@@ -30,6 +30,18 @@ _LABELS = {
     "TRANSDTC": "Date of Transfer",
 }
 
+# A QNAM must not be a variable that DM can have, such as those that a sponsor adds.
+_OF_DM = {
+    *(each.name for each in DM.variables),
+    "AGE",
+    "AGEU",
+    "BRTHDTC",
+    "RACE",
+    "ETHNIC",
+    "ACTARM",
+    "INVID",
+}
+
 
 class SubjectQualifiers:
     def __init__(self, scope: Scope) -> None:
@@ -38,8 +50,7 @@ class SubjectQualifiers:
         self.described: dict[str, tuple[str, str]] = {}
         self._labels, self._names = dict(_LABELS), {}
         for detail in scope.details:
-            # A QNAM must not be a variable of its parent.
-            taken = {*self._labels, *(each.name for each in DM.variables)}
+            taken = {*self._labels, *_OF_DM}
             name = self._names[detail.key] = unused(detail.key.upper(), taken, LONGEST_NAME)
             self._labels[name] = unused(plain(detail.name), self._labels.values(), LONGEST_LABEL)
 
