@@ -12,6 +12,8 @@ from epro.responses.entry.progress import current_answers
 from epro.responses.entry.quoting import earlier_texts, question_as_asked
 from epro.responses.models import Answer, Correction, Response, Score
 from epro.responses.review.correcting import corrected_answers
+from epro.responses.review.redating import earlier_dates
+from epro.responses.review.refiling import copy_made_of
 from epro.responses.scores.levels import levels_of
 from epro.responses.scores.results import lacks_time_stamp, scores_of
 from epro.studies.languages import is_right_to_left, language_name
@@ -89,12 +91,21 @@ def response_for(reader: Reader, response: Response) -> dict[str, Any]:
         for score in response.definition.scores
         if score.name in scores
     ]
+    voided = response.status == Response.Status.VOIDED
+    copy = copy_made_of(response) if voided else None
+    # Nothing may lead to another participant's record.
+    related = [each for each in (response.copy_of, copy) if each and each.participant_id == response.participant_id]
     return {
+        "refiled_in": response.copy_of_id is not None,
+        "refiled_out": copy is not None,
+        "original": response.copy_of if response.copy_of in related else None,
+        "copy": copy if copy in related else None,
+        "redatings": earlier_dates(response),
         "response": response,
         "wording": wording,
         "rows": [] if withheld else rows,
         "withheld": withheld,
-        "scores": [] if withheld or response.status == Response.Status.VOIDED else scored,
+        "scores": [] if withheld or voided else scored,
         "entered_by": answer_display.entered_by(response),
         "surrogate": answer_display.surrogate_text(response),
         "unstamped": lacks_time_stamp(response),

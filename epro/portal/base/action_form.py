@@ -14,8 +14,10 @@ from django.utils.crypto import salted_hmac
 
 from epro.conduct.pruning import FORM_LIFE
 from epro.errors import Refused
+from epro.portal.base.name_warnings import name_warnings
 from epro.portal.base.scopes import Scope
 from epro.portal.models import Submission
+from epro.studies.models import Participant
 
 Cleaned = dict[str, Any]
 
@@ -47,6 +49,7 @@ def action_page(
     then: Callable[[], None] | None = None,
     template: str = "portal/form.html",
     context: Mapping[str, Any] | None = None,
+    may_name: Participant | None = None,
 ) -> HttpResponse:
     """`action` runs in one transaction and returns where to go next, or None for `scope.home`.
 
@@ -54,6 +57,7 @@ def action_page(
     `editing` reads afresh, by label, the values that the form would overwrite. If they are no longer those
     that the page was opened on, the form comes back once with the new ones, or saying `meanwhile`.
     `then` runs after the commit.
+    A reason or note that names another participant than the page's, or `may_name`, gets a warning too.
     """
     warnings: list[str] = []
     opened_on = scope.request.POST.get("opened_on") or (_digest(editing()) if editing else "")
@@ -69,7 +73,8 @@ def action_page(
 
     if form.is_valid():
         try:
-            warnings = warn(form.cleaned_data) if warn and not _was_carried_out(scope) else []
+            if not _was_carried_out(scope):
+                warnings = [*(warn(form.cleaned_data) if warn else []), *name_warnings(scope, form, may_name)]
             if not warnings or scope.request.POST.get("accepted") == _digest(warnings):
                 led_to = _once(scope, act, done)
                 if then:

@@ -50,7 +50,8 @@ def interviews_due(scope: StudyScope) -> HttpResponse:
 def _given_by_reader(scope: StudyScope, forms: QuerySet[Assessment]) -> QuerySet[Assessment]:
     """However long ago, since a treatment can come to light at any time."""
     own = Response.objects.filter(entered_by__in=[scope.actor.id], status__in=Response.FINISHED)
-    return forms.filter(responses__in=own).annotate(on=F("responses__answered_on")).order_by("-on", "-pk")
+    given = forms.filter(responses__in=own).annotate(on=F("responses__answered_on"), given=F("responses"))
+    return given.order_by("-on", "-pk")
 
 
 def _list_url(scope: ParticipantScope, assessment: int) -> str:

@@ -3,7 +3,7 @@
 from django.urls import path
 
 from epro.portal.base.guards import PARTICIPANT, STUDY
-from epro.portal.entry import attestation, blind_interviews, choose_mode, imports, interviews, paper, tablet
+from epro.portal.entry import attestation, blind_corrections, blind_interviews, choose_mode, imports, interviews, paper, tablet
 
 FORM = f"{PARTICIPANT}forms/<int:assessment>/"
 _INTERVIEW = f"{STUDY}interviews/<slug:participant>/<int:assessment>/<slug:mode>/"
@@ -20,6 +20,11 @@ urlpatterns = [
         f"{STUDY}unblinded/<slug:participant>/<int:assessment>/",
         attestation.report_unblinded,
         name="report_unblinded",
+    ),
+    path(
+        f"{STUDY}interviews-given/<slug:participant>/<int:response>/",
+        blind_corrections.correct,
+        name="correct_interview",
     ),
     *blind_interviews.interview_routes(_INTERVIEW, name="blind_interview"),
     path(f"{FORM}paper/", paper.blank_form, name="paper_form"),

@@ -29,15 +29,18 @@ class CorrectionForm(forms.Form):
     # Beside an item, "optional" would read as a fact about the questionnaire.
     hides_optional = True
 
-    def __init__(self, scope: ParticipantScope, response: Response, items: list[Item]) -> None:
+    def __init__(self, scope: ParticipantScope, response: Response, items: list[Item], *, unseen: bool = False) -> None:
+        """With `unseen` it shows nothing that is recorded, and an item that is left empty stays as it is."""
         super().__init__(scope.posted)
         self.items = items
-        wording, current = response.pack.wording, current_answers(response)
+        wording, current = response.pack.wording, {} if unseen else current_answers(response)
         declinable = may_decline(response.definition, scope.study.protocol)
         for item in items:
             answer = current.get(item.key) or Answer(status=Status.SKIPPED)
             declined = answer.status == Status.DECLINED
-            self.fields[f"item_{item.key}"] = _field(wording, item, answer, declinable=declinable or declined)
+            self.fields[f"item_{item.key}"] = _field(
+                wording, item, answer, "Leave as it is" if unseen else "Not asked", declinable=declinable or declined
+            )
             if item.kind != "choice" and (declinable or declined):
                 self.fields[f"declined_{item.key}"] = forms.BooleanField(
                     label=f"{item.key} was declined", required=False, initial=declined
@@ -74,7 +77,7 @@ class CorrectionForm(forms.Form):
         return None if not value or value == Status.BLANK else int(value)
 
 
-def _field(wording: Wording, item: Item, answer: Answer, *, declinable: bool) -> forms.Field:
+def _field(wording: Wording, item: Item, answer: Answer, no_answer: str, *, declinable: bool) -> forms.Field:
     hint = wording.question(item)
     if item.ask_if:
         hint += f" (Asked only if {item.ask_if.item} is {' or '.join(map(str, item.ask_if.codes))}.)"
@@ -87,7 +90,7 @@ def _field(wording: Wording, item: Item, answer: Answer, *, declinable: bool) ->
         text = answer.text.text if answer.text else ""
         widget = forms.Textarea(attrs={"rows": 3})
         return forms.CharField(max_length=LONGEST_TEXT, widget=widget, initial=text, **common)
-    choices = [("", "Not asked")] if answer.status == Status.SKIPPED else []
+    choices = [("", no_answer)] if answer.status == Status.SKIPPED else []
     for code in item.codes:
         words = f"{wording.label(item, code)} ({code})" if wording.has_label(item, code) else str(code)
         choices.append((str(code), words))

@@ -15,7 +15,7 @@ from epro.responses.entry.progress import current_answers
 from epro.responses.models import Voiding
 from epro.responses.review.correcting import correct_answers, right_to_correct
 from epro.responses.review.reviewing import check_finished
-from epro.responses.review.voiding import check_voidable, right_to_void, void_response
+from epro.responses.review.voiding import check_may_move, check_voidable, right_to_void, void_response
 from epro.studies.access import Right
 
 
@@ -28,7 +28,7 @@ class VoidForm(forms.Form):
 def correct(scope: ParticipantScope, response: int) -> HttpResponse:
     found = find_response(scope, response)
     if not (right := right_to_correct(found)):
-        raise NotAllowed("Site staff cannot alter a blinded interview.")
+        raise NotAllowed("Site staff cannot alter a blinded interview. Its interviewer can correct it.")
     if right not in scope.rights:
         raise NotAllowed("Only a clinician can correct a clinician's rating.")
     if not scope.posted:
@@ -68,6 +68,7 @@ def void(scope: ParticipantScope, response: int) -> HttpResponse:
     found = find_response(scope, response)
     if right_to_void(found) not in scope.rights:
         raise NotAllowed("Only a clinician can void a clinician's rating.")
+    check_may_move(scope.actor, found, "void")
     if not scope.posted:
         check_voidable(found)
     back = scope.participant_url("response", found.pk)
@@ -82,7 +83,8 @@ def void(scope: ParticipantScope, response: int) -> HttpResponse:
         save,
         title=f"Void {response_name(found)}",
         intro="This cannot be undone. The answers stay visible but no longer count. "
-        "The form opens again if its window is still open, and otherwise counts as missed.",
+        "The form opens again if its window is still open, and otherwise counts as missed. "
+        "To make them count for another participant or form, go back and choose Refile.",
         button="Void the response",
         done="The response is voided.",
         context={"back": back},

@@ -18,7 +18,7 @@ from epro.portal.review.response_list import RecordFilters
 from epro.portal.review.responses import find_response, response_name
 from epro.responses.entry.progress import current_answers
 from epro.responses.models import Query, QueryNote
-from epro.responses.review.queries import MOVES, check_may_query, identity_in, move_query, raise_query
+from epro.responses.review.queries import MOVES, check_may_query, identity_in, move_query, notes_for, raise_query
 from epro.studies.access import Right
 from epro.studies.models import Study
 
@@ -117,7 +117,6 @@ def show_query(scope: ParticipantScope, query: int) -> HttpResponse:
     if scope.posted is not None:
         # Before the action, because a form that is out of date is answered with the latest note.
         check_may_query(scope.actor, response)
-    notes = found.notes.select_related("text", "written_by").order_by("pk")
     steps = [
         (step, _BUTTONS[step])
         for step, move in MOVES.items()
@@ -127,7 +126,7 @@ def show_query(scope: ParticipantScope, query: int) -> HttpResponse:
         "query": found,
         "response": response,
         "about": response_name(response),
-        "notes": notes,
+        "notes": lambda: notes_for(scope.reader, found),
         "steps": steps if scope.study.status != Study.Status.LOCKED and not withheld else [],
         "withheld": withheld,
     }
@@ -138,8 +137,8 @@ def show_query(scope: ParticipantScope, query: int) -> HttpResponse:
         page |= {"item": item, "answer": answer, "words": WITHHELD if withheld else words}
 
     def latest() -> dict[str, str]:
-        note = notes.latest("pk")
-        return {f"{note.get_step_display()} by {note.written_by.name}": str(note.text or "")}
+        note, text = notes_for(scope.reader, found)[-1]
+        return {f"{note.get_step_display()} by {note.written_by.name}": text}
 
     def save(cleaned: Cleaned) -> str:
         move_query(actor=scope.actor, now=scope.now, query=found, **cleaned)

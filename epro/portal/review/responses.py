@@ -12,6 +12,8 @@ from epro.portal.base.scopes import ParticipantScope
 from epro.portal.review.response_list import UNREVIEWED
 from epro.responses.models import Response, Voiding
 from epro.responses.review.correcting import right_to_correct
+from epro.responses.review.redating import has_typed_date
+from epro.responses.review.refiling import why_not_refilable
 from epro.responses.review.reviewing import mark_reviewed
 from epro.responses.review.voiding import right_to_void
 from epro.schedule.days import spell
@@ -38,13 +40,16 @@ def _review(scope: ParticipantScope, response: Response) -> dict[str, Any]:
         .exclude(pk=response.pk)
         .exclude(instrument__in=unreadable)
     )
+    may_move = not withheld and right_to_void(response) in rights
     return {
         "finished": finished,
         "can_review": finished
         and not (withheld or response.reviewed_at)
         and Right.MANAGE_PARTICIPANTS in rights,
         "can_correct": finished and right_to_correct(response) in rights,
-        "can_void": response.status != Response.Status.VOIDED and right_to_void(response) in rights,
+        "can_void": response.status != Response.Status.VOIDED and may_move,
+        "can_refile": may_move and not why_not_refilable(response),
+        "can_redate": may_move and has_typed_date(response),
         "can_query": not withheld and Right.RAISE_QUERIES in rights,
         "corrections_seen": response.corrections.count(),
         "voiding": Voiding.objects.filter(response=response).first(),

@@ -95,7 +95,7 @@ def _copy_text(trail: Trail, copy: Response, text: FreeText, reword: Callable[[s
 
 
 def _copy_blinding(trail: Trail, original: Response, copy: Response) -> None:
-    """An interview keeps its attestation and flag. It is flagged if its interviewer knew this person's arm."""
+    """An interview keeps its attestation and flag, and is flagged if its interviewer knows this arm."""
     sworn = original.assessment.attestations.filter(staff=original.entered_by_id).order_by("pk").last()
     if not sworn:
         return

@@ -1,6 +1,5 @@
 """Queries: a monitor asks, the site answers, and the monitor closes the query or sends it back."""
 
-import re
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -12,10 +11,12 @@ from epro.responses.models import Query, QueryNote, Response
 from epro.responses.review.reviewing import staff_id_of
 from epro.studies.access import Right
 from epro.studies.changes import changing_participant
-from epro.studies.models import Identity, Participant
+from epro.studies.models import Participant
+from epro.studies.reader import Reader
+from epro.studies.typed_text.matching import without
+from epro.studies.typed_text.people import directory_of, neighbours_of
 
 Status, Step = Query.Status, QueryNote.Step
-_PHONE_DIGITS = 7
 
 
 @dataclass(frozen=True)
@@ -84,15 +85,23 @@ def _add_note(trail: Trail, query: Query, step: str, text: str) -> None:
 
 def identity_in(participant: Participant, text: str) -> list[str]:
     """Which of the participant's details a note seems to give away. Tell only those who see identity."""
-    details = Identity.objects.filter(participant=participant)
-    held = (
-        details.values_list("name__text", "email__text", "phone__text", "nickname__text").first() or ("",) * 4
-    )
-    name, email, phone, nickname = ((each or "").casefold() for each in held)
-    text = text.casefold()
-    found = {
-        "name": set(re.findall(r"\w{3,}", f"{name} {nickname}")) & set(re.findall(r"\w+", text)),
-        "e-mail address": email and email in text,
-        "phone number": phone and re.sub(r"\D", "", phone)[-_PHONE_DIGITS:] in re.sub(r"[\s().-]", "", text),
-    }
-    return [detail for detail, present in found.items() if present]
+    directory = directory_of(participant.study_id, Participant.objects.filter(pk=participant.pk))
+    return list(dict.fromkeys(each.kind for each in directory.mentions(text)))
+
+
+def notes_for(reader: Reader, query: Query) -> list[tuple[QueryNote, str]]:
+    """Oldest first, each with its text. The site's answers name nobody to a reader without identity.
+
+    Other notes stay as typed, or a monitor could learn a name by trying words.
+    """
+    notes, participant = query.notes.select_related("text", "written_by").order_by("pk"), query.participant
+    if reader.sees_identity(participant):
+        return [(note, str(note.text or "")) for note in notes]
+    directory = directory_of(participant.study_id, neighbours_of(participant))
+
+    def shown(note: QueryNote) -> str:
+        text = str(note.text or "")
+        found = directory.mentions(text) if note.step == Step.ANSWERED else []
+        return without(text, [(each.start, each.end) for each in found], "[withheld]")
+
+    return [(note, shown(note)) for note in notes]

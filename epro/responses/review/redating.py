@@ -63,7 +63,7 @@ def correct_date(
     """Returns the response that now counts. Each diary day is a form of its own, so an entry is refiled."""
     participant = response.participant
     with changing_participant(participant, actor=actor, now=now, right=right_to_void(response)) as trail:
-        check_may_move(actor, response, "correct the date of")
+        check_may_move(actor, response, "redate")
         response.refresh_from_db()
         response.participant = participant
         form = form_for_date(response, on, now)

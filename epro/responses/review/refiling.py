@@ -1,7 +1,7 @@
 """Moving a response that was filed under the wrong participant or form: it is voided, and a copy is filed."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import date, datetime
 
 from django.db.models import Q
@@ -27,12 +27,17 @@ from epro.studies.typed_text.people import Disguise
 from epro.studies.typed_text.redacting import Ground, redact_copies
 
 REFILED = "response.refiled"
+_NEAREST = 8
+
+
+def copy_made_of(response: Response) -> Response | None:
+    return Response.objects.filter(pack=response.pack_id, copy_of=response).first()
 
 
 def why_not_refilable(response: Response) -> str:
     """A completed response can be refiled after it was voided, which is how two are swapped."""
     if response.status == Response.Status.VOIDED:
-        if Response.objects.filter(pack=response.pack_id, copy_of=response).exists():
+        if copy_made_of(response):
             return "This response has already been refiled."
         return "" if response.entered_at else "This response was voided unfinished, so it cannot be refiled."
     return "" if response.status in Response.FINISHED else "Only a completed or partial response is refiled."
@@ -59,6 +64,21 @@ def check_destination(response: Response, form: Assessment, on: date, now: datet
     check_filled_in_on(form, on, now, imported=response.mode == Response.Mode.IMPORTED)
     if not response.entered_at and now < form.closes_at:
         raise Refused("This response is partial, and would close a form that can still be answered in full.")
+
+
+def forms_to_offer(response: Response, participant: Participant, now: datetime) -> list[Assessment]:
+    """Those of the participant's forms that can take it, of the few that are due nearest to its date."""
+    forms = participant.assessments.filter(instrument=response.instrument)
+    unanswered = forms.exclude(responses__status__in=Response.LIVE).filter(Q(opens_at__lte=now) | Q(held=True))
+    offered = []
+    for form in sorted(unanswered, key=lambda each: (abs(each.due_on - response.answered_on), each.pk))[:_NEAREST]:
+        # It may be this very response that keeps the form shut.
+        freed = form.held and participant == response.participant and form.status in Assessment.UNSTARTED
+        with suppress(Refused):
+            if not freed:
+                check_destination(response, form, date_under(response, form), now)
+            offered.append(form)
+    return offered
 
 
 def refile_response(

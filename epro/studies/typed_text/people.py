@@ -3,13 +3,13 @@
 import re
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from epro.audit.models import Entry, FreeText
 from epro.audit.secrecy import audited_models, declared_by
 from epro.audit.sensitivity import IDENTITY
 from epro.audit.trail import chain_name
-from epro.studies.models import DetailValue, FormerCode, Identity, Membership, Participant
+from epro.studies.models import DetailValue, FormerCode, Identity, Membership, Participant, Transfer
 from epro.studies.typed_text.matching import DETAIL, EMAIL, NAME, PHONE, Directory, Mention, without, words_of
 
 SOMEONE_ELSE = "[another participant]"
@@ -64,9 +64,16 @@ def add_former_identity(directory: Directory, participant: Participant) -> None:
             directory.add(participant.pk, kinds[pk], text)
 
 
-def of_others(directory: Directory, text: str, own: int | None) -> list[Mention]:
+def of_others(directory: Directory, text: str, *own: int | None) -> list[Mention]:
     """What also fits the participant whose record it is, such as a shared surname, counts as theirs."""
-    return [each for each in directory.mentions(text) if own not in each.people]
+    return [each for each in directory.mentions(text) if each.people.isdisjoint(own)]
+
+
+def neighbours_of(participant: Participant) -> QuerySet[Participant]:
+    """They, and everyone else who is or was at a site where they are or were."""
+    sites = [participant.site_id, *participant.transfers.values_list("from_site", flat=True)]
+    moved = Transfer.objects.filter(from_site__in=sites).values("participant")
+    return Participant.objects.filter(Q(site__in=sites) | Q(pk__in=moved))
 
 
 class Disguise:
