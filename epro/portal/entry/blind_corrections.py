@@ -1,15 +1,16 @@
 """The page on which a blinded interviewer corrects an interview that they gave, without reading it again."""
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import redirect
 
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.guards import participant_page
 from epro.portal.base.scopes import ParticipantScope
 from epro.portal.entry.attestation import AttestationForm, find_interview
 from epro.portal.review.correction_form import CorrectionForm, with_follow_ups
-from epro.portal.review.responses import response_name
+from epro.portal.review.responses import find_response, response_name
 from epro.responses.models import Response
 from epro.responses.review.blind_correcting import GROUNDS, correct_interview
 from epro.studies.access import Right
@@ -17,9 +18,11 @@ from epro.studies.access import Right
 
 @participant_page(Right.INTERVIEW_BLIND)
 def correct(scope: ParticipantScope, response: int) -> HttpResponse:
-    own = scope.participant.responses.filter(entered_by__in=[scope.actor.id], status__in=Response.FINISHED)
-    found = get_object_or_404(own, pk=response)
-    back, definition = scope.study_url("interviews_due"), found.definition
+    found, back = find_response(scope, response), scope.study_url("interviews_due")
+    if found.entered_by_id != scope.actor.id or found.status not in Response.FINISHED:
+        messages.info(scope.request, "You can correct only the interviews that are listed as given by you.")
+        return redirect(back)
+    definition = found.definition
     page = {
         "title": f"Correct {response_name(found)}",
         "assessment": find_interview(scope, found.assessment_id),

@@ -13,6 +13,7 @@ from epro.conduct.participation import change_status
 from epro.corelab.assignment import deal_interviews
 from epro.corelab.results import final_classes
 from epro.errors import NotAllowed, Refused
+from epro.instruments.alerts import AnswerAlert
 from epro.reminders.models import Message
 from epro.responses.alerts.firing import acknowledge_alert
 from epro.responses.entry.answering import save_answers
@@ -31,7 +32,7 @@ from epro.studies.models import Role
 from tests.responses.entry.test_modes import assert_verifies
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, open_form
 from tests.support.core_lab import give, graded_study, interview, waiting
-from tests.support.interviews import ACTIVITIES, add_chfq_shaped, extra_form, stored
+from tests.support.interviews import ACTIVITIES, add_chfq_shaped, at_enrolment, extra_form, stored
 from tests.support.portal import visits_and_diary
 
 pytestmark = pytest.mark.django_db
@@ -64,13 +65,23 @@ def slip():
 @pytest.fixture
 def own_words():
     slip = Slip(make_study())
-    add_chfq_shaped(slip.study, urgent=True)
+    add_chfq_shaped(slip.study)
     return slip
 
 
 def chfq(participant, **answers):
     form = extra_form(participant, CHFQ)
     return complete_form(participant, CHFQ, assessment=form, every=4, **IN_PERSON, **answers)
+
+
+@pytest.fixture
+def alerting():
+    rule = AnswerAlert(key="swelling", label="Swelling", item="q1", at_least=5)
+    return Slip(make_study(at_enrolment("mlhfq", alerts={"mlhfq": (rule,)})))
+
+
+def urgent(participant):
+    return complete_form(participant, "mlhfq", assessment=extra_form(participant, "mlhfq"), q1=5)
 
 
 def texts(participant):
@@ -181,9 +192,9 @@ def test_neither_record_keeps_what_identifies_the_other(slip):
     assert_verifies()
 
 
-def test_an_urgent_answer_alerts_the_right_site_and_closes_the_wrong_alert(own_words):
-    slip, there = own_words, make_staff(own_words.study, site="02")
-    copy = slip.refile(chfq(slip.wrong, q6=1), extra_form(slip.right, CHFQ))
+def test_an_urgent_answer_alerts_the_right_site_and_closes_the_wrong_alert(alerting):
+    slip, there = alerting, make_staff(alerting.study, site="02")
+    copy = slip.refile(urgent(slip.wrong), extra_form(slip.right, "mlhfq"))
     assert slip.wrong.alerts.get().status == "acknowledged"
     alert = slip.right.alerts.get()
     assert (alert.status, alert.firings.get().response) == ("open", copy)
@@ -191,19 +202,19 @@ def test_an_urgent_answer_alerts_the_right_site_and_closes_the_wrong_alert(own_w
     assert_verifies()
 
 
-def test_the_wrong_persons_own_urgent_answer_keeps_their_alert_open(own_words):
-    slip = own_words
-    chfq(slip.wrong, q6=1)
-    slip.refile(chfq(slip.wrong, q6=1), extra_form(slip.right, CHFQ))
+def test_the_wrong_persons_own_urgent_answer_keeps_their_alert_open(alerting):
+    slip = alerting
+    urgent(slip.wrong)
+    slip.refile(urgent(slip.wrong), extra_form(slip.right, "mlhfq"))
     alert = slip.wrong.alerts.get()
     assert (alert.status, sorted(alert.firings.values_list("cause", flat=True))) == ("open", ["", "voided"])
 
 
-def test_within_one_record_an_acknowledged_alert_is_not_raised_again(own_words):
-    slip = own_words
-    original = chfq(slip.wrong, q6=1, **ACTIVITIES)
+def test_within_one_record_an_acknowledged_alert_is_not_raised_again(alerting):
+    slip = alerting
+    original = urgent(slip.wrong)
     acknowledge_alert(**slip.by, alert=Alert.objects.get(), note="Rang")
-    copy = slip.refile(original, extra_form(slip.wrong, CHFQ))
+    copy = slip.refile(original, extra_form(slip.wrong, "mlhfq"))
     firing = Alert.objects.get().firings.get()
     assert (firing.response, firing.withdrawn_at, original.voiding.ground) == (copy, None, "wrong_occasion")
     assert_verifies()
@@ -260,10 +271,10 @@ def test_a_diary_entry_goes_only_to_the_day_on_which_it_was_answered(time_machin
     assert_verifies()
 
 
-def test_a_partial_response_stays_partial_and_still_alerts(own_words, time_machine):
-    slip = own_words
-    form, to = extra_form(slip.wrong, CHFQ), extra_form(slip.right, CHFQ)
-    draft = save_answers(**IN_PERSON, now=timezone.now(), assessment=form, answers={"q6": 1}).response
+def test_a_partial_response_stays_partial_and_still_alerts(alerting, time_machine):
+    slip = alerting
+    form, to = extra_form(slip.wrong, "mlhfq"), extra_form(slip.right, "mlhfq")
+    draft = save_answers(actor=slip.wrong.actor, now=timezone.now(), assessment=form, answers={"q1": 5}).response
     with pytest.raises(Refused, match="Only a completed or partial"):
         slip.refile(draft, to)
     change_status(**slip.by, participant=slip.wrong, status="withdrawn", on=date(2026, 3, 2), reason="Left")
