@@ -51,19 +51,19 @@ def test_the_next_form_the_signature_and_the_feed_follow(time_machine):
     time_machine.shift(timedelta(days=5))
     response = on_paper(form, 7)
     api = program(participant.study)
-    cursor, signed = api.get("responses").json()["cursor"], record_digest(participant)
+    cursor, signed = api.changes()[1], record_digest(participant)
     redate(response, march(3))
     redate(response, march(4))
     assert participant.assessments.get(status="upcoming").due_on == date(2026, 4, 1)
     assert [was for was, _ in earlier_dates(response)] == [march(7), march(3)]
     assert record_digest(participant) != signed
-    [fed] = api.get(f"responses?cursor={cursor}").json()["responses"]
+    [fed], _ = api.changes(cursor)
     assert fed["answered_on"] == "2026-03-04"
     assert_verifies()
 
 
 def test_a_form_that_becomes_the_baseline_raises_the_alert_of_a_later_one(time_machine):
-    rule = ChangeAlert(key="worse", label="Worse", score="total", than="baseline", by=10)
+    rule = ChangeAlert(key="worse", label="Worse", score="total", than="baseline", worse_by=10)
     participant = make_participant(make_study(at_enrolment("mlhfq", alerts={"mlhfq": (rule,)})), day_one=march(2))
     form = open_form(participant, "mlhfq")
     time_machine.shift(timedelta(days=20))
