@@ -94,7 +94,9 @@ def response_for(reader: Reader, response: Response) -> dict[str, Any]:
     voided = response.status == Response.Status.VOIDED
     copy = copy_made_of(response) if voided else None
     # Nothing may lead to another participant's record.
-    related = [each for each in (response.copy_of, copy) if each and each.participant_id == response.participant_id]
+    related = [
+        each for each in (response.copy_of, copy) if each and each.participant_id == response.participant_id
+    ]
     return {
         "refiled_in": response.copy_of_id is not None,
         "refiled_out": copy is not None,

@@ -104,8 +104,14 @@ def test_words_go_from_every_copy_even_after_the_lock(study, by):
 def test_redacting_an_answer_lapses_no_signature(study, by):
     participant = make_participant(study)
     add_chfq_shaped(study)
-    given = {"actor": SYSTEM, "giving": Giving(Mode.INTERVIEW), "assessment": extra_form(participant, "chfq-shaped")}
-    response = complete_form(participant, "chfq-shaped", **given, **ACTIVITIES | {"activity1": "Golf with Ann"})
+    given = {
+        "actor": SYSTEM,
+        "giving": Giving(Mode.INTERVIEW),
+        "assessment": extra_form(participant, "chfq-shaped"),
+    }
+    response = complete_form(
+        participant, "chfq-shaped", **given, **ACTIVITIES | {"activity1": "Golf with Ann"}
+    )
     signed = record_digest(participant)
     redact_text(**by, text=response.answers.get(item="activity1").text, ground="identity", passages=["Ann"])
     assert (stored(response)["activity1"], record_digest(participant)) == ("Golf with [redacted]", signed)

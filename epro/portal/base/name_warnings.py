@@ -13,7 +13,8 @@ def name_warnings(scope: Scope, form: forms.BaseForm, may_name: Participant | No
     typed = [
         text
         for name, field in form.fields.items()
-        if (isinstance(field, ReasonField) or name in ("reason", "note")) and (text := form.cleaned_data.get(name))
+        if (isinstance(field, ReasonField) or name in ("reason", "note"))
+        and (text := form.cleaned_data.get(name))
     ]
     if not typed or not isinstance(scope, StudyScope) or not (sites := scope.reader.identity_sites):
         return []

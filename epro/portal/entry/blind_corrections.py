@@ -39,7 +39,9 @@ def correct(scope: ParticipantScope, response: int) -> HttpResponse:
     form.fields["blind"] = AttestationForm().fields["blind"]
 
     def save(cleaned: Cleaned) -> str:
-        correct_interview(actor=scope.actor, now=scope.now, response=found, answers=form.answers, ground=cleaned["ground"])
+        correct_interview(
+            actor=scope.actor, now=scope.now, response=found, answers=form.answers, ground=cleaned["ground"]
+        )
         return back
 
     return action_page(

@@ -3,7 +3,16 @@
 from django.urls import path
 
 from epro.portal.base.guards import PARTICIPANT, STUDY
-from epro.portal.entry import attestation, blind_corrections, blind_interviews, choose_mode, imports, interviews, paper, tablet
+from epro.portal.entry import (
+    attestation,
+    blind_corrections,
+    blind_interviews,
+    choose_mode,
+    imports,
+    interviews,
+    paper,
+    tablet,
+)
 
 FORM = f"{PARTICIPANT}forms/<int:assessment>/"
 _INTERVIEW = f"{STUDY}interviews/<slug:participant>/<int:assessment>/<slug:mode>/"

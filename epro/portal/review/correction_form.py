@@ -29,7 +29,9 @@ class CorrectionForm(forms.Form):
     # Beside an item, "optional" would read as a fact about the questionnaire.
     hides_optional = True
 
-    def __init__(self, scope: ParticipantScope, response: Response, items: list[Item], *, unseen: bool = False) -> None:
+    def __init__(
+        self, scope: ParticipantScope, response: Response, items: list[Item], *, unseen: bool = False
+    ) -> None:
         """With `unseen` it shows nothing that is recorded, and an item that is left empty stays as it is."""
         super().__init__(scope.posted)
         self.items = items
@@ -39,7 +41,11 @@ class CorrectionForm(forms.Form):
             answer = current.get(item.key) or Answer(status=Status.SKIPPED)
             declined = answer.status == Status.DECLINED
             self.fields[f"item_{item.key}"] = _field(
-                wording, item, answer, "Leave as it is" if unseen else "Not asked", declinable=declinable or declined
+                wording,
+                item,
+                answer,
+                "Leave as it is" if unseen else "Not asked",
+                declinable=declinable or declined,
             )
             if item.kind != "choice" and (declinable or declined):
                 self.fields[f"declined_{item.key}"] = forms.BooleanField(

@@ -18,7 +18,14 @@ from epro.portal.review.response_list import RecordFilters
 from epro.portal.review.responses import find_response, response_name
 from epro.responses.entry.progress import current_answers
 from epro.responses.models import Query, QueryNote
-from epro.responses.review.queries import MOVES, check_may_query, identity_in, move_query, notes_for, raise_query
+from epro.responses.review.queries import (
+    MOVES,
+    check_may_query,
+    identity_in,
+    move_query,
+    notes_for,
+    raise_query,
+)
 from epro.studies.access import Right
 from epro.studies.models import Study
 

@@ -47,9 +47,15 @@ def _others_in(directory: Directory, text: FreeText) -> list[str]:
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def list_notes(scope: ParticipantScope) -> HttpResponse:
     # A reason is stored more than once, and redacting one copy redacts them all.
-    notes = list({each.text.text: each for each in notes_in(scope.reader, scope.study, scope.participant)[::-1]}.values())
+    notes = list(
+        {
+            each.text.text: each for each in notes_in(scope.reader, scope.study, scope.participant)[::-1]
+        }.values()
+    )
     lines, directory = lines_for(scope.reader, scope.study, [each.entry for each in notes]), _known_to(scope)
-    rows = [(note.text, line, _others_in(directory, note.text)) for note, line in zip(notes, lines, strict=True)]
+    rows = [
+        (note.text, line, _others_in(directory, note.text)) for note, line in zip(notes, lines, strict=True)
+    ]
     return scope.render("portal/review/notes.html", {"title": "Typed text", "rows": rows})
 
 
@@ -100,7 +106,9 @@ def mentions_panel(scope: ParticipantScope) -> dict[str, Any]:
     found = mentions_of(scope.participant)
     doubtful = {(each.text.participant_id, each.text.text): each.text for each in found if each.doubtful}
     theirs = scope.study.participants.filter(site__in=scope.reader.identity_sites)
-    codes: dict[int | None, str] = dict(theirs.filter(pk__in=[0, *(owner for owner, _ in doubtful if owner)]).values_list("pk", "code"))
+    codes: dict[int | None, str] = dict(
+        theirs.filter(pk__in=[0, *(owner for owner, _ in doubtful if owner)]).values_list("pk", "code")
+    )
     to_check = [(codes[owner], text.pk) for (owner, _), text in doubtful.items() if owner in codes]
     return {
         "removed": len({(each.text.participant_id, each.text.text) for each in found if each.plain}),

@@ -38,7 +38,9 @@ class WhoseForm(forms.Form):
     def clean_to(self) -> Participant | None:
         if not (code := self.cleaned_data["to"]):
             return None
-        if not (found := self.allowed.filter(code=code).first() or self.allowed.filter(code__iexact=code).first()):
+        if not (
+            found := self.allowed.filter(code=code).first() or self.allowed.filter(code__iexact=code).first()
+        ):
             raise forms.ValidationError(f"Nobody at your sites has the code {code}.")
         return found
 
@@ -54,7 +56,9 @@ def _form_name(form: Assessment) -> str:
 def _why_none(scope: ParticipantScope, response: Response, whose: Participant) -> str:
     try:
         any_form = Assessment(participant=whose, kind=Assessment.Kind.UNSCHEDULED)
-        check_filled_in_on(any_form, response.answered_on, scope.now, imported=response.mode == Response.Mode.IMPORTED)
+        check_filled_in_on(
+            any_form, response.answered_on, scope.now, imported=response.mode == Response.Mode.IMPORTED
+        )
     except Refused as refusal:
         return f"{whose.code} cannot have given these answers: {refusal}"
     extra = "" if response.diary_date else " If none was planned, add an unscheduled form for them first."
@@ -130,7 +134,9 @@ def redate(scope: ParticipantScope, response: int) -> HttpResponse:
     intro = "The earlier date stays visible, with your name and reason."
     if found.diary_date:
         del form.fields["ground"]
-        intro = "Each day has its own diary entry, so this one is voided and a copy is filed under the right day."
+        intro = (
+            "Each day has its own diary entry, so this one is voided and a copy is filed under the right day."
+        )
 
     def save(cleaned: Cleaned) -> str:
         counts = correct_date(actor=scope.actor, now=scope.now, response=found, **cleaned)
@@ -147,7 +153,9 @@ def redate(scope: ParticipantScope, response: int) -> HttpResponse:
         intro=f"{intro} Scores over time, alerts and later forms follow, and signatures lapse.",
         button="Save the date",
         done="The date is corrected.",
-        warn=lambda cleaned: move_warnings(found, form_for_date(found, cleaned["on"], scope.now), cleaned["on"]),
+        warn=lambda cleaned: move_warnings(
+            found, form_for_date(found, cleaned["on"], scope.now), cleaned["on"]
+        ),
         editing=dated,
         context={"back": scope.participant_url("response", found.pk)},
     )

@@ -4,7 +4,17 @@ from django.urls import path
 from django.views.decorators.debug import sensitive_post_parameters
 
 from epro.portal.base.guards import PARTICIPANT, STUDY
-from epro.portal.review import audit, completion, corrections, queries, redaction, refiling, response_list, responses, signatures
+from epro.portal.review import (
+    audit,
+    completion,
+    corrections,
+    queries,
+    redaction,
+    refiling,
+    response_list,
+    responses,
+    signatures,
+)
 
 RESPONSE = f"{PARTICIPANT}responses/<int:response>/"
 

@@ -69,9 +69,13 @@ def check_destination(response: Response, form: Assessment, on: date, now: datet
 def forms_to_offer(response: Response, participant: Participant, now: datetime) -> list[Assessment]:
     """Those of the participant's forms that can take it, of the few that are due nearest to its date."""
     forms = participant.assessments.filter(instrument=response.instrument)
-    unanswered = forms.exclude(responses__status__in=Response.LIVE).filter(Q(opens_at__lte=now) | Q(held=True))
+    unanswered = forms.exclude(responses__status__in=Response.LIVE).filter(
+        Q(opens_at__lte=now) | Q(held=True)
+    )
     offered = []
-    for form in sorted(unanswered, key=lambda each: (abs(each.due_on - response.answered_on), each.pk))[:_NEAREST]:
+    for form in sorted(unanswered, key=lambda each: (abs(each.due_on - response.answered_on), each.pk))[
+        :_NEAREST
+    ]:
         # It may be this very response that keeps the form shut.
         freed = form.held and participant == response.participant and form.status in Assessment.UNSTARTED
         with suppress(Refused):

@@ -64,13 +64,22 @@ def test_refiling_twice_by_a_double_click_files_one_copy_that_leads_to_nobody(st
     far = make_participant(study, site="02")
     assert "Nobody at your sites" in client.get(url("refile", wrong, response.pk), {"to": far.code}).text
     address = url("refile", wrong, response.pk) + "?to=oka-7"
-    sent = hidden(client.get(address)) | {"form": open_form(okafor, "mlhfq").pk, "reason": "Okafor's, not WRA-8's"}
+    sent = hidden(client.get(address)) | {
+        "form": open_form(okafor, "mlhfq").pk,
+        "reason": "Okafor's, not WRA-8's",
+    }
     first, second = client.post(address, sent), client.post(address, sent)
     copy = Response.objects.get(copy_of=response)
     assert first.url == second.url == url("response", okafor, copy.pk)
     audit = reverse("portal:audit", args=[study.code])
-    for mine, shown, secrets in [(wrong, response, ("OKA-7", "Okafor")), (okafor, copy, ("WRA-8", "Wrangel"))]:
-        pages = client.get(url("response", mine, shown.pk)).text + client.get(audit, {"participant": mine.code}).text
+    for mine, shown, secrets in [
+        (wrong, response, ("OKA-7", "Okafor")),
+        (okafor, copy, ("WRA-8", "Wrangel")),
+    ]:
+        pages = (
+            client.get(url("response", mine, shown.pk)).text
+            + client.get(audit, {"participant": mine.code}).text
+        )
         assert "another participant" in pages
         assert [each for each in secrets if each in pages] == []
 
@@ -107,7 +116,11 @@ def test_a_note_is_redacted_from_where_it_is_read(study, okafor, response):
     [address] = re.findall(r'href="([^"]*)">Redact<', client.get(here).text)
     assert "\nOkafor</textarea>" in client.get(address).text
     assert client.post(address, {"words": "Okafor", "ground": "identity"}).url == here
-    assert "Okafor" not in client.get(here).text + client.get(reverse("portal:audit", args=[study.code]), {"participant": wrong.code}).text
+    assert (
+        "Okafor"
+        not in client.get(here).text
+        + client.get(reverse("portal:audit", args=[study.code]), {"participant": wrong.code}).text
+    )
     assert client.get(url("redact", wrong, wrong.identity.name_id)).status_code == 404
     assert client.get(url("redact", okafor, response.voiding.reason_id)).status_code == 404
 

@@ -12,7 +12,11 @@ ROUTES = {"refile": SITE, "correct_date": SITE, "notes": SITE, "redact": SITE}
 
 def values(study, participant):
     now, form = timezone.now(), extra_form(participant, "mlhfq")
-    sheet = {"pack": pack_for(participant, "mlhfq"), "typed": {"q1": "2"}, "filled_in_on": participant.today(now)}
+    sheet = {
+        "pack": pack_for(participant, "mlhfq"),
+        "typed": {"q1": "2"},
+        "filled_in_on": participant.today(now),
+    }
     response = enter_paper_form(actor=SYSTEM, now=now, assessment=form, **sheet)
     with recording(actor=SYSTEM, now=now, study_id=study.pk, participant_id=participant.pk) as trail:
         trail.event("link.shown", reason="Synthetic")

@@ -64,13 +64,18 @@ def test_the_next_form_the_signature_and_the_feed_follow(time_machine):
 
 def test_a_form_that_becomes_the_baseline_raises_the_alert_of_a_later_one(time_machine):
     rule = ChangeAlert(key="worse", label="Worse", score="total", than="baseline", worse_by=10)
-    participant = make_participant(make_study(at_enrolment("mlhfq", alerts={"mlhfq": (rule,)})), day_one=march(2))
+    participant = make_participant(
+        make_study(at_enrolment("mlhfq", alerts={"mlhfq": (rule,)})), day_one=march(2)
+    )
     form = open_form(participant, "mlhfq")
     time_machine.shift(timedelta(days=20))
     first = on_paper(form, 20, every=1)
     complete_form(participant, "mlhfq", assessment=extra_form(participant, "mlhfq"), every=3)
     assert not participant.alerts.exists()
-    assert move_warnings(first, form, march(2))[-1] == f"This response becomes the baseline of {participant.code}."
+    assert (
+        move_warnings(first, form, march(2))[-1]
+        == f"This response becomes the baseline of {participant.code}."
+    )
     redate(first, march(2))
     firing = participant.alerts.get().firings.get()
     assert (firing.before, firing.value) == (21, 63)
@@ -86,8 +91,15 @@ def test_dates_that_cannot_be_right(time_machine):
     time_machine.shift(timedelta(days=4))
     response = on_paper(form, 3)
     time_machine.shift(timedelta(days=4))
-    change_status(actor=SYSTEM, now=timezone.now(), participant=participant, status="died", on=march(4), reason="Told")
-    for day, message in [(1, "before enrolment"), (3, "already"), (5, "after participation ended"), (7, "keyed in on 6 Mar")]:
+    change_status(
+        actor=SYSTEM, now=timezone.now(), participant=participant, status="died", on=march(4), reason="Told"
+    )
+    for day, message in [
+        (1, "before enrolment"),
+        (3, "already"),
+        (5, "after participation ended"),
+        (7, "keyed in on 6 Mar"),
+    ]:
         with pytest.raises(Refused, match=message):
             redate(response, march(day))
     with pytest.raises(Refused, match="dated by the clock"):
@@ -117,7 +129,9 @@ def test_an_imported_response_takes_its_own_form_along():
     pack, was = pack_for(participant, "mlhfq"), date(2025, 1, 5)
     with changing_participant(participant, actor=SYSTEM, now=timezone.now(), right=None) as trail:
         form = add_assessment(trail, participant, pack.questionnaire.definition, was)
-        response = store_whole_response(trail, form, pack, {"q1": Mark("given", 2)}, giving=IMPORTED, filled_in_on=was)
+        response = store_whole_response(
+            trail, form, pack, {"q1": Mark("given", 2)}, giving=IMPORTED, filled_in_on=was
+        )
     redate(response, date(2025, 5, 1))
     form.refresh_from_db()
     assert (form.due_on, *window_dates(form)) == (date(2025, 5, 1),) * 3

@@ -274,7 +274,9 @@ def test_a_diary_entry_goes_only_to_the_day_on_which_it_was_answered(time_machin
 def test_a_partial_response_stays_partial_and_still_alerts(alerting, time_machine):
     slip = alerting
     form, to = extra_form(slip.wrong, "mlhfq"), extra_form(slip.right, "mlhfq")
-    draft = save_answers(actor=slip.wrong.actor, now=timezone.now(), assessment=form, answers={"q1": 5}).response
+    draft = save_answers(
+        actor=slip.wrong.actor, now=timezone.now(), assessment=form, answers={"q1": 5}
+    ).response
     with pytest.raises(Refused, match="Only a completed or partial"):
         slip.refile(draft, to)
     change_status(**slip.by, participant=slip.wrong, status="withdrawn", on=date(2026, 3, 2), reason="Left")
