@@ -19,12 +19,14 @@ def name_warnings(scope: Scope, form: forms.BaseForm, may_name: Participant | No
     if not typed or not isinstance(scope, StudyScope) or not (sites := scope.reader.identity_sites):
         return []
     own = [may_name.pk] if may_name else []
-    if isinstance(scope, ParticipantScope):
-        people, whose = neighbours_of(scope.participant), "another participant's"
-        own.append(scope.participant.pk)
-        harm = "which does not belong in this record"
+    people, whose = scope.study.participants.all(), "a participant's"
+    if not isinstance(scope, ParticipantScope):
+        harm = "and monitors may read this"
+    elif scope.study.protocol.export_free_text:
+        people, harm = neighbours_of(scope.participant), "and this study's exports include typed text"
     else:
-        people, whose, harm = scope.study.participants.all(), "a participant's", "and monitors may read this"
+        people, harm = neighbours_of(scope.participant), "which does not belong in this record"
+        own, whose = [*own, scope.participant.pk], "another participant's"
     directory = directory_of(scope.study.pk, people.filter(site__in=sites))
     warnings = (
         f"“{text[each.start : each.end]}” seems to be {whose} {each.kind}, {harm}."

@@ -20,7 +20,7 @@ from epro.studies.models import Role
 from tests.responses.entry.test_modes import assert_verifies
 from tests.support.builders import complete_form, make_participant, make_staff, make_study, open_form
 from tests.support.core_lab import give, graded_study, interview, waiting
-from tests.support.interviews import stored
+from tests.support.interviews import at_enrolment, stored
 from tests.support.portal import text_of
 
 pytestmark = pytest.mark.django_db
@@ -93,6 +93,14 @@ def test_any_reason_that_names_another_participant_is_warned_of(study, okafor, r
     assert not Voiding.objects.exists()
     client.post(address, sent | hidden(page))
     assert Voiding.objects.exists()
+
+
+def test_their_own_name_is_warned_of_where_reasons_are_exported():
+    study = make_study(at_enrolment("mlhfq", export_free_text=True))
+    response = complete_form(make_participant(study, name="Wilma Wrangel"), "mlhfq")
+    sent = {"ground": "other", "reason": "Wilma says it is not hers"}
+    page = signed_in(make_staff(study)).post(url("void", response.participant, response.pk), sent)
+    assert "“Wilma” seems to be a participant's name, and this study's exports" in text_of(page)
 
 
 def test_a_monitor_neither_reads_a_name_nor_learns_one_by_trying(study, okafor, response):
