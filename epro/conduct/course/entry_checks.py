@@ -49,7 +49,7 @@ def entry_checks(participant: Participant, reader: Reader, now: datetime) -> lis
     if not (rules := participant.study.protocol.entry_rules):
         return []
     definitions, instruments = definitions_of(participant.study), {rule.instrument for rule in rules}
-    completed = list(
+    completed: list[Response] = list(
         participant.responses.filter(
             status=Response.Status.COMPLETED,
             instrument__in=instruments,

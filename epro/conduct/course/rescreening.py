@@ -60,7 +60,7 @@ def screen_again(
             # An amendment may have put their time into the quiet hours.
             with suppress(Refused):
                 choose_time(actor=actor, now=now, participant=new, at=wishes.remind_at)
-        trail.event("participant.screened_again", {"new_record": new.pk})
+        trail.event("participant.screened_again")
         return new
 
 
