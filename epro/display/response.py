@@ -15,7 +15,7 @@ from epro.responses.review.correcting import corrected_answers
 from epro.responses.review.redating import earlier_dates
 from epro.responses.review.refiling import copy_made_of
 from epro.responses.scores.levels import levels_of
-from epro.responses.scores.results import lacks_time_stamp, scores_of
+from epro.responses.scores.results import scores_of
 from epro.studies.languages import is_right_to_left, language_name
 from epro.studies.reader import Reader
 
@@ -110,7 +110,7 @@ def response_for(reader: Reader, response: Response) -> dict[str, Any]:
         "scores": [] if withheld or voided else scored,
         "entered_by": answer_display.entered_by(response),
         "surrogate": answer_display.surrogate_text(response),
-        "unstamped": lacks_time_stamp(response),
+        "unstamped": bool(response.entered_at and not response.answered_at),
         "language": language_name(response.pack.language),
         "direction": "rtl" if is_right_to_left(response.pack.language) else "ltr",
     }

@@ -74,6 +74,8 @@ def action_page(
     if form.is_valid():
         try:
             if not _was_carried_out(scope):
+                # Here too, because a page of warnings would give the old form a new date.
+                _refuse_old_form(scope)
                 warnings = [*(warn(form.cleaned_data) if warn else []), *name_warnings(scope, form, may_name)]
             if not warnings or scope.request.POST.get("accepted") == _digest(warnings):
                 led_to = _once(scope, act, done)

@@ -49,8 +49,8 @@ def correct(scope: ParticipantScope, response: int) -> HttpResponse:
         form,
         save,
         title=f"Correct {response_name(found)}",
-        intro="Give the right answer. The earlier one is kept with your name and reason, "
-        "and the core lab grades the interview afresh.",
+        intro="Give the right answer. A follow-up that now applies is left blank unless you answer it. "
+        "The earlier answer is kept, and the core lab grades the interview afresh.",
         button="Save the correction",
         done="The correction is saved.",
         template="portal/interview/blinding.html",

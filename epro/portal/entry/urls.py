@@ -41,5 +41,8 @@ urlpatterns = [
     path(f"{STUDY}import/", imports.choose_import, name="imports"),
     path(f"{STUDY}import/participants/", imports.import_participants, name="import_participants"),
     path(f"{STUDY}import/responses/", imports.import_responses, name="import_responses"),
+    path(f"{STUDY}import/events/", imports.import_events, name="import_events"),
+    path(f"{STUDY}import/changes/", imports.import_changes, name="import_changes"),
+    path(f"{STUDY}import/arms/", imports.import_arms, name="import_arms"),
     path(f"{STUDY}import/template/", imports.download_template, name="import_template"),
 ]

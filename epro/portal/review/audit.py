@@ -14,6 +14,7 @@ from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
 from epro.portal.review.audit_entries import apart_from_answers, readable_entries, stretch_of
 from epro.studies.access import Right, participants_of, sites_of
+from epro.studies.codes import formerly_coded
 
 
 def _starting(*starts: str) -> Q:
@@ -23,10 +24,14 @@ def _starting(*starts: str) -> Q:
 _OUTPUTS = _starting("report.", "export.", "file.") | Q(action__endswith=".exported")
 _KINDS = {
     "answers": ("Answers and scores", _starting("answer", "response", "score", "handover")),
-    "schedule": ("Windows and visits", _starting("assessment.", "visit.", "participant.day_one")),
+    "schedule": (
+        "Windows, visits and events",
+        _starting("assessment.", "visit.", "event.", "participant.day_one"),
+    ),
     "participants": (
         "Enrolment and details",
-        _starting("participant", "identity.", "link.", "pin.", "arm.", "allocation.", "text.", "import"),
+        _starting("participant", "identity.", "link.", "pin.", "arm.", "allocation.", "text.", "import")
+        | _starting("participation.", "detail.", "transfer.", "former_code."),
     ),
     "alerts": ("Alerts", _starting("alert")),
     "review": ("Queries and signatures", _starting("query", "review", "signature.", "record.")),
@@ -74,7 +79,7 @@ class Filters(forms.Form):
         if not (code := self.cleaned_data["participant"]):
             return None
         readable = participants_of(self.scope.actor, self.scope.study, Right.VIEW_RECORDS)
-        if not (found := readable.filter(code__iexact=code).first()):
+        if not (found := readable.filter(code__iexact=code).first() or formerly_coded(readable, code)):
             raise forms.ValidationError(f"Nobody at your sites has the code {code}.")
         return found.pk
 

@@ -11,6 +11,7 @@ from epro.audit.trail import Trail
 from epro.responses.entry.storing import store_scores
 from epro.responses.models import Answer, Assessment, Attestation, Correction, Response, Unblinding
 from epro.responses.review.correcting import rule_of
+from epro.studies.models import Identity
 
 COPIED = "response.copied"
 _AS_GIVEN = (
@@ -88,7 +89,7 @@ def _copy_answers(
 def _copy_text(trail: Trail, copy: Response, text: FreeText, reword: Callable[[str], str]) -> FreeText:
     """In the new record, so that it is erased with that person, and at once if they have been already."""
     row = trail.free_text(reword(text.text))
-    if text.erased_at or copy.participant.identity.erased_at:
+    if text.erased_at or Identity.objects.filter(participant=copy.participant).exclude(erased_at=None):
         trail.erase(row)
         row.refresh_from_db()
     return row

@@ -9,7 +9,8 @@ from epro.audit.models import Entry, FreeText
 from epro.audit.secrecy import audited_models, declared_by
 from epro.audit.sensitivity import IDENTITY
 from epro.audit.trail import chain_name
-from epro.studies.models import DetailValue, FormerCode, Identity, Membership, Participant, Transfer
+from epro.studies.codes import former_codes
+from epro.studies.models import DetailValue, Identity, Membership, Participant, Transfer
 from epro.studies.typed_text.matching import DETAIL, EMAIL, NAME, PHONE, Directory, Mention, without, words_of
 
 SOMEONE_ELSE = "[another participant]"
@@ -83,7 +84,7 @@ class Disguise:
         both = Participant.objects.filter(pk__in=[hidden.pk, within.pk])
         self._directory, self._own = directory_of(hidden.study_id, both), within.pk
         add_former_identity(self._directory, hidden)
-        codes = {hidden.code, *FormerCode.objects.filter(participant=hidden).values_list("code", flat=True)}
+        codes = {hidden.code, *former_codes(hidden)}
         self._codes = re.compile(rf"(?<![\w-])(?:{'|'.join(map(re.escape, codes))})(?![\w-])", re.IGNORECASE)
 
     def __call__(self, text: str) -> str:

@@ -235,6 +235,15 @@ def test_typed_answers_go_to_the_right_person_and_are_erased_with_them(own_words
     assert_verifies()
 
 
+def test_typed_answers_are_not_kept_for_someone_who_was_erased(own_words):
+    slip = own_words
+    erase_identity(**slip.by, participant=slip.right, confirmation=slip.right.code)
+    copy = slip.refile(chfq(slip.wrong, **ACTIVITIES), extra_form(slip.right, CHFQ))
+    assert str(copy.answers.get(item="activity1").text) == "[erased]"
+    assert not FreeText.objects.filter(text__contains="Digging").exists()
+    assert_verifies()
+
+
 def test_items_asked_once_are_still_asked_of_someone_who_has_only_a_later_form(own_words):
     slip = own_words
     chfq(slip.wrong, **ACTIVITIES)
