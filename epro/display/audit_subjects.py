@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from epro.audit.models import Entry
 from epro.responses.models import Answer, Assessment, Response, Score
 from epro.schedule.days import spell
+from epro.schedule.protocol import Event
 from epro.studies.models import DetailValue, Occurrence, Staff, StatusChange, Study, WordingPack
 from epro.studies.questionnaires import definitions_of
 
@@ -15,6 +16,12 @@ from epro.studies.questionnaires import definitions_of
 def some(ids: Iterable[object]) -> set[int]:
     """Never empty: Django would skip the query, and the page's cost would depend on what is on it."""
     return {0, *(each for each in ids if isinstance(each, int))}
+
+
+def name_of_occurrence(event: Event | None, row: Occurrence) -> str:
+    """`event` is None once an amendment has taken it out of the protocol."""
+    name = event.name if event else row.event
+    return name if event and not event.many else f"{name} ({row.number})"
 
 
 class Subjects:
@@ -76,9 +83,7 @@ class Subjects:
         """What an amendment has taken out of the protocol goes by its key."""
         events = {each.key: each for each in study.protocol.events}
         for row in Occurrence.objects.filter(pk__in=self._ids("occurrence")):
-            event = events.get(row.event)
-            name = event.name if event else row.event
-            self._names["occurrence", row.pk] = name if event and not event.many else f"{name} ({row.number})"
+            self._names["occurrence", row.pk] = name_of_occurrence(events.get(row.event), row)
         details = {each.key: each.name for each in study.protocol.details}
         for pk, key in DetailValue.objects.filter(pk__in=self._ids("detailvalue")).values_list("pk", "key"):
             self._names["detailvalue", pk] = details.get(key, key)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from epro.display.audit_subjects import name_of_occurrence
 from epro.reports.archive_extent import Extent
 from epro.reports.editions import Edition
 from epro.schedule.days import spell
@@ -20,10 +21,7 @@ def course_of(edition: Edition, extent: Extent) -> dict[str, Any]:
         "until": extent.until,
         "details": list(_details(edition, extent)),
         "status_changes": [(each, GROUNDS.get(each.ground, each.ground)) for each in changes],
-        # An amendment can have taken an event out of the protocol.
-        "occurrences": [
-            (each, events[each.event].name if each.event in events else each.event) for each in occurrences
-        ],
+        "occurrences": [(each, name_of_occurrence(events.get(each.event), each)) for each in occurrences],
         "transfers": extent.rows(participant.transfers.select_related("from_site", "to_site").order_by("pk")),
         "former_codes": extent.rows(participant.former_codes.order_by("pk")),
         "screened_before": [_named(participant, each) for each in [participant.screened_before] if each],
