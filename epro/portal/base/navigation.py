@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from epro.corelab.assignment import blinded_questionnaires
 from epro.studies.access import Right
+from epro.studies.arms import may_allocate
 from epro.studies.models import Study
 
 
@@ -16,6 +17,7 @@ class Entry:
     right: Right
     needs_interview: bool = False
     needs_appointments: bool = False
+    needs_allocating: bool = False
 
 
 MENU: dict[str, list[Entry]] = {
@@ -54,6 +56,7 @@ MENU: dict[str, list[Entry]] = {
         Entry("Questionnaires", "questionnaires", Right.VIEW_RECORDS),
         Entry("Staff", "staff", Right.MANAGE_STUDY),
         Entry("API tokens", "tokens", Right.VIEW_TOTALS),
+        Entry("Import arms", "import_arms", Right.SEE_ARM, needs_allocating=True),
     ],
 }
 
@@ -69,12 +72,14 @@ class MenuLink:
 def menu_for(study: Study, rights: set[Right], path: str) -> list[MenuLink]:
     has_interview = blinded_questionnaires().filter(study=study).exists()
     has_appointments = any(event.marks == "appointment" for event in study.protocol.events)
+    allocates = may_allocate(rights) and bool(study.protocol.arms) and study.status != Study.Status.DRAFT
     offered = [
         (group, entry.label, reverse(f"portal:{entry.route}", args=[study.code]))
         for group, entries in MENU.items()
         for entry in entries
         if entry.right in rights and (has_interview or not entry.needs_interview)
         if has_appointments or not entry.needs_appointments
+        if allocates or not entry.needs_allocating
     ]
     current = max((url for _, _, url in offered if path.startswith(url)), key=len, default=None)
     return [MenuLink(group, label, url, url == current) for group, label, url in offered]
