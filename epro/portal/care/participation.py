@@ -19,6 +19,7 @@ from epro.portal.course.grounds import GroundField
 from epro.portal.course.screening import linked_records
 from epro.portal.details.arm import ArmForm as ArmForm
 from epro.portal.details.arm import allocate as allocate
+from epro.portal.review.redaction import mentions_panel
 from epro.schedule.days import spell
 from epro.studies.access import Right
 from epro.studies.models import Participant, Study
@@ -173,7 +174,11 @@ def erase(scope: ParticipantScope) -> HttpResponse:
         button="Erase for good",
         done="Identity erased. The coded data is kept.",
         template="portal/erase.html",
-        context={"taking_part": participant.status not in Participant.ENDED, "linked": linked_records(scope)},
+        context={
+            "taking_part": participant.status not in Participant.ENDED,
+            "linked": linked_records(scope),
+            "mentions": mentions_panel(scope),
+        },
     )
 
 
