@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from epro.api import feed_positions
 from epro.audit.actors import SYSTEM
-from epro.audit.models import Entry
+from epro.audit.models import Entry, FreeText
 from epro.conduct.amending import amend, rescore
 from epro.conduct.erasure import erase_identity
 from epro.conduct.locking import lock_study, unlock_study
@@ -19,6 +19,7 @@ from epro.schedule.editing import with_values
 from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.studies.drafting import edit_protocol, working_copy
 from epro.studies.models import Role
+from epro.studies.typed_text.redacting import REDACTED, Ground, redact_text
 from tests.support.api import problem, program
 from tests.support.backups import empty_the_database
 from tests.support.builders import complete_form, make_participant, make_study, open_form
@@ -101,6 +102,10 @@ def test_free_text_is_withheld_as_in_exports_and_its_erasure_is_a_change():
     assert texts()[0] == ["withheld"]
     adopt(study, export_free_text=True)
     given, cursor = texts()
+    typed = FreeText.objects.get(text="Call Zelda")
+    redact_text(**by(), text=typed, ground=Ground.values[0], passages=["Call"])
+    redacted, cursor = texts(cursor)
+    assert redacted == [f"{REDACTED} Zelda"]
     erase_identity(**by(), participant=participant, confirmation=participant.code)
     assert (given, texts(cursor)[0]) == (["Call Zelda"], ["erased"])
 

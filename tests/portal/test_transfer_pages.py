@@ -9,6 +9,7 @@ from django.test import Client
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
+from epro.audit.models import FreeText
 from epro.conduct.enrolment import change_contact
 from epro.conduct.erasure import erase_identity
 from epro.conduct.transfers import correct_site, transfer
@@ -21,6 +22,7 @@ from epro.responses.review.correcting import correct_answers
 from epro.studies.codes import correct_code, swap_codes
 from epro.studies.identity import Contact
 from epro.studies.links import link_url
+from epro.studies.typed_text.redacting import Ground, redact_text
 from tests.support.builders import complete_form, make_participant, make_staff, utc
 from tests.support.portal import text_of
 
@@ -106,8 +108,8 @@ def test_the_patient_is_shown_the_new_sites_phone(zelda):
     assert "312 555 0102" in patient.get(home.request["PATH_INFO"]).text
 
 
-def made_file(study, kind, **parameters):
-    asker = {"actor": make_staff(study).actor, "now": timezone.now()}
+def made_file(study, kind, at="01", **parameters):
+    asker = {"actor": make_staff(study, site=at).actor, "now": timezone.now()}
     job = start_job(**asker, study=study, kind=kind, parameters=parameters)
     run_waiting()
     return lambda: open_result(**asker, job=job).close()
@@ -119,6 +121,15 @@ def test_a_file_outlives_a_transfer_but_not_an_erasure_after_it(study, zelda):
     fetch()
     erase_identity(**by(), participant=zelda, confirmation="01-001")
     with pytest.raises(Expired):
+        fetch()
+
+
+def test_a_file_expires_when_text_in_it_is_redacted(study, zelda):
+    send_on(zelda)
+    fetch = made_file(study, "site_reports", at="02", site="02")
+    fetch()
+    redact_text(**by(), text=FreeText.objects.get(text="Moved"), ground=Ground.values[0])
+    with pytest.raises(Expired, match="redacted"):
         fetch()
 
 
