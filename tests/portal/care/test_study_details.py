@@ -82,7 +82,8 @@ def test_a_monitor_reads_coded_details_only(coordinator, study):
     )
     monitor = signed_in(make_staff(study, Role.MONITOR))
     assert "Sex Male Ejection fraction – Beta blocker" in text_of(monitor.get(FIRST))
-    assert "H4471" not in monitor.get(FIRST + "audit/", follow=True).text
+    trail = text_of(monitor.get("/studies/TEST/audit/"))
+    assert ("Male" in trail, "H4471" in trail, "1958-03-14" in trail) == (True, False, False)
     for client, finds in ((coordinator, True), (monitor, False)):
         found = client.post("/studies/TEST/participants/", {"q": "h4471"}, follow=True)
         assert (FIRST in found.text, "4471" in str(found.redirect_chain)) == (finds, False)
