@@ -142,17 +142,19 @@ def test_erasure_removes_them_from_other_records(study, by):
         note(by, other, "Renee Okafor's, 7946 0177"),
         note(by, other, "Mrs Adeyemi's"),
         note(by, other, "Okafor's"),
+        note(by, other, "ask renee"),
         note(by, husband, "Mr Okafor says it is Renée's"),
         note(everywhere, far, "Renée, his carer, mistook it for Renée Okafor's"),
     ]
     with recording(**by, study_id=study.pk) as trail:
         notes.append(trail.free_text("To mend the form of Renée Okafor"))
-    assert {each.text.text for each in mentions_of(leaving) if each.doubtful} == {"Okafor's"}
+    assert {each.text.text for each in mentions_of(leaving) if each.doubtful} == {"Okafor's", "ask renee"}
     erase_identity(**by, participant=leaving, confirmation=leaving.code)
     assert [now_reads(each) for each in notes] == [
         "[redacted]'s, [redacted]",
         "Mrs [redacted]'s",
         "Okafor's",
+        "ask renee",
         "Mr Okafor says it is [redacted]'s",
         "Renée, his carer, mistook it for [redacted]'s",
         "To mend the form of [redacted]",

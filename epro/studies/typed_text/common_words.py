@@ -17,6 +17,7 @@ CAPITALISED = _words(
     monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun
     day week month visit form site study patient participant test clinic hospital ward north south east west
     english french german spanish welsh christmas easter
+    mum mom mam mama mother dad papa father nan nana gran granny grandma grandad grandpa abuela abuelo
     """
 )
 # Taken for a name only if written with a capital inside a sentence.
@@ -36,6 +37,12 @@ ORDINARY = _words(
     sign silver simple singer six slow small smart snow son song soon spring stable staff still stone story
     street strong sue summer sweet swift tablet tan ten their then too top town true two wait walk walker
     wall was water waters way weeks well wells white who wife will win winter wise wood woods wrong you young
+    about after again all also and answer any are ask back bed been before both but came carer come could
+    date daughter did diary does dose each end entry error few filled first for form from gave get give got
+    have here hers how husband into its leg let lost mail meant missed must name need note once only other
+    our out over own phone put ran rung same saw say seen sent set sheet some such sure take tell text than
+    that them they thin this time told took tried use very want well went were what when why with work year
+    con del ella era hay mal mas para pero por que sin una uno
     alegre alto amor bajo blanca blanco bueno calle campo casa cruz delgado dolores flores luz mesa paz
     real rio rosa sala sol toro vega
     """

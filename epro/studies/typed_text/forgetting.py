@@ -52,7 +52,13 @@ def mentions_of(participant: Participant) -> list[Found]:
             each
             for each in theirs
             if (each.sure and (near or len(each.people) == 1))
-            or (near and text.pk in by_staff and each.people & nearby == {participant.pk})
+            # One word is enough if staff wrote it as a name, and nobody else at the site has it.
+            or (
+                near
+                and text.pk in by_staff
+                and not text.text[each.start].islower()
+                and each.people & nearby == {participant.pk}
+            )
         ]
         doubtful = [each for each in theirs if each not in plain and (near or each.sure)]
         if plain or doubtful:

@@ -171,7 +171,8 @@ def _dates(typed: str) -> Iterator[date]:
 
 def without(text: str, spans: Iterable[tuple[int, int]], mark: str) -> str:
     """`mark` takes the place of each span, or of several that overlap or have only spaces between them."""
-    parts, reached = [], 0
+    parts: list[str] = []
+    reached = 0
     for start, end in sorted(spans):
         between = text[reached:start]
         if between.strip() or not parts:

@@ -24,9 +24,10 @@ from epro.responses.models import Alert, Response
 from epro.responses.review.correcting import correct_answers, corrected_answers
 from epro.responses.review.queries import move_query, raise_query
 from epro.responses.review.record_digest import record_digest
-from epro.responses.review.refiling import refile_response
+from epro.responses.review.refiling import forms_to_offer, refile_response
 from epro.responses.review.voiding import void_response
 from epro.responses.unblinding import report_unblinding
+from epro.schedule.protocol import Offset, Protocol, Visit
 from epro.studies.changes import StudyLocked
 from epro.studies.models import Role
 from tests.responses.entry.test_modes import assert_verifies
@@ -164,6 +165,20 @@ def test_the_right_person_must_have_been_able_to_answer_that_day(slip, time_mach
         slip.refile(response, open_form(make_participant(slip.study), "mlhfq"))
     response.refresh_from_db()
     assert response.status == "completed"
+
+
+def test_it_can_go_to_a_form_that_it_was_keeping_shut_under_the_spacing_rule(time_machine):
+    visit = Visit(key="later", name="Later", due=Offset(anchor="enrolment", day=8), forms=("mlhfq",))
+    slip = Slip(make_study(Protocol(visits=(visit,))))
+    time_machine.shift(timedelta(days=1))
+    extra = extra_form(slip.wrong, "mlhfq")
+    time_machine.shift(timedelta(days=1))
+    original = complete_form(slip.wrong, "mlhfq", assessment=extra)
+    time_machine.shift(timedelta(days=5))
+    [held] = forms_to_offer(original, slip.wrong, timezone.now())
+    assert (held.visit, held.held) == ("later", True)
+    assert slip.refile(original, held).assessment.status == "completed"
+    assert_verifies()
 
 
 def test_a_correction_stays_one_in_the_copy(slip):
