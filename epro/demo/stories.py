@@ -38,11 +38,6 @@ class Story:
     # What the site and the monitor do, each on its day.
     withdraws_on: int | None = None
     dies_on: int | None = None
-    ends_treatment_on: int | None = None
-    fails_screening_on: int | None = None
-    transfers_on: int | None = None
-    # A clinic's patient has these days' appointments, each booked when the one before is over.
-    appointments: Sequence[int] = ()
     queried_on: int | None = None
     signed_on: int | None = None
     # The interviewer reports having learnt the treatment during the latest interview.
@@ -53,6 +48,11 @@ class Story:
     leanings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     # Answers on the day a form is due, and leaves what is open now to whoever tries the demo.
     visitor: bool = False
+    ends_treatment_on: int | None = None
+    fails_screening_on: int | None = None
+    transfers_on: int | None = None
+    # A clinic's patient has these days' appointments, each booked when the one before is over.
+    appointments: Sequence[int] = ()
 
     def severity(self, day: int) -> float:
         progress = min(max(day - self.screening_days, 0) / DAYS_TO_CHANGE, 1)

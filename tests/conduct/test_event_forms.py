@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
 from epro.conduct.events import cancel_event, move_event, record_event, set_cohort
+from epro.conduct.participation import change_status
 from epro.conduct.windows import advance_windows
 from tests.support.builders import make_participant, make_study, utc
 from tests.support.events import clinic_with_appointments, trial_with_events
@@ -52,6 +53,18 @@ def test_a_late_end_of_treatment_excuses_what_was_missed_since_until_it_is_cance
     cancel_event(**by(later), occurrence=ended, reason="Wrong person")
     found = visits(participant)
     assert (found["week4"][1:], found["month3"][1:]) == (("missed", ""), ("upcoming", ""))
+
+
+def test_an_end_of_treatment_that_comes_to_light_after_a_death_excuses_the_visits_between():
+    participant = make_participant(make_study(trial_with_events()), day_one=DAY_ONE)
+    later = utc("2026-04-10 12:00")
+    change_status(
+        **by(later), participant=participant, status="died", on=date(2026, 4, 8), ground="unknown_cause"
+    )
+    ended = record_event(**by(later), participant=participant, event="eot", on=date(2026, 3, 20))
+    assert visits(participant)["week4"][1:] == ("cancelled", "event")
+    cancel_event(**by(later), occurrence=ended, reason="Wrong person")
+    assert visits(participant)["week4"][1:] == ("missed", "")
 
 
 def test_each_appointment_has_its_own_form_which_follows_it():

@@ -59,6 +59,7 @@ def replan(trail: Trail, participant: Participant) -> None:
             counts = each.status == Status.IN_PROGRESS and count_unsent(trail, participant, each)
             if not counts and each.status in Assessment.PENDING:
                 withdraw_form(trail, each, Assessment.Cause.ENDED)
+        _follow_events_after_ending(trail, participant, stored)
         return
     protocol = participant.study.protocol
     history = history_of(participant, stored.values())
@@ -77,6 +78,29 @@ def replan(trail: Trail, participant: Participant) -> None:
             new.append(Assessment(participant=participant, slot=planned.slot, **fields))
     trail.add_all("assessment.planned", new)
     cancel_unplanned(trail, protocol, stored.values())
+
+
+def _follow_events_after_ending(
+    trail: Trail, participant: Participant, stored: dict[str, Assessment]
+) -> None:
+    """An end of treatment can be recorded, or taken back, after a withdrawal or a death. Nothing opens."""
+    study, today = participant.study, participant.today(trail.now)
+    if not any(event.cancels_rest for event in study.protocol.events):
+        return
+    history = history_of(participant, stored.values())
+    for planned in plan_with_cancelled(
+        study.protocol, definitions_of(study), participant.anchors, history, today
+    ):
+        if not (assessment := stored.get(planned.slot)):
+            continue
+        if planned.cancelled:
+            cancel_for_event(trail, assessment)
+        elif assessment.cause == Cause.EVENT and trail.now < assessment.closes_at:
+            withdraw_form(trail, assessment, Cause.ENDED)
+        elif assessment.cause == Cause.EVENT:
+            earlier = cause_when_missed(trail, assessment, assessment.closes_at)
+            cause = Cause.SCHEDULED_LATE if earlier is None else earlier
+            trail.change("assessment.missed", assessment, status=Status.MISSED, cause=cause)
 
 
 def _fields(planned: Planned, protocol: Protocol, zone: str, now: datetime) -> dict[str, Any]:
