@@ -61,7 +61,7 @@ def response_parts(edition: Edition) -> list[dict[str, Any]]:
             diaries[response.pack_id].append(replace(day, given_at=site))
             continue
         vars(response)["current_scores"] = list(scores[response.pk].values())
-        form = printable(edition, response) | {"given_at": site}
+        form = {**printable(edition, response), "given_at": site}
         if extent.until:
             texts = _texts_before(response, held, answers) if edition.with_identity else None
             form["rows"] = [_as_it_stood(row, response, given, texts, corrections) for row in form["rows"]]
@@ -92,7 +92,7 @@ def _as_it_stood(
 ) -> AnswerRow:
     """Without the answers and corrections that came later. With no `texts`, typed text is withheld."""
     wording, answer = response.pack.wording, given.get(row.item.key)
-    earlier = [(words, change) for words, change in row.earlier if change and change.pk in corrections]
+    earlier = [step for step in row.earlier if step[1] and step[1].pk in corrections]
     later = row.earlier[len(earlier) :]
     return replace(
         row,

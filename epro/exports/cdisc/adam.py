@@ -76,6 +76,7 @@ class _Value(NamedTuple):
     decided_by: str = ""
     unblinded: bool = False
     form: Form | None = None
+    late_baseline: bool = False
 
 
 def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, int]:
@@ -91,11 +92,11 @@ def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, in
                 *_of_core_lab(record, visits),
             ]
             values.sort(key=lambda each: (terms[each.place].code, each.point.on))
-            rows = []
+            rows, population = [], _population(record)
             for number, value in enumerate(values, 1):
                 term = terms[value.place]
                 about = (*who, number, arm_of(record), term.category, term.code, term.name)
-                rows.append((*about, *_analysis(record, value), *_course(record, value)))
+                rows.append((*about, *_analysis(record, value), *_course(record, value, population)))
             adqs.add(rows)
         with (folder / "adqs.csv").open("x", encoding="ascii", newline="") as stream:
             count = write_csv(
@@ -106,6 +107,7 @@ def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, in
 
 def _of_forms(record: Record, visits: Visits) -> Iterator[_Value]:
     series = {(each.definition.id, name): one for each in record.results for name, one in each.series.items()}
+    late = {key for key, each in series.items() if each.baseline and each.baseline.late_baseline}
     for form in record.forms:
         instrument, stand_in = form.definition.id, bool(form.pack and form.pack.stand_in)
         for score in form.scores:
@@ -131,6 +133,7 @@ def _of_forms(record: Record, visits: Visits) -> Iterator[_Value]:
                 stand_in,
                 str(form.assessment.pk),
                 form=form,
+                late_baseline=(instrument, score.name) in late,
             )
 
 
@@ -144,6 +147,8 @@ def _add_central_terms(scope: Scope, terms: dict[Place, Term]) -> None:
 
 
 def _of_core_lab(record: Record, visits: Visits) -> Iterator[_Value]:
+    day_one, classes = record.participant.day_one, record.central_classes.values()
+    late = {each.instrument for each in classes if each.is_baseline and day_one and each.date > day_one}
     for form in record.forms:
         if form.response and (each := record.central_classes.get(form.response.pk)):
             yield _Value(
@@ -164,6 +169,7 @@ def _of_core_lab(record: Record, visits: Visits) -> Iterator[_Value]:
                 each.decided_by,
                 each.unblinded,
                 form,
+                each.instrument in late,
             )
 
 
@@ -197,13 +203,16 @@ def _analysis(record: Record, value: _Value) -> Row:
     )
 
 
-def _course(record: Record, value: _Value) -> Row:
-    form, participant = value.form, record.participant
-    baseline = value.series.baseline if value.series else None
+def _population(record: Record) -> Row:
+    participant = record.participant
     enrolled = not record.never_took_part and participant.status != Participant.Status.SCREENING
+    return "Y" if enrolled else "N", pieces(plain(participant.cohort))[0]
+
+
+def _course(record: Record, value: _Value, population: Row) -> Row:
+    form = value.form
     return (
-        *(flag(baseline and baseline.late_baseline), value.point.since_last, "Y" if enrolled else "N"),
-        pieces(plain(participant.cohort))[0],
+        *(flag(value.late_baseline), value.point.since_last, *population),
         (record.site_of(form) if form else record.site_on(value.point.on)).code,
         flag(form and form.response and form.response.copy_of_id),
     )

@@ -40,6 +40,7 @@ class Batch:
         # Completed or partial.
         self.responses = by_participant(finished)
         self.courses = courses_of(scope, undo, self.participants)
+        self.status_changes = {pk: course.statuses for pk, course in self.courses.items()}
         # Rights are today's, so they go by today's site, or by the one that keeps the record.
         moved = undo.earlier["participant"]
         present = Participant.objects.filter(pk__in=[pk for pk in moved if "site_id" in moved[pk]])

@@ -235,6 +235,8 @@ class Record:
 
     def site_of(self, form: Form) -> Site:
         """Where it was given, or else due."""
+        if not self.course.transfers:
+            return self.participant.site
         return self.site_on(form.on, form.response.started_at if form.response else form.assessment.opens_at)
 
     @property

@@ -62,7 +62,8 @@ def _codes_at_cut(scope: Scope) -> dict[int, str]:
     if scope.lengths is None:
         return {}
     recoded = Participant.objects.filter(study=scope.study.pk, former_codes__isnull=False)
-    ids, codes = sorted(set(recoded.values_list("pk", flat=True))), {}
+    ids = sorted(set(recoded.values_list("pk", flat=True)))
+    codes: dict[int, str] = {}
     for start in range(0, len(ids), PARTICIPANTS_PER_BATCH):
         some = ids[start : start + PARTICIPANTS_PER_BATCH]
         undo = Undo(scope.lengths, [chain_name(participant_id=pk) for pk in some])
