@@ -80,7 +80,7 @@ def archived(move, who, **options):
 def test_the_summary_gives_the_whole_course(moved):
     summary = archived(moved, by(moved.to_site.study, site="02"))["1-summary.pdf"]
     for words in (
-        *("Cohort Main", "Age 67", "Hospital number W-9902", "Adverse event", "Hospital stay 5 Mar 2026"),
+        *("Cohort Main", "Age 67", "Hospital number W-9902", "Adverse event", "Hospital stay (1) 5 Mar 2026"),
         *("4 Mar 2026 From 01 North Clinic to 02 West Clinic", "Lapsed:"),
     ):
         assert words in summary
