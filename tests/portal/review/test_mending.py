@@ -133,6 +133,15 @@ def test_a_note_is_redacted_from_where_it_is_read(study, okafor, response):
     assert client.get(url("redact", okafor, response.voiding.reason_id)).status_code == 404
 
 
+def test_the_erasure_page_lists_the_notes_that_it_cannot_decide(study, okafor, response):
+    staff = make_staff(study)
+    make_participant(study, name="Chidi Okafor")
+    void_response(**by(staff), response=response, reason="Renée's, or Mr Okafor's")
+    page = text_of(signed_in(staff).get(url("erase", okafor)))
+    assert "their name or details from 1 note outside their record" in page
+    assert page.count("A note in the record of WRA-8") == 1
+
+
 @pytest.fixture
 def blinded():
     study, _ = graded_study()
