@@ -39,6 +39,8 @@ class Sheet:
     # As stored, in the order of the definition's scores.
     stored: tuple[float | None, ...]
     stand_in: bool = False
+    # The code and country of the site at which it was given, if the participant has since left that.
+    former_site: tuple[str, str] | None = None
 
     @property
     def coded(self) -> dict[str, int | str]:
@@ -199,19 +201,21 @@ def _from_the_first(observations: Iterable[Observation]) -> Iterator[Observation
         yield replace(baseline, key=BASELINE, scores=firsts, change={}, stands_in=False)
 
 
-def _sheet(form: Form) -> Sheet | None:
+def _sheet(record: Record, form: Form) -> Sheet | None:
     if not (form.response and form.pack and form.response.status == _COMPLETED):
         return None
     cells = tuple(each.status if each.value is None else each.value for each in form.answers)
     stored = tuple(each.value for each in form.scores)
-    return Sheet(form.definition, form.on, form.pack.language, cells, stored, form.pack.stand_in)
+    site = record.site_of(form)
+    former = None if site.pk == record.participant.site_id else (site.code, site.country)
+    return Sheet(form.definition, form.on, form.pack.language, cells, stored, form.pack.stand_in, former)
 
 
 def _forms(record: Record, results: Results, forms: list[Form]) -> Iterator[Observation]:
     day_one, before = record.participant.day_one, []
     keys = _keys(form.assessment for form in forms)
     for form in forms:
-        sheet = _sheet(form)
+        sheet = _sheet(record, form)
         if sheet or form.assessment.status in _OVER:
             late = any(each.is_baseline and each.late_baseline for each in form.scores)
             found = Observation(
@@ -247,7 +251,7 @@ def _keys(assessments: Iterable[Assessment]) -> dict[int, str]:
 
 
 def _weeks(record: Record, results: Results, forms: list[Form]) -> Iterator[Observation]:
-    days = {form.on: sheet for form in forms if (sheet := _sheet(form))}
+    days = {form.on: sheet for form in forms if (sheet := _sheet(record, form))}
     periods = record.participant.study.protocol.diaries
     # A period that is one week long and ends at a visit leads up to that visit.
     visits = {each.key: each.last.anchor for each in periods if each.first.anchor == each.last.anchor}

@@ -5,6 +5,9 @@ from datetime import date
 import pytest
 
 from epro.analysis import change, measurement
+from epro.analysis.measurement.choices import Choices
+from epro.analysis.measurement.sample import sample_of
+from epro.analysis.observations import observe
 from epro.analysis.occasions import occasions_of
 from epro.audit.actors import SYSTEM
 from epro.conduct.events import record_event
@@ -56,6 +59,9 @@ def test_a_trial_with_events():
     assert found.about["Participants"].startswith("3 analysed, of 3 enrolled")
     assert cells(found, "by_cohort", "group", "n", "mean")[:2] == [("Main", 2, 50), ("Extension", 1, 50)]
     assert found.sections[-1].title == "Differential item functioning by Sex"
+    baselines = sample_of(observe(SYSTEM, NOW, study), Choices(instrument="kccq-12", occasion="baseline"))
+    # Ada is at site 02 now, but gave her baseline at site 01.
+    assert [each.given_at[0] for each in baselines.cases] == ["02", "01", "01"]
     assert LEFT_OUT in remarks(found)
 
 

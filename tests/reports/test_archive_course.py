@@ -20,12 +20,15 @@ from epro.reports.archive_editions import archive_edition
 from epro.responses.review.correcting import correct_answers
 from epro.responses.review.queries import raise_query
 from epro.responses.review.record_digest import record_digest
+from epro.responses.review.redating import correct_date
 from epro.responses.review.signing import sign_record
 from epro.schedule.details import Detail
 from epro.studies.details import set_details
 from epro.studies.identity import Contact
 from epro.studies.models import Role
+from tests.exports.exchanged import study_with_a_late_paper_form
 from tests.support.builders import PASSWORD, complete_form, make_participant, make_staff, make_study
+from tests.support.courses import NOW, on, until_the_cut
 from tests.support.events import trial_with_events
 from tests.support.pdfs import require_pango
 
@@ -39,12 +42,16 @@ def by(study, role=Role.COORDINATOR, site="01"):
     return {"actor": make_staff(study, role, site=site).actor, "now": timezone.now()}
 
 
-@pytest.fixture
-def moved(db, time_machine, monkeypatch):
-    """Answers on 2 March and, after a stay, on 5 March. On 6 March a transfer is entered, dated 4 March."""
+@pytest.fixture(autouse=True)
+def _unprinted(db, monkeypatch):
+    """The pages' words are read before they are laid out, which is the slow part."""
     require_pango()
-    # The pages' words are read before they are laid out, which is the slow part.
     monkeypatch.setattr(archive, "print_pdf", lambda page, paper: strip_tags(page).encode())
+
+
+@pytest.fixture
+def moved(time_machine):
+    """Answers on 2 March and, after a stay, on 5 March. On 6 March a transfer is entered, dated 4 March."""
     time_machine.move_to("2026-03-02 18:00Z", tick=False)
     study = make_study(trial_with_events(details=DETAILS))
     person = make_participant(study, name="Zelda", email="old@example.org", day_one=date(2026, 3, 2))
@@ -70,15 +77,15 @@ def moved(db, time_machine, monkeypatch):
     return move
 
 
-def archived(move, who, **options):
+def archived(participant, who, **options):
     stream = io.BytesIO()
-    archive.write_archive(archive_edition(**who, participant=move.participant, **options), stream)
+    archive.write_archive(archive_edition(**who, participant=participant, **options), stream)
     files = ZipFile(stream)
     return {name: " ".join(files.read(name).decode().split()) for name in files.namelist()}
 
 
 def test_the_summary_gives_the_whole_course(moved):
-    summary = archived(moved, by(moved.to_site.study, site="02"))["1-summary.pdf"]
+    summary = archived(moved.participant, by(moved.to_site.study, site="02"))["1-summary.pdf"]
     for words in (
         *("Cohort Main", "Age 67", "Hospital number W-9902", "Adverse event", "Hospital stay (1) 5 Mar 2026"),
         *("4 Mar 2026 From 01 North Clinic to 02 West Clinic", "Lapsed:"),
@@ -87,13 +94,13 @@ def test_the_summary_gives_the_whole_course(moved):
 
 
 def test_a_coded_copy_has_no_identifying_detail(moved):
-    files = archived(moved, by(moved.to_site.study, Role.MONITOR, site=None))
+    files = archived(moved.participant, by(moved.to_site.study, Role.MONITOR, site=None))
     assert "Age 67" in files["1-summary.pdf"]
     assert not any(word in text for text in files.values() for word in ("H-4471", "W-9902"))
 
 
 def test_the_former_site_has_the_record_as_it_stood(moved):
-    files = archived(moved, by(moved.to_site.study), until=moved)
+    files = archived(moved.participant, by(moved.to_site.study), until=moved)
     summary, everything = files["1-summary.pdf"], " ".join(files.values())
 
     for words in ("Site 01 North Clinic", "old@example.org", "H-4471", "Responses 1 completed", "Valid:"):
@@ -110,6 +117,21 @@ def test_the_former_site_has_the_record_as_it_stood(moved):
 def test_only_the_former_site_has_that_copy(moved):
     study = moved.to_site.study
     with pytest.raises(NotAllowed):
-        archived(moved, by(study, site="02"), until=moved)
+        archived(moved.participant, by(study, site="02"), until=moved)
     with pytest.raises(NotAllowed):
-        archived(moved, by(study))
+        archived(moved.participant, by(study))
+
+
+def test_a_refiled_copy_does_not_say_whose_it_was():
+    trial = until_the_cut()
+    files = archived(trial.again, {"actor": trial.coordinator, "now": NOW})
+    assert "KCCQ-12, 2 Mar 2026 Refiled" in files["1-summary.pdf"]
+    assert "Screened before as 01-003" in files["1-summary.pdf"]
+    assert not any("01-004" in text for text in files.values())
+
+
+def test_the_summary_lists_a_corrected_date():
+    study = study_with_a_late_paper_form()
+    person, who = study.participants.get(), on("06-11", make_staff(study).actor)
+    correct_date(**who, response=person.responses.get(), on=date(2026, 6, 2), reason="Misread")
+    assert "1 Jun 2026 → 2 Jun 2026" in archived(person, who)["1-summary.pdf"]

@@ -13,8 +13,8 @@ from epro.statistics.items import CodedForms
 from epro.statistics.statement import Statement
 
 _GROUP_OF: dict[str, Callable[[Case], str]] = {
-    "site": lambda case: case.subject.site,
-    "country": lambda case: case.subject.country,
+    "site": lambda case: case.given_at[0],
+    "country": lambda case: case.given_at[1],
     # That of the wording which they were given, whatever they would have preferred.
     "language": lambda case: case.sheet.language,
 }

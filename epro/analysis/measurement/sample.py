@@ -15,6 +15,11 @@ class Case:
     # Of a diary week, the last completed day: one person's days are not independent cases.
     sheet: Sheet
 
+    @property
+    def given_at(self) -> tuple[str, str]:
+        """The site's code and country."""
+        return self.sheet.former_site or (self.subject.site, self.subject.country)
+
     def score(self, score: Score) -> float | None:
         daily = self.sheet.definition.diary and not score.weekly
         return (self.sheet.scores if daily else self.observation.scores).get(score.name)
