@@ -5,13 +5,14 @@ from datetime import datetime
 from epro.audit.actors import Actor
 from epro.errors import Refused
 from epro.imports.cells import date_columns, detail_columns, one_of, read_details
-from epro.imports.enrolled import REASON, SUBJECT, rows_with_participants
+from epro.imports.enrolled import REASON, SUBJECT, rows_with_participants, warn_of_names
 from epro.imports.outcome import Outcome, all_or_nothing, allocating_sites, check_open_to_imports
 from epro.imports.sheet import Sheet
 from epro.schedule.protocol import Protocol
 from epro.studies.arms import arm_of, set_arm
 from epro.studies.details import changed_details
 from epro.studies.models import Study
+from epro.studies.reader import reader_of
 from epro.tables.columns import Column
 from epro.tables.dates import DateOrder
 
@@ -53,6 +54,7 @@ def import_arms(
     ):
         read = sheet.dates(date_columns(protocol), dates)
         allowed = study.participants.filter(site__in=allocating_sites(actor, study))
+        warn_of_names(sheet, outcome, reader_of(actor, study), study)
         for row, participant in rows_with_participants(sheet, outcome, allowed, once=True, replans=False):
             values = read_details(sheet, row, protocol, read)
             with sheet.checking(row, "arm"):

@@ -11,7 +11,7 @@ from epro.conduct.events import set_cohort
 from epro.conduct.occurrences.warnings import warnings_for_cohort
 from epro.errors import Refused
 from epro.imports.cells import date_columns, detail_columns, one_of, read_details
-from epro.imports.enrolled import MOST_ROWS, REASON, SUBJECT, rows_with_participants
+from epro.imports.enrolled import MOST_ROWS, REASON, SUBJECT, rows_with_participants, warn_of_names
 from epro.imports.enrolment_rows import site_named
 from epro.imports.outcome import Outcome, all_or_nothing
 from epro.imports.sheet import Sheet
@@ -55,6 +55,7 @@ def import_changes(
         read = sheet.dates(["status_date", "transfer_date", *date_columns(study.protocol)], dates)
         allowed, reader = participants_of(actor, study, Right.MANAGE_PARTICIPANTS), reader_of(actor, study)
         replans = sheet.has("cohort") or sheet.has("status")
+        warn_of_names(sheet, outcome, reader, study)
         for row, participant in rows_with_participants(sheet, outcome, allowed, once=True, replans=replans):
             contact = reader.contact(participant)
             done = "; ".join(_RowOfChanges(actor, now, sheet, outcome, row, participant, read).carry_out())

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 from django.db.models import Count, QuerySet
 
+from epro.audit.trail import LONGEST_TEXT
 from epro.errors import Refused
 from epro.imports.outcome import Outcome
 from epro.imports.sheet import Sheet
 from epro.responses.models import Assessment
 from epro.studies.codes import formerly_coded
-from epro.studies.models import FormerCode, Participant
+from epro.studies.models import FormerCode, Participant, Study
+from epro.studies.reader import Reader
+from epro.studies.typed_text.people import directory_of, of_others
 from epro.tables.columns import Column, Row
 from epro.tables.values import quoted
 
@@ -52,6 +55,22 @@ def rows_with_participants(
     participants = {each.pk: each for each in held}
     for row, pk in found:
         yield row, participants[pk]
+
+
+def warn_of_names(sheet: Sheet, outcome: Outcome, reader: Reader, study: Study) -> None:
+    """As a page does for a reason, and only of those whose identity the reader sees."""
+    reasons = [(row, text) for row in sheet.rows if (text := sheet.text(row, "reason"))]
+    if not reasons:
+        return
+    known = study.participants.filter(site__in=reader.identity_sites)
+    directory = directory_of(study.pk, known)
+    codes = {code.casefold(): pk for pk, code in known.values_list("pk", "code")}
+    for row, text in reasons:
+        own = None if study.protocol.export_free_text else codes.get(sheet.cell(row, "subject").casefold())
+        for each in of_others(directory, text[:LONGEST_TEXT], own):
+            outcome.warn(
+                row.number, f"“{text[each.start : each.end]}” seems to be a participant's {each.kind}."
+            )
 
 
 def _why_unknown(subject: str, allowed: QuerySet[Participant]) -> str:

@@ -11,7 +11,7 @@ from epro.conduct.occurrences.warnings import warnings_for_event
 from epro.conduct.reschedule_warnings import warnings_for_anchors, with_booking
 from epro.errors import Refused
 from epro.imports.cells import one_of, read_time, time_beside_date
-from epro.imports.enrolled import MOST_ROWS, REASON, SUBJECT, rows_with_participants
+from epro.imports.enrolled import MOST_ROWS, REASON, SUBJECT, rows_with_participants, warn_of_names
 from epro.imports.outcome import Outcome, all_or_nothing
 from epro.imports.sheet import Sheet
 from epro.schedule.protocol import DAY_ONE, Protocol
@@ -71,6 +71,7 @@ def import_events(
         names, read = datable(study.protocol), sheet.dates(["date", "old_date"], dates)
         events, reader = {event.key for event in study.protocol.events}, reader_of(actor, study)
         allowed = participants_of(actor, study, Right.MANAGE_PARTICIPANTS)
+        warn_of_names(sheet, outcome, reader, study)
         for row, participant in rows_with_participants(sheet, outcome, allowed, once=False):
             if not (order := _order(sheet, row, study.protocol, names, read)):
                 continue

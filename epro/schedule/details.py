@@ -23,6 +23,8 @@ RESERVED = frozenset(
         "enrolment date, enrollment date, enrolled, enrolled on, date of enrolment",
         "day 1, day one, day 1 date",
         "arm, cohort, screened before, event, visit, date, time, reason",
+        "status, status date, coded reason, transfer to, transfer date",
+        "note, comment, treatment, treatment arm, allocation",
     )
     for heading in headings.split(",")
 )

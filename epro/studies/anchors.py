@@ -24,9 +24,10 @@ class Dates(NamedTuple):
 def dates_by_participant(participants: Iterable[Any]) -> dict[int, Dates]:
     """`participants` are ids or a query. Anyone who is not in the result reads as having no dates."""
     found: dict[int, Dates] = defaultdict(Dates)
-    bookings = Booking.objects.filter(participant__in=participants, on__isnull=False)
+    bookings = Booking.objects.filter(participant__in=participants)
     for pk, visit, on in bookings.values_list("participant", "visit", "on"):
-        found[pk] = Dates(found[pk].booked | {(visit, on)})
+        if on:
+            found[pk] = Dates(found[pk].booked | {(visit, on)})
     standing = Occurrence.objects.filter(participant__in=participants, cancelled_at=None)
     for each in standing.annotate(zone=F("participant__time_zone")).order_by("number"):
         pk = each.participant_id

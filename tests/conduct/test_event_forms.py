@@ -9,6 +9,8 @@ from epro.audit.actors import SYSTEM
 from epro.conduct.events import cancel_event, move_event, record_event, set_cohort
 from epro.conduct.participation import change_status
 from epro.conduct.windows import advance_windows
+from epro.errors import Refused
+from epro.responses.entry.transcribing import check_fillable
 from tests.support.builders import make_participant, make_study, utc
 from tests.support.events import clinic_with_appointments, trial_with_events
 
@@ -65,6 +67,16 @@ def test_an_end_of_treatment_that_comes_to_light_after_a_death_excuses_the_visit
     assert visits(participant)["week4"][1:] == ("cancelled", "event")
     cancel_event(**by(later), occurrence=ended, reason="Wrong person")
     assert visits(participant)["week4"][1:] == ("missed", "")
+
+
+def test_paper_from_before_an_end_of_treatment_fills_the_form_that_it_cancelled():
+    participant = make_participant(make_study(trial_with_events()), day_one=DAY_ONE)
+    later = utc("2026-06-10 12:00")
+    record_event(**by(later), participant=participant, event="eot", on=date(2026, 3, 31))
+    forms = {form.visit: form for form in participant.assessments.filter(cause="event")}
+    check_fillable(forms["week4"], later)
+    with pytest.raises(Refused, match="was cancelled"):
+        check_fillable(forms["month3"], later)
 
 
 def test_each_appointment_has_its_own_form_which_follows_it():

@@ -14,6 +14,8 @@ from epro.conduct.windows import advance_windows
 from epro.instruments.catalogue import builtin_definition
 from epro.responses.assessments.missed import record_missed_reason
 from epro.responses.entry.answering import save_answers
+from epro.responses.entry.paper import enter_paper_form
+from epro.responses.review.voiding import void_response
 from epro.schedule.anchors import Anchors
 from epro.schedule.editing import with_part, with_values
 from epro.schedule.preview import calendar
@@ -21,7 +23,8 @@ from epro.schedule.protocol import DiaryPeriod, Offset, Protocol, Repeat, Visit
 from epro.schedule.spacing import clashes
 from epro.studies.drafting import edit_protocol, working_copy
 from epro.studies.models import WordingPack
-from tests.support.builders import complete_form, make_participant, make_study, utc
+from epro.studies.questionnaires import pack_for
+from tests.support.builders import complete_form, make_participant, make_staff, make_study, utc
 
 pytestmark = pytest.mark.django_db
 START, DAY_ONE = utc("2026-03-02 18:00"), date(2026, 3, 2)
@@ -94,6 +97,19 @@ def test_a_day_one_on_the_wrong_person_leaves_nothing_missed():
         ("Round 1", date(2026, 3, 20)),
         ("Week 1", date(2026, 3, 27)),
     ]
+
+
+def test_a_round_that_keeps_its_window_after_a_void_is_the_only_one_waiting():
+    rounds = Repeat(key="pgis", name="Round", instrument="pgis", every_days=10, window_days=2)
+    participant = enrolled(repeats=(rounds,))
+    form, pack = participant.assessments.get(), pack_for(participant, "pgis")
+    staff = {"actor": make_staff(participant.study).actor, "now": utc("2026-03-11 12:00")}
+    typed = {pack.wording.definition.items[0].key: "2"}
+    paper = enter_paper_form(
+        **staff, assessment=form, pack=pack, typed=typed, filled_in_on=date(2026, 3, 11), reason="Late"
+    )
+    void_response(**staff | {"now": utc("2026-03-16 12:00")}, response=paper, reason="Wrong person")
+    assert participant.assessments.filter(status="upcoming").count() == 1
 
 
 def test_a_booking_out_of_order_or_a_year_late_is_questioned():
@@ -169,9 +185,7 @@ def test_an_amendment_says_who_could_not_read_a_new_form():
 
 
 def four_weekly_with(*days, **more):
-    visits = [
-        Visit(key=f"on{day}", name=f"Day {day}", due=Offset(day=day), forms=("mlhfq",)) for day in days
-    ]
+    visits = [Visit(key=f"on{day}", name=f"Day {day}", due=Offset(day=day), forms=("mlhfq",)) for day in days]
     return Protocol(visits=visits, repeats=[Repeat(key="mlhfq", name="Round", instrument="mlhfq", **more)])
 
 

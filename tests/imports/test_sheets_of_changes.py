@@ -136,6 +136,13 @@ def test_a_row_changes_cohort_details_status_and_site_once(study, person):
     assert verify(actor=SYSTEM, now=timezone.now()).problems == []
 
 
+def test_a_reason_that_names_someone_else_is_warned_of(study, staff, person):
+    make_participant(study, name="Ottoline Quarrington")
+    sheet = "subject,lvef,reason\n01-001,40,Mixed up with Ottoline Quarrington\n"
+    [warning] = run(import_changes, study, staff, sheet, preview=True).warnings
+    assert warning == "Row 2: “Ottoline Quarrington” seems to be a participant's name."
+
+
 def test_a_corrected_code_is_named_and_not_followed(study, staff, person):
     correct_code(actor=SYSTEM, now=timezone.now(), participant=person, code="01-100", reason="Typing slip")
     outcome = run(import_changes, study, staff, "subject,lvef\n01-001,40\n", preview=True)

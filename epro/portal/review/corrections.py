@@ -15,7 +15,7 @@ from epro.responses.entry.progress import current_answers
 from epro.responses.models import Voiding
 from epro.responses.review.correcting import correct_answers, right_to_correct
 from epro.responses.review.reviewing import check_finished
-from epro.responses.review.voiding import check_may_move, check_voidable, right_to_void, void_response
+from epro.responses.review.voiding import check_voidable, right_to_void, void_response
 from epro.studies.access import Right
 
 
@@ -68,7 +68,6 @@ def void(scope: ParticipantScope, response: int) -> HttpResponse:
     found = find_response(scope, response)
     if right_to_void(found) not in scope.rights:
         raise NotAllowed("Only a clinician can void a clinician's rating.")
-    check_may_move(scope.actor, found, "void")
     if not scope.posted:
         check_voidable(found)
     back = scope.participant_url("response", found.pk)

@@ -47,7 +47,7 @@ def _review(scope: ParticipantScope, response: Response) -> dict[str, Any]:
         and not (withheld or response.reviewed_at)
         and Right.MANAGE_PARTICIPANTS in rights,
         "can_correct": finished and right_to_correct(response) in rights,
-        "can_void": response.status != Response.Status.VOIDED and may_move,
+        "can_void": response.status != Response.Status.VOIDED and right_to_void(response) in rights,
         "can_refile": may_move and not why_not_refilable(response),
         "can_redate": may_move and has_typed_date(response),
         "can_query": not withheld and Right.RAISE_QUERIES in rights,

@@ -24,8 +24,14 @@ def excuse_for(form: Assessment, changes: Sequence[StatusChange]) -> str:
 
 
 def takes_late_sheet(form: Assessment, changes: Sequence[StatusChange], now: datetime) -> bool:
-    """Whether a pause or an ending cancelled it, although they can have filled it in during its window."""
-    if form.status != Assessment.Status.CANCELLED or form.cause not in EXCUSES or now < form.opens_at:
+    """Whether a pause, an ending or an event cancelled it, although they can have filled it in by then."""
+    excused = form.cause in (*EXCUSES, Cause.EVENT)
+    if form.status != Assessment.Status.CANCELLED or not excused or now < form.opens_at:
         return False
     first_day = form.due_on if form.kind == Assessment.Kind.DIARY else form.opens_locally.date()
+    if form.cause == Cause.EVENT:
+        ending = [each.key for each in form.participant.study.protocol.events if each.cancels_rest]
+        standing = form.participant.occurrences.filter(event__in=ending, cancelled_at=None)
+        if form.kind == Assessment.Kind.DIARY or standing.filter(on__lt=first_day).exists():
+            return False
     return not (ending_before(changes, first_day) and ending_before(changes, form.last_day))

@@ -64,15 +64,21 @@ def replan(trail: Trail, participant: Participant) -> None:
     protocol = participant.study.protocol
     history = history_of(participant, stored.values())
     definitions = definitions_of(participant.study)
-    new = []
+    new, waiting = [], set()
     today = participant.today(trail.now)
     for planned in plan_with_cancelled(protocol, definitions, participant.anchors, history, today):
+        series = planned.slot.rpartition(":")[0]
+        if series in waiting:
+            continue
         assessment = stored.pop(planned.slot, None)
         if planned.cancelled:
             if assessment:
                 cancel_for_event(trail, assessment)
         elif assessment:
             _follow(trail, participant, assessment, planned)
+            # A round that kept its window after a void is the next one, so those after it are not due yet.
+            if planned.kind == "repeat" and assessment.status in Assessment.UNSTARTED:
+                waiting.add(series)
         else:
             fields = _fields(planned, protocol, participant.time_zone, trail.now)
             new.append(Assessment(participant=participant, slot=planned.slot, **fields))

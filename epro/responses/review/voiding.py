@@ -23,7 +23,7 @@ def right_to_void(response: Response) -> Right:
 
 
 def check_may_move(actor: Actor, response: Response, verb: str) -> None:
-    """A rater who could void or move a blinded interview could discard a class that differs from theirs."""
+    """A rater must not choose which blinded interview their own class is compared with."""
     require_readable(actor, response.participant.study, response, f"a coordinator must {verb} it")
 
 
@@ -42,7 +42,6 @@ def void_response(
 ) -> None:
     participant = response.participant
     with changing_participant(participant, actor=actor, now=now, right=right_to_void(response)) as trail:
-        check_may_move(actor, response, "void")
         response.refresh_from_db()
         response.participant = participant
         store_voiding(trail, response, ground, required_reason(reason))

@@ -14,6 +14,7 @@ from epro.errors import NotAllowed
 from epro.responses.models import Response, Voiding
 from epro.responses.review.blind_correcting import correct_interview
 from epro.responses.review.queries import move_query, raise_query
+from epro.responses.review.refiling import refile_response
 from epro.responses.review.voiding import void_response
 from epro.responses.unblinding import report_unblinding
 from epro.studies.models import Role
@@ -178,13 +179,13 @@ def test_nobody_else_corrects_an_interview_nor_an_unblinded_interviewer(blinded)
         correct_interview(actor=SYSTEM, now=timezone.now(), **mend)
 
 
-def test_a_clinician_neither_voids_an_interview_nor_reads_its_notes_to_redact_them(blinded):
+def test_a_clinician_neither_refiles_an_interview_nor_reads_its_notes_to_redact_them(blinded):
     given, _ = blinded
     participant, study = given.participant, given.participant.study
     query = raise_query(**by(make_staff(study, Role.MONITOR)), response=given, text="Frequently on stairs?")
     clinician = make_staff(study, Role.CLINICIAN)
-    with pytest.raises(NotAllowed, match="a coordinator must void it"):
-        void_response(**by(clinician), response=given, reason="Misfiled")
+    with pytest.raises(NotAllowed, match="a coordinator must refile it"):
+        refile_response(**by(clinician), response=given, to=given.assessment, reason="Misfiled")
     addresses = url("notes", participant), url("redact", participant, query.notes.get().text_id)
     for staff, reads in [(clinician, False), (make_staff(study), True)]:
         client = signed_in(staff)
