@@ -61,6 +61,7 @@ def replay(parent, state=None):
     state = {} if state is None else state
     for element in parent.iterchildren(*LEVELS):
         key, action = tuple(map(element.get, LEVELS[element.tag])), element.get("TransactionType")
+        key += tuple(element.xpath("@ItemGroupRepeatKey"))
         assert (action == "Insert") == (key not in state), (action, key)
         if action == "Remove":
             del state[key]

@@ -194,7 +194,11 @@ def test_odm_keeps_a_history_under_one_subject(tmp_path):
     assert root.xpath(f"{ada}//ItemData[@ItemOID='I.DETAILS.age']/@Value") == ["67", "68"]
     assert {key for oid, key in subjects["02-009",] if oid == "SE.after_stay.EACH"} == {"1", "2"}
     about = sorted(oid for oid, _ in subjects["02-009",]["SE.PARTICIPANT", None])
-    assert about == ["F.DETAILS", *["F.EVENT"] * 3, "F.PARTICIPANT", "F.STATUS", "F.TRANSFER"]
+    assert about == ["F.DETAILS", *["F.EVENT"] * 3, "F.PARTICIPANT", "F.TRANSFER"]
+    assert root.xpath("//ItemData[@ItemOID='I.STATUS.ground']/@Value")[:2] == [
+        "criteria_not_met",
+        "no_consent",
+    ]
     assert root.xpath("//ItemData[@ItemOID='I.FORM.refiled']/ancestor::SubjectData/@SubjectKey") == ["01-005"]
     assert HOSPITAL_NUMBER not in export.text
 

@@ -115,7 +115,7 @@ def test_filters_cuts_and_rights_narrow_the_history_too(tmp_path):
     assert root.xpath("//SubjectData/Annotation/Flag/FlagValue/text()") == ["signature_holds"]
 
     root, export = exported(awkward.study, tmp_path, instruments=("mlhfq",), since=date(2026, 7, 1))
-    assert set(root.xpath("//FormData/@FormOID")) == {"F.PARTICIPANT", "F.STATUS", "F.mlhfq.v1.en.w2"}
+    assert set(root.xpath("//FormData/@FormOID")) == {"F.PARTICIPANT", "F.mlhfq.v1.en.w2"}
 
     withhold_text(awkward.study, NOW)
     root, export = exported(awkward.study, tmp_path, actor=awkward.coordinator.actor)

@@ -9,7 +9,7 @@ from epro.exports.odm import names
 from epro.exports.odm.admin import Admin
 from epro.exports.odm.names import Place
 from epro.exports.odm.steps import Step, steps_of
-from epro.exports.odm.transactions import Stamp, Transactions
+from epro.exports.odm.transactions import Stamp, Transactions, repeated
 from epro.exports.record_stream.records import CodedEntry, CodedSignature, Form, Record, occasion_of
 from epro.exports.scope import Scope
 from epro.instruments.definition import Definition
@@ -17,7 +17,7 @@ from epro.responses.models import Answer, Assessment, Correction, Response, Void
 
 _PARTICIPANT = Place(names.ABOUT_PARTICIPANT, None, names.PARTICIPANT)
 _DETAILS = Place(names.ABOUT_PARTICIPANT, None, names.DETAILS)
-_OF_COURSE = {"statuschange": names.STATUS, "occurrence": names.EVENT, "transfer": names.TRANSFER}
+_OF_COURSE = {"occurrence": names.EVENT, "transfer": names.TRANSFER}
 _GROUNDS = {"correction": dict(Correction.Ground.choices), "voiding": dict(Voiding.Ground.choices)}
 _REMOVED = {Response.Status.VOIDED.value: "Voided", Response.Status.EXPIRED.value: "The draft expired"}
 _CHANGED_IN_DRAFT = "Changed before the form was sent"
@@ -54,6 +54,8 @@ class History:
                     self._sign(signatures[entry.record_id], self._stamp(entry))
             elif entry.record == "participant":
                 self._participant(step.values, self._stamp(entry))
+            elif entry.record == "statuschange":
+                self._fields(_PARTICIPANT, names.STATUS, step.values, self._stamp(entry), entry.record_id)
             elif entry.record in _OF_COURSE:
                 self._course(entry, step.values)
             elif entry.record == "detailvalue":
@@ -130,8 +132,11 @@ class History:
     def _derived(self, at: datetime) -> Stamp:
         return Stamp(self.admin.user(SYSTEM.kind, SYSTEM.name, SYSTEM.name), at)
 
-    def _fields(self, place: Place, group: str, values: Mapping[str, object], stamp: Stamp) -> None:
-        for name in names.FIXED_GROUPS[group]:
+    def _fields(
+        self, place: Place, group: str, values: Mapping[str, object], stamp: Stamp, key: int | None = None
+    ) -> None:
+        items, group = names.FIXED_GROUPS[group], repeated(group, key) if key else group
+        for name in items:
             value = None if values.get(name) == "" else values.get(name)
             if name in values and (value is not None or self.out.holds(place, group, name)):
                 self.out.put(place, group, name, value, stamp)

@@ -92,7 +92,7 @@ def _form(
 
 
 def _group(version: Element, name: str) -> Element:
-    return add(version, "ItemGroupDef", OID=f"IG.{name}", Name=name, Repeating=False)
+    return add(version, "ItemGroupDef", OID=f"IG.{name}", Name=name, Repeating=name == names.STATUS)
 
 
 def _item(version: Element, group: Element, name: str, kind: str, **reference: object) -> Element:
@@ -103,10 +103,9 @@ def _item(version: Element, group: Element, name: str, kind: str, **reference: o
 
 
 def _fixed(version: Element) -> None:
-    _form(version, names.PARTICIPANT, "Participant", [names.PARTICIPANT])
+    _form(version, names.PARTICIPANT, "Participant", [names.PARTICIPANT, names.STATUS])
     _form(version, names.CENTRAL_CLASS, "Central NYHA class", [names.CENTRAL_CLASS])
     _form(version, names.SINGLE_GRADE, "One grader's NYHA class", [names.SINGLE_GRADE])
-    _form(version, names.STATUS, "Change of status", [names.STATUS])
     _form(version, names.EVENT, "Event", [names.EVENT])
     _form(version, names.TRANSFER, "Transfer to another site", [names.TRANSFER])
     for name, items in names.FIXED_GROUPS.items():

@@ -18,6 +18,7 @@ FORM = "FORM"
 WEEK = "WEEK"
 CENTRAL_CLASS = "CENTRAL_CLASS"
 SINGLE_GRADE = "SINGLE_GRADE"
+# It repeats within the participant's form.
 STATUS = "STATUS"
 EVENT = "EVENT"
 TRANSFER = "TRANSFER"
@@ -55,7 +56,7 @@ FIXED_GROUPS = {
         **dict.fromkeys(("round", "grader"), "text"),
         "graded_at": "datetime",
     },
-    STATUS: {"status": "text", "on": "date", "ground": "text"},
+    STATUS: {"status": "text", "on": "date", "ground": "text", "undone_at": "datetime"},
     EVENT: {"event": "text", "number": "integer", "on": "date", "at": "time", "by_patient": "text"},
     TRANSFER: {"from_site": "text", "to_site": "text", "on": "date"},
 }

@@ -9,6 +9,13 @@ from epro.exports.odm.elements import Element, add
 from epro.exports.odm.names import Event, Place
 from epro.studies.models import Participant
 
+# No group's name can hold it.
+_KEY = "#"
+
+
+def repeated(group: str, key: object) -> str:
+    return f"{group}{_KEY}{key}"
+
 
 class Stamp(NamedTuple):
     user: str
@@ -43,12 +50,13 @@ class Transactions:
         note: str = "",
         flags: Sequence[str] = (),
     ) -> None:
+        """A group that repeats is given as `repeated` names it."""
         parent = self._enter_group(place, group, item)
         noted = self._forms[place][group]
         element = add(
             parent,
             "ItemData",
-            ItemOID=f"I.{group}.{item}",
+            ItemOID=f"I.{group.partition(_KEY)[0]}.{item}",
             TransactionType="Update" if item in noted else "Insert",
             Value=value,
             IsNull="Yes" if value is None else None,
@@ -125,9 +133,13 @@ class Transactions:
             self._form, self._group = (place, self._add_form(place, _entering(place in self._forms))), None
         groups = self._forms.setdefault(place, {})
         if self._group is None or self._group[0] != group or item in self._group[2]:
-            transaction = _entering(group in groups)
+            name, _, key = group.partition(_KEY)
             element = add(
-                self._form[1], "ItemGroupData", ItemGroupOID=f"IG.{group}", TransactionType=transaction
+                self._form[1],
+                "ItemGroupData",
+                ItemGroupOID=f"IG.{name}",
+                ItemGroupRepeatKey=key or None,
+                TransactionType=_entering(group in groups),
             )
             self._group = (group, element, set())
             groups.setdefault(group, {})

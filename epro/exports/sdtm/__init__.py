@@ -8,7 +8,7 @@ from epro.exports.cdisc.files import write_files
 from epro.exports.record_stream.records import Record
 from epro.exports.scope import Scope
 from epro.exports.sdtm.define import DEFINE, write_define
-from epro.exports.sdtm.dm import DM, Demographics
+from epro.exports.sdtm.dm import Demographics, dm_layout
 from epro.exports.sdtm.qs import Findings
 from epro.exports.sdtm.qs_layout import QS
 from epro.exports.sdtm.results import results_in
@@ -19,7 +19,7 @@ from epro.exports.sdtm.suppqs import SUPPQS
 def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, int]:
     findings, demographics, subjects = Findings(scope), Demographics(scope), SubjectQualifiers(scope)
     with (
-        Dataset(DM, folder) as dm,
+        Dataset(dm_layout(scope), folder) as dm,
         Dataset(QS, folder) as qs,
         Dataset(SUPPQS, folder) as suppqs,
         Dataset(SUPPDM, folder) as suppdm,

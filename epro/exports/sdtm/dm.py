@@ -1,6 +1,7 @@
 """A minimal DM: what epro knows of a participant, for the sponsor to merge with their own."""
 
 import re
+from dataclasses import replace
 from datetime import date
 
 from epro.exports.cdisc.dataset import Layout, Row, Variable
@@ -36,9 +37,7 @@ DM = Layout(
         Variable("DTHDTC", "Date/Time of Death", "date", "Collected"),
         Variable("DTHFL", "Subject Death Flag", origin="Collected"),
         SITEID,
-        Variable(
-            "SEX", "Sex", required=True, note="From the study's detail with the key sex. U if there is none."
-        ),
+        Variable("SEX", "Sex", required=True, note="Not recorded in epro, so always U."),
         Variable("ARMCD", "Planned Arm Code", note=_NO_ARM),
         Variable("ARM", "Description of Planned Arm", note=_NO_ARM),
         Variable("COUNTRY", "Country", note="The site's country, by ISO 3166-1 alpha-3."),
@@ -46,6 +45,14 @@ DM = Layout(
     "One record per subject",
     "SPECIAL PURPOSE",
 )
+
+
+def dm_layout(scope: Scope) -> Layout:
+    if all(each.key != "sex" for each in scope.details):
+        return DM
+    note = "From the study's detail with the key sex. U unless that is male or female."
+    variables = (replace(each, note=note) if each.name == "SEX" else each for each in DM.variables)
+    return replace(DM, variables=tuple(variables))
 
 
 class Demographics:
