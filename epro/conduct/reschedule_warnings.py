@@ -1,11 +1,12 @@
 """Warnings of what moving Day 1 or a visit would do, for staff to read before they confirm."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 
 from epro.conduct.baseline_warnings import baseline_changes
+from epro.responses.assessments.detaching import parting
 from epro.responses.assessments.planning import history_of
 from epro.responses.models import Assessment, Response
 from epro.schedule.anchors import Anchors, resolve
@@ -36,10 +37,16 @@ def with_booking(anchors: Anchors, visit: str, on: date | None) -> Anchors:
 
 def warnings_for_anchors(participant: Participant, anchors: Anchors, now: datetime) -> list[str]:
     """Everything that staff should know before the participant's dates become `anchors`."""
+    definitions, parted = definitions_of(participant.study), list(parting(participant, anchors, now))
     return [
         *baseline_changes(participant, anchors.day_one),
         *_unlikely_dates(participant, anchors, now),
-        *_losses(participant, anchors, now),
+        *(
+            f"{definitions[form.instrument].short_name} at {form.label} was answered on {spell(on)}. "
+            "It will be kept as an unscheduled form, and asked again for a later date."
+            for form, on in parted
+        ),
+        *_losses(participant, anchors, now, but=[form.pk for form, _ in parted]),
     ]
 
 
@@ -72,8 +79,10 @@ def _unlikely_dates(participant: Participant, anchors: Anchors, now: datetime) -
                 )
 
 
-def _losses(participant: Participant, anchors: Anchors, now: datetime) -> list[str]:
-    stored = {each.slot: each for each in participant.assessments.all()}
+def _losses(
+    participant: Participant, anchors: Anchors, now: datetime, but: Collection[int] = ()
+) -> list[str]:
+    stored = {each.slot: each for each in participant.assessments.exclude(pk__in=but)}
     history = history_of(participant, stored.values())
     study = participant.study
     before, planned = (

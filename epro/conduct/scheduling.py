@@ -10,6 +10,7 @@ from epro.conduct.expectation import settle_forms
 from epro.errors import Refused
 from epro.responses.alerts.alerting import review_after_move
 from epro.responses.assessments.cancelling import cancel_rounds_not_owed
+from epro.responses.assessments.detaching import follow_with_answers
 from epro.responses.assessments.planning import replan
 from epro.responses.models import Assessment
 from epro.schedule.days import spell
@@ -59,6 +60,7 @@ def check_booking(participant: Participant, visit: str, on: date) -> None:
 def follow_anchors(trail: Trail, participant: Participant) -> None:
     """After any change to the dates or the cohort that their schedule counts from."""
     follow_day_one(trail, participant)
+    follow_with_answers(trail, participant)
     cancel_rounds_not_owed(trail, participant)
     replan(trail, participant)
     review_after_move(trail, participant)

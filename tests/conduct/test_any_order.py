@@ -257,6 +257,7 @@ class Trial:
         occasions = Counter(
             (each.participant_id, each.instrument, each.visit, each.occurrence, each.label or each.due_on)
             for each in forms
+            if each.kind != "unscheduled"
         )
         assert set(occasions.values()) <= {1}
         waiting = [each for each in forms if each.status in Assessment.UNSTARTED]

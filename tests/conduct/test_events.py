@@ -158,7 +158,7 @@ def test_nothing_is_dated_after_the_first_ending(treated):
     with pytest.raises(Refused, match=r"after participation ended, on 10 Mar 2026 \(Withdrawn\)"):
         record_event(**by(LATER), participant=treated, event="stay", on=march(12))
     stay = record_event(**by(LATER), participant=treated, event="stay", on=march(10))
-    assert not treated.assessments.filter(visit="after_stay").exists()
+    assert treated.assessments.get(visit="after_stay").status == "cancelled"
     with pytest.raises(Refused, match="after participation ended"):
         move_event(**by(LATER), occurrence=stay, on=march(11), reason="Misread")
 

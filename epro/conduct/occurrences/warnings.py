@@ -9,6 +9,7 @@ from epro.conduct.events import check_cohort
 from epro.conduct.occurrences.marks import mark_warnings
 from epro.conduct.occurrences.orders import EventOrder, Step, ending_of, step_for
 from epro.conduct.reschedule_warnings import warnings_for_anchors
+from epro.responses.assessments.detaching import parting
 from epro.responses.assessments.planning import history_of
 from epro.responses.models import Assessment, Response
 from epro.schedule.anchors import Anchors, Dated
@@ -17,8 +18,8 @@ from epro.schedule.plan import Planned, plan
 from epro.studies.models import Participant
 from epro.studies.questionnaires import definitions_of
 
-# A yearly check-up is booked a year ahead, and a date from last year is typed every January.
-FAR_AHEAD = timedelta(days=400)
+# The wrong year puts a date about a year out, either way.
+FAR_AHEAD = timedelta(days=350)
 FAR_BACK = timedelta(days=300)
 MOST_NAMED = 6
 Status = Assessment.Status
@@ -31,7 +32,10 @@ def warnings_for_event(participant: Participant, order: EventOrder, now: datetim
         return []
     warnings = [*_unlikely_date(step, participant.today(now)), *mark_warnings(participant, step)]
     if ending := ending_of(participant):
-        opens_nothing = f"Participation ended on {spell(ending.on)}, so no form will open."
+        opens_nothing = (
+            f"Participation ended on {spell(ending.on)}, so no form will open. "
+            "Paper from before then can be keyed in."
+        )
         return warnings if step.outcome == "cancelled" else [*warnings, opens_nothing]
     change = _Change(participant, _anchors_after(participant, step), now)
     if participant.status == Participant.Status.PAUSED and step.outcome == "recorded" and change.gained:
@@ -85,6 +89,8 @@ class _Change:
         self.participant, self.anchors, self.today = participant, anchors, participant.today(now)
         self.protocol, self.definitions = participant.study.protocol, definitions_of(participant.study)
         self.stored = {each.slot: each for each in participant.assessments.all()}
+        # `warnings_for_anchors` speaks of these.
+        self.parted = {form.slot for form, _ in parting(participant, anchors, now)}
         history = history_of(participant, self.stored.values())
         self.before, self.after = (
             {each.slot: each for each in plan(self.protocol, self.definitions, at, history, self.today)}
@@ -127,7 +133,7 @@ class _Change:
         answered = dict(completed.values_list("assessment_id", "answered_on"))
         for slot, old in self.before.items():
             new, form = self.after.get(slot), self.stored.get(slot)
-            if old.kind != "visit" or not form or (new and new.due_on == old.due_on):
+            if old.kind != "visit" or not form or slot in self.parted or (new and new.due_on == old.due_on):
                 continue
             name, on = self._name(old), answered.get(form.pk)
             if form.status == Status.IN_PROGRESS:
@@ -136,8 +142,8 @@ class _Change:
             elif on and not new:
                 yield f"{name} was answered on {spell(on)}. Those answers are kept."
             elif on and new and not self._fits(new, on):
-                remedy = "cancel this one and record another" if new.occurrence else "add an unscheduled form"
-                yield f"{name} was answered on {spell(on)}, outside the new window. To ask again, {remedy}."
+                remedy = "To ask again, add an unscheduled form."
+                yield f"{name} was answered on {spell(on)}, outside the new window. {remedy}"
 
     def _fits(self, form: Planned, on: date) -> bool:
         """By the visit's own window, which its own answers must not shorten through the spacing rule."""

@@ -89,24 +89,34 @@ def replan(trail: Trail, participant: Participant) -> None:
 def _follow_events_after_ending(
     trail: Trail, participant: Participant, stored: dict[str, Assessment]
 ) -> None:
-    """An end of treatment can be recorded, or taken back, after a withdrawal or a death. Nothing opens."""
+    """An event can come to light after a withdrawal or a death. Its forms then take paper, and never open."""
     study, today = participant.study, participant.today(trail.now)
-    if not any(event.cancels_rest for event in study.protocol.events):
+    if not (protocol := study.protocol).events:
         return
     history = history_of(participant, stored.values())
-    for planned in plan_with_cancelled(
-        study.protocol, definitions_of(study), participant.anchors, history, today
-    ):
-        if not (assessment := stored.get(planned.slot)):
-            continue
+    of_events = {visit.key for visit in protocol.visits if protocol.event_behind(visit.due)}
+    for planned in plan_with_cancelled(protocol, definitions_of(study), participant.anchors, history, today):
+        assessment = stored.pop(planned.slot, None)
+        fields = _fields(planned, protocol, participant.time_zone, trail.now)
+        if fields["status"] != Status.MISSED:
+            fields |= {"status": Status.CANCELLED, "cause": Cause.ENDED}
         if planned.cancelled:
-            cancel_for_event(trail, assessment)
-        elif assessment.cause == Cause.EVENT and trail.now < assessment.closes_at:
-            withdraw_form(trail, assessment, Cause.ENDED)
-        elif assessment.cause == Cause.EVENT:
-            earlier = cause_when_missed(trail, assessment, assessment.closes_at)
-            cause = Cause.SCHEDULED_LATE if earlier is None else earlier
-            trail.change("assessment.missed", assessment, status=Status.MISSED, cause=cause)
+            if assessment:
+                cancel_for_event(trail, assessment)
+        elif not assessment:
+            if planned.visit in of_events:
+                trail.add(
+                    "assessment.planned", Assessment(participant=participant, slot=planned.slot, **fields)
+                )
+        elif assessment.cause == Cause.EVENT or (
+            planned.visit in of_events
+            and assessment.status in (Status.MISSED, Status.CANCELLED)
+            and (assessment.due_on != planned.due_on or assessment.cause == Cause.RESCHEDULED)
+        ):
+            trail.change("assessment.moved", assessment, **_with_true_cause(trail, assessment, fields))
+    for each in stored.values():
+        if each.visit in of_events and each.status in (Status.MISSED, Status.CANCELLED):
+            withdraw_form(trail, each, Cause.RESCHEDULED)
 
 
 def _fields(planned: Planned, protocol: Protocol, zone: str, now: datetime) -> dict[str, Any]:

@@ -39,6 +39,8 @@ ROUTES = {
     "account_invitation_link": (302, "wrong"),
     "mfa_index": (302,),
     "mfa_authenticate": (302,),
+    "account_name": (302,),
+    "account_new_email": (302,),
     "mfa_activate_totp": (302,),
     "mfa_deactivate_totp": (302,),
     "mfa_view_recovery_codes": (302,),
