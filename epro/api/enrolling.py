@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import Q
 from django.utils.crypto import salted_hmac
 
 from epro.api.bodies import Enrolment
@@ -11,6 +12,7 @@ from epro.api.models import Receipt, Token
 from epro.api.problems import Failure, heed
 from epro.audit.actors import Actor
 from epro.audit.models import Entry
+from epro.audit.trail import chain_name
 from epro.conduct.enrolment import enrol, named_cohort
 from epro.errors import Refused
 from epro.studies.access import Right, require, rights_of
@@ -56,24 +58,33 @@ def _enrolled_by_code(site: Site, details: Enrolment, token: Token | None) -> Pa
     """Whom an earlier copy of this request made, even if their code has been corrected since."""
     everyone = site.study.participants.all()
     if holder := everyone.filter(code__iexact=details.code).first():
-        if holder.site_id != site.pk or not _may_compare(token, holder):
+        if holder.site_id != site.pk or not _may_compare(token, holder, details):
             raise Refused(f"The code {details.code} is already in use in this study.")
         if not _has_details(holder, details):
             raise Refused(f"The code {holder.code} is already in use in this study, with other details.")
         return holder
     if former := formerly_coded(everyone, details.code):
-        if former.site_id == site.pk and _may_compare(token, former) and _has_details(former, details):
+        comparable = former.site_id == site.pk and _may_compare(token, former, details)
+        if comparable and _has_details(former, details):
             return former
         heed([former_code_warning(details.code)], accepted=details.accept_warnings)
     return None
 
 
-def _may_compare(token: Token | None, participant: Participant) -> bool:
-    """A match confirms a name, so a limited token gets one only for someone whom it enrolled itself."""
+def _may_compare(token: Token | None, participant: Participant, details: Enrolment) -> bool:
+    """A match confirms a name, so a limited token gets one only with what it sent itself."""
     if not (token and token.limited):
         return True
-    enrolment = Entry.objects.filter(participant_id=participant.pk, action="participant.enrolled")
-    return enrolment.filter(actor_id=token.actor.id, actor_name__contains=token.label).exists()
+    # Screening again copies an identity that the token never saw.
+    if participant.screened_before_id:
+        return False
+    subjects = ["identity", "detailvalue"] if details.details else ["identity"]
+    written = Entry.objects.filter(
+        Q(action="participant.enrolled") | Q(subject__in=subjects),
+        chain=chain_name(participant_id=participant.pk),
+    )
+    own = written.filter(actor_id=token.actor.id, actor_name__contains=token.label)
+    return 0 < own.count() == written.count()
 
 
 def _enrol(actor: Actor, now: datetime, site: Site, details: Enrolment) -> Participant:

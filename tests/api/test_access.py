@@ -11,8 +11,10 @@ from epro.audit.actors import SYSTEM
 from epro.errors import NotAllowed, Refused
 from epro.jobs.requests import start_job
 from epro.jobs.running import run_waiting
-from epro.studies.access import require_administrator
+from epro.studies.access import Right, require_administrator
 from epro.studies.arms import set_arm
+from epro.studies.changes import changing_participant
+from epro.studies.identity import Contact, store_contact
 from epro.studies.models import Role, Staff, StatusChange
 from epro.studies.staffing import grant_role
 from tests.support.api import Program, problem, program
@@ -158,6 +160,27 @@ def test_a_limited_token_cannot_test_a_guess_at_a_name(study, participant):
     own = [caller.send("post", "/participants", right | {"code": "NEW"}) for _ in range(2)]
     assert [each.status_code for each in own] == [201, 200]
     assert (own[0].json()["warnings"], own[0].json()["identity"]) == ([], None)
+
+
+def test_a_limited_token_cannot_test_a_name_that_it_did_not_enter(study):
+    caller = program(study, limited=True)
+    ada = {"site": "01", "name": "Ada Lind", "email": "ada@example.org"}
+    make_participant(study, code="OLD", name=ada["name"], email=ada["email"])
+    failed = {"status": "screen_failure", "on": "2026-03-02", "ground": "criteria_not_met"}
+    caller.send("put", "/participants/OLD/status", failed | {"accept_warnings": True})
+    assert caller.send("post", "/participants/OLD/rescreening", {"code": "COPIED"}).status_code == 201
+    caller.send("post", "/participants", ada | {"code": "EDITED", "name": "A"})
+    edited = study.participants.get(code="EDITED")
+    with changing_participant(
+        edited, actor=caller.staff.actor, now=timezone.now(), right=Right.MANAGE_PARTICIPANTS
+    ) as trail:
+        store_contact(trail, edited, Contact(ada["name"], ada["email"]))
+    for code in ("COPIED", "EDITED"):
+        right, wrong = (
+            caller.send("post", "/participants", ada | {"code": code, "name": name})
+            for name in ("Ada Lind", "Bo")
+        )
+        assert (problem(right), right.text) == ((409, "refused"), wrong.text)
 
 
 def test_only_a_role_that_enrols_can_have_a_limited_token(study):
