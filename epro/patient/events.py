@@ -1,6 +1,6 @@
 """Telling the study team of an event that the protocol lets a patient report, such as a hospital stay."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from django.http import HttpRequest, HttpResponse
@@ -56,15 +56,7 @@ def report(request: HttpRequest, visitor: Visitor, place: int) -> HttpResponse:
         return someone_else(request)
     days, problem = reports.reportable_days(participant, now), ""
     if sent and (on := next((on for on in days if on.isoformat() == request.POST.get("on")), None)):
-        try:
-            # By its key, in case an amendment has changed the order since the page was shown.
-            event = request.POST.get("event", "")
-            told = reports.report_event(
-                actor=visitor.actor, now=now, participant=participant, event=event, on=on
-            )
-        except Refused:
-            return page(request, visitor, "report_refused", status=409)
-        return redirect(reverse("patient:reported", args=[told.pk], query={"for": mark_of(participant)}))
+        return _tell(request, visitor, on, now)
     if not (offer := next((each for each in offers_for(visitor) if each.place == place), None)):
         return redirect("patient:home")
     if reports.has_reported_enough(participant, now):
@@ -84,6 +76,27 @@ def report(request: HttpRequest, visitor: Visitor, place: int) -> HttpResponse:
         asks_earlier="earlier" in request.GET and len(days) > 2,
         latest=known.order_by("on").last(),
     )
+
+
+def _tell(request: HttpRequest, visitor: Visitor, on: date, now: datetime) -> HttpResponse:
+    # By its key, in case an amendment has changed the order since the page was shown.
+    participant, event, same = visitor.participant, request.POST.get("event", ""), request.POST.get("same")
+    offer = next((each for each in offers_for(visitor) if each.key == event), None)
+    near = reports.recorded_near(participant, event, on) if offer else None
+    if near and near.on != on and same not in ("yes", "no"):
+        problem = gettext("Choose yes or no. Nothing has been sent yet.") if "asked" in request.POST else ""
+        asking = {"problem": problem, "offer": offer, "on": on, "near": near}
+        return page(request, visitor, "report_same", status=422 if problem else 200, **asking)
+    if near and same == "yes":
+        told = near
+    else:
+        try:
+            told = reports.report_event(
+                actor=visitor.actor, now=now, participant=participant, event=event, on=on
+            )
+        except Refused:
+            return page(request, visitor, "report_refused", status=409)
+    return redirect(reverse("patient:reported", args=[told.pk], query={"for": mark_of(participant)}))
 
 
 def _open_form(visitor: Visitor, event: str, number: int, now: datetime) -> Assessment | None:

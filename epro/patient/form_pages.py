@@ -140,7 +140,11 @@ def thanks(request: HttpRequest, visitor: Visitor, progress: Progress) -> HttpRe
     now = timezone.now()
     context = outlook(visitor, now)
     context["urgent"] |= progress.urgent
-    # A trend could sway the answers that are still to come, or soften the advice after an urgent one.
-    if not context["open_forms"] and not context["urgent"]:
-        context["trends"] = own_trends(visitor, now)
+    # A trend could soften the advice after an urgent answer.
+    trends = [] if context["urgent"] else own_trends(visitor, now)
+    if context["open_forms"]:
+        # A score could sway the answers that are still to come, but the advice to call cannot wait for them.
+        context["should_call"] = any(each.should_call for each in trends)
+    else:
+        context["trends"] = trends
     return page(request, visitor, "thanks", progress=progress, **context)

@@ -4,9 +4,10 @@ from datetime import datetime, time, timedelta
 
 from epro.reminders.models import Message
 from epro.responses.models import Assessment
-from epro.schedule.protocol import Protocol
+from epro.schedule.days import local_date
+from epro.schedule.protocol import Offset, Protocol
 from epro.schedule.reminding import Timetable, after_quiet_hours
-from epro.schedule.windows import Window
+from epro.schedule.windows import Window, instant
 from epro.studies.models import Participant
 
 # For this long after a link is issued, its owner is taken to be waiting for it.
@@ -20,7 +21,31 @@ def chosen_time(participant: Participant) -> time | None:
 
 def timetable_of(assessment: Assessment, protocol: Protocol, chosen: time | None) -> Timetable:
     window = Window(assessment.opens_at, assessment.closes_at)
+    if _ends_with_appointment(assessment, protocol):
+        return _BeforeAppointment(window, assessment.time_zone, False, protocol, chosen)
     return Timetable(window, assessment.time_zone, assessment.kind == Assessment.Kind.DIARY, protocol, chosen)
+
+
+def _ends_with_appointment(assessment: Assessment, protocol: Protocol) -> bool:
+    days = [Offset(anchor=each.key) for each in protocol.events if each.marks == "appointment"]
+    return assessment.kind == Assessment.Kind.VISIT and any(
+        each.key == assessment.visit and each.due in days and not each.days_after for each in protocol.visits
+    )
+
+
+class _BeforeAppointment(Timetable):
+    """The window's last day is the appointment's, when a reminder could come after it."""
+
+    def closing(self) -> datetime | None:
+        if not (days := self.protocol.closing_reminder_days):
+            return None
+        last = local_date(self.window.closes_at - timedelta(minutes=1), self.zone)
+        eve = Window(self.window.opens_at, instant(last, time.min, self.zone))
+        if eve.closes_at <= eve.opens_at:
+            return None
+        # `days` counts the last day, which is left out here.
+        protocol = self.protocol.model_copy(update={"closing_reminder_days": max(days - 1, 1)})
+        return Timetable(eve, self.zone, False, protocol, self.chosen).closing()
 
 
 def may_send_at(message: Message, now: datetime) -> datetime:

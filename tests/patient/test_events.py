@@ -17,6 +17,7 @@ from epro.reminders.letters import letter_of
 from epro.reminders.models import Message
 from epro.studies.links import link_url
 from tests.support.builders import make_participant, make_staff, make_study, utc
+from tests.support.clinic import book, make_clinic
 from tests.support.events import clinic_with_appointments, trial_with_events
 from tests.support.portal import text_of
 
@@ -61,6 +62,25 @@ def test_a_double_tap_reports_once(client, patient):
     assert not verify(**by()).problems
 
 
+@pytest.mark.parametrize(("same", "stays"), [("yes", 1), ("no", 2)])
+def test_a_stay_close_to_another_counts_only_if_the_patient_says_it_is_another(client, patient, same, stays):
+    make_staff(patient.study)
+    tell(client, patient, "2026-02-25")
+    assert "No, another one started on Thursday 26 February" in text_of(tell(client, patient, "2026-02-26"))
+    assert "Nothing has been sent yet" in text_of(tell(client, patient, "2026-02-26", asked="yes"))
+    assert "Thank you" in text_of(tell(client, patient, "2026-02-26", same=same))
+    assert (patient.assessments.count(), notices().count()) == (stays, stays)
+
+
+def test_an_appointments_last_reminder_comes_the_day_before():
+    patient = make_participant(make_clinic())
+    book(patient, date(2026, 3, 8))
+    for day in range(4, 9):
+        tick(now=utc(f"2026-03-{day:02} 09:05"))
+    sent = [(each.kind, each.created_at.day) for each in patient.messages.order_by("pk")]
+    assert sent == [("opening", 5), ("closing", 7)]
+
+
 def test_a_stay_reported_after_its_window_still_opens_its_form(client, patient):
     tell(client, patient, "2026-01-20")
     tick(now=utc("2026-03-04 23:00"))
@@ -88,9 +108,9 @@ def test_a_report_is_not_filed_under_whoever_used_the_phone_last(client, patient
 
 
 def test_a_fourth_report_in_a_week_is_sent_to_the_phone(client, patient):
-    for day in (20, 21, 22):
-        tell(client, patient, f"2026-02-{day}")
-    assert "Please tell them by phone, on 020 7946 0001" in text_of(tell(client, patient, "2026-02-23"))
+    for day in (20, 21, 22, 23):
+        page = tell(client, patient, f"2026-02-{day}", same="no")
+    assert "Please tell them by phone, on 020 7946 0001" in text_of(page)
     assert patient.occurrences.count() == 3
 
 

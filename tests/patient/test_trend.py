@@ -60,6 +60,13 @@ def test_it_waits_until_no_form_is_open(client):
     assert thanks(client, complete_form(participant, "pgis")).count(HEADING) == 1
 
 
+@pytest.mark.parametrize(("score", "calls"), [(0, True), (100, False)])
+def test_the_advice_to_call_does_not_wait_for_another_form(client, score, calls):
+    visit = CLINIC_PARTS["visits"][0].model_copy(update={"forms": ("kccq-12", "pgis")})
+    page = thanks(client, complete_form(due_again(100, visits=(visit,)), "kccq-12", **scoring(score)))
+    assert (CALL in page, HEADING in page) == (calls, False)
+
+
 def test_a_link_does_not_show_what_was_answered_in_the_clinic(client):
     assert HEADING not in thanks(client, complete_form(due_again(), "kccq-12", giving=ON_A_TABLET))
 

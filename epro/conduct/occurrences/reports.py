@@ -15,6 +15,8 @@ from epro.studies.models import Occurrence, Participant, Study
 LONGEST_AGO = timedelta(days=60)
 # Each report opens a form and writes to the site's staff.
 MOST_REPORTS, REPORTS_WITHIN = 3, timedelta(days=7)
+# Dates this close may be two guesses at one day.
+NEAR = timedelta(days=7)
 
 
 class TooManyReports(Refused):
@@ -43,6 +45,12 @@ def reportable_days(participant: Participant, now: datetime) -> list[date]:
 def has_reported_enough(participant: Participant, now: datetime) -> bool:
     recent = participant.occurrences.filter(by_patient=True, entered_at__gt=now - REPORTS_WITHIN)
     return recent.count() >= MOST_REPORTS
+
+
+def recorded_near(participant: Participant, event: str, on: date) -> Occurrence | None:
+    """The nearest occurrence that a report for this day may be a repeat of."""
+    near = participant.occurrences.filter(event=event, cancelled_at=None, on__range=(on - NEAR, on + NEAR))
+    return min(near.order_by("on"), key=lambda each: abs(each.on - on), default=None)
 
 
 def report_event(
