@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, time
+from functools import partial
 from typing import Annotated, Any
 
 from django.shortcuts import get_object_or_404
@@ -13,8 +14,9 @@ from epro.api.callers import Caller, Request, caller_in
 from epro.api.participants import MANAGE, ONE, holding
 from epro.api.problems import PROBLEMS, heed
 from epro.conduct import events
+from epro.conduct.occurrences.feeds import receive_event
 from epro.conduct.occurrences.orders import ENDING_GROUNDS, EventOrder, Outcome
-from epro.conduct.occurrences.warnings import warnings_for_cohort, warnings_for_event
+from epro.conduct.occurrences.warnings import warnings_for_cohort
 from epro.studies import models
 
 router = Router(tags=["Participants"])
@@ -65,6 +67,15 @@ class Occurrence(Schema):
 
 class EventResult(Occurrence):
     outcome: Outcome
+    warnings: list[str] = Field(description="Why nothing changed, where you may expect otherwise.")
+
+
+class NotRecorded(Schema):
+    """An appointment that was cancelled before its booking arrived."""
+
+    event: str
+    outcome: Outcome
+    warnings: list[str]
 
 
 class ParticipantEvents(Schema):
@@ -83,10 +94,12 @@ def _shown(occurrence: models.Occurrence) -> dict[str, Any]:
 def _apply(
     caller: Caller, participant: models.Participant, order: EventOrder, body: Warned
 ) -> dict[str, Any]:
-    with holding(caller, participant):
-        heed(warnings_for_event(participant, order, caller.now), accepted=body.accept_warnings)
-        done = events.apply_event(actor=caller.actor, now=caller.now, participant=participant, order=order)
-    return _shown(done.occurrence) | {"outcome": done.outcome}
+    heeding = partial(heed, accepted=body.accept_warnings)
+    done = receive_event(
+        actor=caller.actor, now=caller.now, participant=participant, order=order, heed=heeding
+    )
+    shown = _shown(done.occurrence) if done.occurrence else {"event": order.event}
+    return shown | {"outcome": done.outcome, "warnings": done.warnings}
 
 
 def _holder_of(caller: Caller, code: str, event: str, number: int) -> models.Participant:
@@ -102,7 +115,7 @@ def list_events(request: Request, study: str, code: str) -> dict[str, Any]:
     return {"cohort": participant.cohort, "events": [_shown(each) for each in theirs]}
 
 
-@router.post(ONE + "/events", response={201: EventResult, **_RESULT})
+@router.post(ONE + "/events", response={201: EventResult, 200: EventResult | NotRecorded, **PROBLEMS})
 def send_event(request: Request, study: str, code: str, body: EventEntry) -> Status[dict[str, Any]]:
     """Records, moves or cancels. A repeat changes nothing, and a known `reference` with a new date moves."""
     caller = caller_in(request, study, MANAGE)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from typing import Annotated, Any
 
@@ -18,7 +18,12 @@ from epro.api.callers import Caller, Request, caller_in
 from epro.api.enrolling import enrol_once
 from epro.api.problems import PROBLEMS, heed
 from epro.conduct import participation, scheduling
-from epro.conduct.reschedule_warnings import warnings_for_booking, warnings_for_day_one
+from epro.conduct.reschedule_warnings import (
+    warnings_for_anchors,
+    warnings_for_booking,
+    warnings_for_day_one,
+    with_booking,
+)
 from epro.schedule.anchors import Anchors
 from epro.schedule.protocol import Protocol
 from epro.studies import models
@@ -88,12 +93,17 @@ class Enrolled(Participant):
     warnings: list[str] = Field(description="Signs that this person was enrolled before, or is nobody.")
 
 
+class Rescheduled(Participant):
+    warnings: list[str] = Field(description="All that the portal would have warned of. The date is saved.")
+
+
 class ParticipantPage(Schema):
     participants: list[Participant]
     next_offset: int | None = Field(description="Null on the last page.")
 
 
 _PARTICIPANT = {200: Participant, **PROBLEMS}
+_RESCHEDULED = {200: Rescheduled, **PROBLEMS}
 
 
 def _in_full(caller: Caller) -> QuerySet[models.Participant]:
@@ -197,25 +207,27 @@ def read_participant(request: Request, study: str, code: str) -> dict[str, Any]:
     return _shown(caller, caller.participant(code, _in_full(caller)))
 
 
-@router.put(ONE + "/day-1", response=_PARTICIPANT, summary="Set Day 1")
+@router.put(ONE + "/day-1", response=_RESCHEDULED, summary="Set Day 1")
 def set_day_one(request: Request, study: str, code: str, body: DateChange) -> dict[str, Any]:
     caller = caller_in(request, study, MANAGE)
-    participant = caller.participant(code)
+    participant, warnings = caller.participant(code), []
     with holding(caller, participant):
         if participant.day_one != body.on:
             scheduling.check_date(participant, "Day 1", body.on)
             heed(warnings_for_day_one(participant, body.on, caller.now), accepted=body.accept_warnings)
+            anchors = replace(participant.anchors, day_one=body.on)
+            warnings = warnings_for_anchors(participant, anchors, caller.now)
             scheduling.set_day_one(
                 actor=caller.actor, now=caller.now, participant=participant, on=body.on, reason=body.reason
             )
-    return read_participant(request, study, code)
+    return read_participant(request, study, code) | {"warnings": warnings}
 
 
-@router.put(ONE + "/visits/{slug:visit}", response=_PARTICIPANT)
+@router.put(ONE + "/visits/{slug:visit}", response=_RESCHEDULED)
 def set_visit_date(request: Request, study: str, code: str, visit: str, body: DateChange) -> dict[str, Any]:
     """Books or moves the visit. Its forms and diary week move with it."""
     caller = caller_in(request, study, MANAGE)
-    participant, on = caller.participant(code), body.on
+    participant, on, warnings = caller.participant(code), body.on, []
     with holding(caller, participant):
         names = {each.key: each.name for each in participant.study.protocol.visits}
         if visit not in names:
@@ -223,6 +235,8 @@ def set_visit_date(request: Request, study: str, code: str, visit: str, body: Da
         if participant.anchors.booked.get(visit) != on:
             scheduling.check_date(participant, names[visit], on)
             heed(warnings_for_booking(participant, visit, on, caller.now), accepted=body.accept_warnings)
+            anchors = with_booking(participant.anchors, visit, on)
+            warnings = warnings_for_anchors(participant, anchors, caller.now)
             scheduling.book_visit(
                 actor=caller.actor,
                 now=caller.now,
@@ -231,7 +245,7 @@ def set_visit_date(request: Request, study: str, code: str, visit: str, body: Da
                 on=on,
                 reason=body.reason,
             )
-    return read_participant(request, study, code)
+    return read_participant(request, study, code) | {"warnings": warnings}
 
 
 @router.put(ONE + "/withdrawal", response=_PARTICIPANT)

@@ -29,7 +29,7 @@ class Applied(NamedTuple):
 
 
 def apply_event(*, actor: Actor, now: datetime, participant: Participant, order: EventOrder) -> Applied:
-    """Records, moves or cancels, whichever the order comes to, so that it is safe to send twice."""
+    """Records, moves or cancels, whichever the order comes to. An immediate repeat changes nothing."""
 
     def changing() -> AbstractContextManager[Trail]:
         return changing_participant(participant, actor=actor, now=now, right=MANAGE)

@@ -49,6 +49,7 @@ _ACTIONS = {
     "participation.corrected": "Change of status corrected",
     "event.reported": "Event reported by the participant",
     "event.seen": "Reported event seen by staff",
+    "event.cancelled_before_booking": "Cancellation received before its booking",
     "event.referenced": "Event linked to another system",
     "detail.set": "Detail recorded",
     "response.copied": "Refiled copy added",

@@ -12,6 +12,11 @@ from epro.tables.columns import Column, Row, heading_key
 from epro.tables.values import quoted
 
 _TIME = re.compile(r"(\d{1,2})(?:[:.h](\d\d)(?::\d\d(?:\.\d+)?)?)?\s*(?:([ap])\.?m\.?)?", re.I)
+# A spreadsheet takes 9.30 and 9.00 for numbers, and drops their zeros.
+_TIME_AS_NUMBER = re.compile(r"([1-9]\d?)(?:\.(\d))?")
+_PART_OF_A_DAY = re.compile(r"0\.\d+")
+_OFFSET = re.compile(r"\d:\d\d[\d:.,]*\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|gmt|[+-]\d)", re.I)
+_ROUNDED = re.compile(r"\d(?:[.,]\d+e\+?|e\+)\d+", re.I)
 
 
 def one_of(cell: str, names: Mapping[str, str] | Iterable[str], what: str) -> str:
@@ -31,11 +36,25 @@ def one_of(cell: str, names: Mapping[str, str] | Iterable[str], what: str) -> st
 def read_time(cell: str) -> time | None:
     if not cell:
         return None
-    if (found := _TIME.fullmatch(cell)) and (found[2] or found[3]):
+    number = _TIME_AS_NUMBER.fullmatch(cell)
+    found = _TIME.fullmatch(f"{number[1]}:{number[2] or 0}0" if number else cell)
+    # 0.25 is how a spreadsheet holds 06:00.
+    if found and (found[2] or found[3]) and not _PART_OF_A_DAY.fullmatch(cell):
         hour, minute, half = int(found[1]), int(found[2] or 0), (found[3] or "").lower()
         if minute < 60 and (1 <= hour <= 12 if half else hour < 24):
             return time(hour % 12 + 12 * (half == "p") if half else hour, minute)
     raise Refused(f"{quoted(cell)} is not a time of day. Write it like 14:30.")
+
+
+def check_site_clock(cell: str) -> None:
+    """Not converted, because some systems put a Z after local times too."""
+    if _OFFSET.search(cell):
+        raise Refused(f"{quoted(cell)} names a time zone. Give the site's own date and time, with no offset.")
+
+
+def check_not_rounded(cell: str) -> None:
+    if _ROUNDED.fullmatch(cell):
+        raise Refused("A spreadsheet has rounded this number. Format the column as text.")
 
 
 def time_beside_date(cell: str) -> time | None:
@@ -67,5 +86,11 @@ def read_details(sheet: Sheet, row: Row, protocol: Protocol, dates: Mapping[str,
                 # Left as typed, a year of two digits is refused: 58 could be 1958 or 2058.
                 values[detail.key] = checked_value(detail, on.isoformat() if str(on.year) in cell else cell)
             elif detail.kind != "date" and cell:
+                if sheet.is_percentage(row, detail.key):
+                    raise Refused(
+                        "The cell is a percentage, in which 35% is 0.35. Format it as a plain number."
+                    )
+                if detail.kind == "text" or detail.identifying:
+                    check_not_rounded(cell)
                 values[detail.key] = checked_value(detail, cell)
     return values

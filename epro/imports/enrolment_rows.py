@@ -1,6 +1,5 @@
 """The columns of an enrolment sheet, and what each row asks for."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -8,7 +7,7 @@ from functools import cache, partial
 
 from epro.audit.actors import Actor
 from epro.errors import Refused
-from epro.imports.cells import date_columns, detail_columns, one_of, read_details
+from epro.imports.cells import check_not_rounded, date_columns, detail_columns, one_of, read_details
 from epro.imports.sheet import Sheet
 from epro.schedule.days import check_time_zone, time_zones
 from epro.schedule.protocol import Protocol
@@ -42,7 +41,6 @@ _DATES = ("consent_date", "enrolment_date", "day_1")
 _CHANNELS = {"": Participant.Channel.EMAIL.value, "text": Participant.Channel.SMS.value} | {
     heading_key(str(word)): value for value, label in Participant.Channel.choices for word in (value, label)
 }
-_ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+e\+?\d+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -86,8 +84,8 @@ def read_recruits(sheet: Sheet, actor: Actor, study: Study, order: DateOrder | N
         for detail in ("name", "email", "phone", "nickname"):
             with sheet.checking(row, detail):
                 check_contact(Contact(**{detail: cells[detail]}))
-        if _ROUNDED_BY_A_SPREADSHEET.fullmatch(cells["phone"]):
-            sheet.fault(row, "phone", "A spreadsheet has rounded this number. Format the column as text.")
+        with sheet.checking(row, "phone"):
+            check_not_rounded(cells["phone"])
         with sheet.checking(row, "language"):
             language = languages.get(cells["language"].casefold()) or offered(cells["language"] or "en")
         if zone := zones.get(cells["time_zone"].casefold().replace(" ", "_"), cells["time_zone"]):

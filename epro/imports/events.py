@@ -1,17 +1,19 @@
 """Dating events, Day 1 and visits from a sheet. A row that is already on record changes nothing."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
 
 from epro.audit.actors import Actor
 from epro.conduct import scheduling
-from epro.conduct.events import apply_event
-from epro.conduct.occurrences.orders import EventOrder
-from epro.conduct.occurrences.warnings import warnings_for_event
+from epro.conduct.occurrences.feeds import NOTHING_TO_CANCEL, receive_event
+from epro.conduct.occurrences.orders import AlreadyRecorded, EventOrder, NothingToCancel, dates_held
 from epro.conduct.reschedule_warnings import warnings_for_anchors, with_booking
 from epro.errors import Refused
-from epro.imports.cells import one_of, read_time, time_beside_date
+from epro.imports.cells import check_not_rounded, check_site_clock, one_of, read_time, time_beside_date
 from epro.imports.enrolled import MOST_ROWS, REASON, SUBJECT, rows_with_participants, warn_of_names
+from epro.imports.event_rows import EventRow, link_rows, overtaken_rows
 from epro.imports.outcome import Outcome, all_or_nothing
 from epro.imports.sheet import Sheet
 from epro.schedule.protocol import DAY_ONE, Protocol
@@ -38,6 +40,10 @@ _YES_OR_NO = dict.fromkeys(("yes", "y", "x", "true", "1"), True) | dict.fromkeys
     ("", "no", "n", "false", "0"), False
 )
 _DONE = {"recorded": "Recorded", "moved": "Moved", "cancelled": "Cancelled", "unchanged": "No change"}
+_ONE_A_DAY = "A participant can have only one appointment a day, so the time in the last row is kept."
+_BOOKED_AGAIN = (
+    "This date was cancelled or moved before, and is recorded again. Check that the row is not old."
+)
 
 
 def datable(protocol: Protocol) -> dict[str, str]:
@@ -69,27 +75,82 @@ def import_events(
     action = "sheet.events_imported"
     with all_or_nothing(sheet, outcome, actor=actor, now=now, study=study, action=action, preview=preview):
         names, read = datable(study.protocol), sheet.dates(["date", "old_date"], dates)
-        events, reader = {event.key for event in study.protocol.events}, reader_of(actor, study)
+        reader = reader_of(actor, study)
         allowed = participants_of(actor, study, Right.MANAGE_PARTICIPANTS)
         warn_of_names(sheet, outcome, reader, study)
-        for row, participant in rows_with_participants(sheet, outcome, allowed, once=False):
-            if not (order := _order(sheet, row, study.protocol, names, read)):
-                continue
-            with sheet.checking(row, "date"):
-                apply = _date_event if order.event in events else _date_visit
-                result, warnings = apply(actor, now, participant, order)
-                for warning in warnings:
-                    outcome.warn(row.number, warning)
-                contact, at = reader.contact(participant), f"{order.at:%H:%M}" if order.at else ""
-                shown = (
-                    participant.code,
-                    contact and contact.name,
-                    names[order.event],
-                    order.on or order.was,
-                    at,
-                )
-                outcome.rows.append((row.number, (*shown, _DONE[result])))
+        rows = [
+            EventRow(row, participant, order)
+            for row, participant in rows_with_participants(sheet, outcome, allowed, once=False)
+            if (order := _order(sheet, row, study.protocol, names, read))
+        ]
+        for each, result in _Dating(actor, now, sheet, outcome, study.protocol).carry_out(rows):
+            order, contact = each.order, reader.contact(each.participant)
+            who, at = (
+                (each.participant.code, contact and contact.name),
+                f"{order.at:%H:%M}" if order.at else "",
+            )
+            shown = (*who, names[order.event], order.on or order.was, at, _DONE[result])
+            outcome.rows.append((each.row.number, shown))
     return outcome
+
+
+class _Dating:
+    def __init__(
+        self, actor: Actor, now: datetime, sheet: Sheet, outcome: Outcome, protocol: Protocol
+    ) -> None:
+        self.actor, self.now, self.sheet, self.outcome = actor, now, sheet, outcome
+        self.events = {event.key: event for event in protocol.events}
+
+    def carry_out(self, rows: list[EventRow]) -> Iterator[tuple[EventRow, str]]:
+        """In the sheet's order, but a row whose day is taken waits for the rows that may free it."""
+        self._link(rows)
+        overtaken = overtaken_rows(rows, self.now)
+        yield from ((each, "unchanged") for each in overtaken)
+        pending = [each for each in rows if each not in overtaken]
+        while pending:
+            waiting: dict[EventRow, str] = {}
+            for each in pending:
+                if each.before in waiting:
+                    waiting[each] = ""
+                    continue
+                with self.sheet.checking(each.row, "date"):
+                    try:
+                        yield each, self._date(each)
+                    except AlreadyRecorded as refusal:
+                        waiting[each] = str(refusal)
+            if len(waiting) == len(pending):
+                yield from self._give_up(waiting)
+            pending = list(waiting)
+
+    def _give_up(self, waiting: dict[EventRow, str]) -> Iterator[tuple[EventRow, str]]:
+        """Takes out the rows that cannot go on, but first those that a later row replaces anyway."""
+        blocked = [each for each, why in waiting.items() if why]
+        replaced = [each for each in blocked if each.after and each.order.reference]
+        for each in replaced or blocked:
+            why = waiting.pop(each)
+            if replaced:
+                yield each, "unchanged"
+            else:
+                self.sheet.fault(each.row, "date", why)
+
+    def _link(self, rows: list[EventRow]) -> None:
+        alike = defaultdict(list)
+        for each in rows:
+            if each.order.event in self.events:
+                alike[each.participant.pk, each.order.event].append(each)
+        for (_, event), theirs in alike.items():
+            link_rows(theirs, many=self.events[event].many)
+        for each in rows:
+            if each.before and each.doubles_a_day:
+                for row in (each.before.row, each.row):
+                    self.outcome.warn(row.number, _ONE_A_DAY)
+
+    def _date(self, each: EventRow) -> str:
+        apply = _date_event if each.order.event in self.events else _date_visit
+        result, warnings = apply(self.actor, self.now, each.participant, each.order)
+        for warning in warnings:
+            self.outcome.warn(each.row.number, warning)
+        return result
 
 
 def _order(
@@ -101,10 +162,16 @@ def _order(
         if not event and len(names) != 1:
             raise Refused(f"Say what is dated: {', '.join(names.values())}.")
         event = event or next(iter(names))
+    appointment = any((each.key, each.marks) == (event, "appointment") for each in protocol.events)
+    for column in ("date", "old_date") if appointment else ():
+        with sheet.checking(row, column):
+            check_site_clock(sheet.text(row, column))
     with sheet.checking(row, "time"):
         at = read_time(sheet.text(row, "time"))
-        if not at and any((each.key, each.marks) == (event, "appointment") for each in protocol.events):
+        if appointment and not at and sheet.is_sound(row):
             at = time_beside_date(sheet.text(row, "date"))
+    with sheet.checking(row, "reference"):
+        check_not_rounded(sheet.text(row, "reference"))
     with sheet.checking(row, "coded_reason"):
         ground = one_of(sheet.text(row, "coded_reason"), GROUNDS, "coded reasons")
     if (cancel := _YES_OR_NO.get(sheet.text(row, "cancel").casefold())) is None:
@@ -126,8 +193,16 @@ def _order(
 def _date_event(
     actor: Actor, now: datetime, participant: Participant, order: EventOrder
 ) -> tuple[str, list[str]]:
-    warnings = warnings_for_event(participant, order, now)
-    return apply_event(actor=actor, now=now, participant=participant, order=order).outcome, warnings
+    warnings: list[str] = []
+    try:
+        done = receive_event(actor=actor, now=now, participant=participant, order=order, heed=warnings.extend)
+    except NothingToCancel:
+        return "unchanged", [NOTHING_TO_CANCEL]
+    if done.outcome == "recorded" and done.occurrence and not order.reference:
+        others = participant.occurrences.filter(event=order.event).exclude(pk=done.occurrence.pk)
+        if order.on in dates_held(list(others)):
+            warnings.append(_BOOKED_AGAIN)
+    return done.outcome, warnings + done.warnings
 
 
 def _date_visit(

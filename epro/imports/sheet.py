@@ -12,7 +12,7 @@ from epro.tables.columns import Column, Row
 from epro.tables.dates import AmbiguousDate, DateOrder, read_dates
 from epro.tables.limits import MEGABYTE
 from epro.tables.reading import open_table
-from epro.tables.values import is_missing, quoted
+from epro.tables.values import Percentage, is_missing, quoted
 
 # Small enough to be carried in the preview's own form, so that the server keeps no copy.
 LARGEST_FILE = MEGABYTE
@@ -56,6 +56,9 @@ class Sheet:
         """Empty for `NA` and the like, but not for the names Na and Nan."""
         cell = self.cell(row, column)
         return "" if is_missing(cell) and not (cell.isalpha() and cell.istitle()) else cell
+
+    def is_percentage(self, row: Row, column: str) -> bool:
+        return self.has(column) and isinstance(row.cells[self._table.positions[column]], Percentage)
 
     def fault(self, row: Row, column: str, cause: str) -> None:
         place = self._table.place(row.number, column) if self.has(column) else f"Row {row.number}"

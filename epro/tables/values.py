@@ -9,6 +9,10 @@ _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SHOWN_CHARACTERS = 40
 
 
+class Percentage(str):
+    """A workbook's cell that holds 0.35, say, and shows it as 35%."""
+
+
 def is_missing(cell: str) -> bool:
     """Whether a cell where a number or a date belongs stands for no value."""
     return cell.strip().casefold() in _MISSING

@@ -11,10 +11,12 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 from openpyxl.utils.escape import unescape
 
 from epro.tables import limits
+from epro.tables.values import Percentage
 from epro.tables.workbook_archive import Archive, Attributes, Part, refuse_long_text, refuse_size
 from epro.tables.writing import as_text
 
 _ZERO_PADDED = re.compile(r"00+")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 # Excel allows no longer one, and telling a date's format from others takes time by the square.
 _LONGEST_FORMAT = 255
 
@@ -28,6 +30,7 @@ class _Format(NamedTuple):
     date: bool
     duration: bool
     digits: int
+    percent: bool
 
 
 class Contents:
@@ -58,6 +61,8 @@ class Contents:
                 return moment_text(from_excel(value, self._epoch, timedelta=shown.duration))
             except (OverflowError, ValueError):
                 return "#VALUE!"
+        if shown and shown.percent:
+            return Percentage(as_text(value))
         return str(value).zfill(shown.digits) if shown and isinstance(value, int) else as_text(value)
 
 
@@ -164,10 +169,12 @@ class _Styles(Part):
     def telling_formats(self) -> dict[str, _Format]:
         """By style, as cells name it. Formats that change only a number's looks are left out."""
         formats = (_format(self._codes.get(code, "")) for code in self._code_of_style)
-        return {str(style): each for style, each in enumerate(formats) if each.date or each.digits}
+        return {
+            str(style): each for style, each in enumerate(formats) if each.date or each.digits or each.percent
+        }
 
 
 @lru_cache(maxsize=1024)
 def _format(code: str) -> _Format:
     digits = len(code) if _ZERO_PADDED.fullmatch(code) else 0
-    return _Format(is_date_format(code), is_timedelta_format(code), digits)
+    return _Format(is_date_format(code), is_timedelta_format(code), digits, "%" in _LITERAL.sub("", code))

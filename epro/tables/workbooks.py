@@ -66,6 +66,10 @@ def _choose_sheet(archive: Archive, contents: Contents, stated: str | None, colu
             if guess := guess_header(rows, columns):
                 ranks[title] = guess.rank
                 complete += [title] * guess.complete
+    if complete and not any(column.required for column in columns):
+        # Any sheet would do, so it takes a header to count. A page of notes may name one column in a row.
+        least = min(2, max(matches for matches, _ in ranks.values()))
+        complete = [title for title in complete if ranks[title][0] >= least]
     if len(complete) > 1:
         raise UnclearSheet(f"Several sheets have the columns: {', '.join(map(repr, complete))}. Keep one.")
     return complete[0] if complete else max(ranks, key=ranks.__getitem__, default=visible[0])

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.api import problem, program
 from tests.support.builders import make_participant, make_study
+from tests.support.details import assert_verified
 from tests.support.events import APPOINTMENT, END_OF_TREATMENT, HOSPITAL_STAY, trial_with_events
 
 EVENTS = "/participants/01-001/events"
@@ -25,12 +26,13 @@ def outcome(reply):
 
 def test_a_feed_of_appointments_is_safe_to_repeat(caller):
     moved, cancelled = BOOKING | {"on": "2026-03-12"}, BOOKING | {"on": None, "cancel": True}
-    bodies = (BOOKING, BOOKING, moved, cancelled, cancelled, moved)
+    bodies = (BOOKING, BOOKING, moved, cancelled, cancelled, moved, BOOKING)
     assert [outcome(caller.send("post", EVENTS, body)) for body in bodies] == [
         (201, "recorded"),
         (200, "unchanged"),
         (200, "moved"),
         (200, "cancelled"),
+        (200, "unchanged"),
         (200, "unchanged"),
         (200, "unchanged"),
     ]
@@ -41,6 +43,31 @@ def test_a_feed_of_appointments_is_safe_to_repeat(caller):
         "09:30:00",
         True,
     )
+
+
+@pytest.mark.parametrize("on", ["2026-03-10", None])
+def test_a_cancellation_holds_when_it_overtakes_its_booking(caller, on):
+    for body in (BOOKING | {"on": on, "cancel": True}, BOOKING, BOOKING):
+        reply = caller.send("post", EVENTS, body)
+        assert (outcome(reply), len(reply.json()["warnings"])) == ((200, "unchanged"), 1)
+    assert caller.read(EVENTS)["events"] == []
+    assert outcome(caller.send("post", EVENTS, BOOKING | {"on": "2026-03-20"})) == (201, "recorded")
+    assert_verified()
+
+
+def test_an_old_cancellation_leaves_the_new_booking_of_its_reference(caller):
+    cancelled = BOOKING | {"cancel": True}
+    for body in (BOOKING, cancelled, BOOKING | {"on": "2026-03-20"}, cancelled):
+        caller.send("post", EVENTS, body)
+    assert [each["cancelled"] for each in caller.read(EVENTS)["events"]] == [True, False]
+
+
+@pytest.mark.parametrize("path", ["visits/week4", "day-1"])
+def test_an_unlikely_date_is_saved_with_a_warning(caller, path):
+    reply = caller.send("put", f"/participants/01-001/{path}", {"on": "2027-03-30", "reason": "Delayed"})
+    assert reply.status_code == 200
+    assert "2027-03-30" in reply.text
+    assert reply.json()["warnings"][0].endswith("year.")
 
 
 def test_an_event_is_moved_and_cancelled_by_its_number(caller):

@@ -7,6 +7,8 @@ from typing import Literal
 from django.conf import settings
 from django.utils.crypto import salted_hmac
 
+from epro.audit.models import Entry
+from epro.audit.trail import chain_name
 from epro.conduct.participation import standing_changes
 from epro.conduct.scheduling import check_date
 from epro.errors import Refused
@@ -17,6 +19,14 @@ from epro.studies.status_grounds import grounds_for
 
 Outcome = Literal["recorded", "moved", "cancelled", "unchanged"]
 ENDING_GROUNDS = grounds_for(Participant.Status.OFF_TREATMENT, after=Participant.Status.ACTIVE)
+
+
+class NothingToCancel(Refused):
+    """Of an appointment. A booking system also lists those that were cancelled before it first sent them."""
+
+
+class AlreadyRecorded(Refused):
+    """Another occurrence is in the way."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +68,19 @@ def reference_digest(participant: Participant, reference: str) -> str:
     return salted_hmac(salt, reference, settings.EPRO_AUDIT_KEY, algorithm="sha256").hexdigest()
 
 
+def dates_held(occurrences: list[Occurrence]) -> set[date]:
+    """Every date that these occurrences, all of one participant, have or once had."""
+    if not occurrences:
+        return set()
+    moves = Entry.objects.filter(
+        chain=chain_name(participant_id=occurrences[0].participant_id),
+        action="event.moved",
+        subject_id__in=[each.pk for each in occurrences],
+    )
+    former = {date.fromisoformat(on) for move in moves if (on := move.old_values.get("on"))}
+    return former | {each.on for each in occurrences}
+
+
 def step_for(participant: Participant, order: EventOrder, now: datetime) -> Step:
     """Refuses an order that breaks any rule but the need for a reason. A repeat breaks none."""
     event = participant.study.protocol.event(order.event)
@@ -67,7 +90,8 @@ def step_for(participant: Participant, order: EventOrder, now: datetime) -> Step
     found = _meant(event, order, digest, theirs)
     if order.cancel:
         if not found:
-            raise Refused(f"There is no such {event.name} to cancel. Check its date or reference.")
+            refusal = NothingToCancel if event.marks == "appointment" else Refused
+            raise refusal(f"There is no such {event.name} to cancel. Check its date or reference.")
         return Step("unchanged" if found.cancelled_at else "cancelled", event, found, found.on, found.at)
     if not (on := order.on):
         raise Refused(f"Give the date of {event.name}.")
@@ -76,15 +100,15 @@ def step_for(participant: Participant, order: EventOrder, now: datetime) -> Step
         if order.number:
             raise Refused(f"That {event.name} was cancelled, so it cannot be moved. Record a new one.")
         # An old message that is sent again must not bring back what was cancelled since.
-        if found.on == on:
-            return Step("unchanged", event, found, on, found.at)
+        if on in dates_held([each for each in theirs if each.reference_digest == digest]):
+            return Step("unchanged", event, found, found.on, found.at)
         found = None
     if found and found.on == on:
         at = at if order.number else at or found.at
         return Step("unchanged" if at == found.at else "moved", event, found, on, at)
     for other in theirs:
         if other != found and not other.cancelled_at and (other.on == on or not event.many):
-            raise Refused(f"{event.name} is already recorded, on {spell(other.on)}.")
+            raise AlreadyRecorded(f"{event.name} is already recorded, on {spell(other.on)}.")
     _check_date(participant, event, on, now)
     if found:
         return Step("moved", event, found, on, at)
@@ -112,7 +136,9 @@ def _meant(event: Event, order: EventOrder, digest: str, theirs: list[Occurrence
             raise Refused(f"There is no {event.name} number {order.number}.")
         return numbered[0]
     if digest and (named := [each for each in theirs if each.reference_digest == digest]):
-        return named[0]
+        # A cancellation that is sent again must not take the booking that has replaced it.
+        dated = (each for each in named if order.cancel and each.on == order.on)
+        return next(dated, named[0])
     # One that staff entered by hand can take a reference. One that has another is another.
     free = [each for each in theirs if not (digest and each.reference_digest)]
     standing = [each for each in free if not each.cancelled_at]
@@ -122,9 +148,12 @@ def _meant(event: Event, order: EventOrder, digest: str, theirs: list[Occurrence
             raise Refused(f"Give the date or the reference of the {event.name} to cancel.")
         fitting = (each for each in standing + free if each.on == on or not (on or event.many))
         return next(fitting, None)
-    for on in (order.was, order.on):
-        if dated := [each for each in standing if each.on == on]:
-            return dated[0]
+    old, new = (next((each for each in standing if each.on == on), None) for on in (order.was, order.on))
+    # The move was made already, and its old day has been booked again since.
+    if old and new and order.was in dates_held([new]):
+        return new
+    if old or new:
+        return old or new
     if order.was:
         raise Refused(f"There is no {event.name} on {spell(order.was)} to move.")
     return standing[0] if standing and not event.many else None
