@@ -36,7 +36,8 @@ def list_changed_responses(
 ) -> dict[str, Any]:
     """Responses completed, left partial, corrected, rescored or voided since the cursor.
 
-    All of a participant's come again when their code or site changes.
+    All of a participant's come again when their code or site changes. One comes again when its form
+    leaves its visit or returns to it.
 
     Each comes whole, with its answers and scores. Store it by `id`, in place of any earlier copy.
     """

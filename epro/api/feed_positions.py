@@ -66,11 +66,11 @@ def _changed(batch: list[_Unread]) -> Iterator[tuple[int, int]]:
     for pk, seen, length in batch:
         stretches |= Q(chain=chain_name(participant_id=pk), number__gt=seen, number__lte=length)
     telling = Q(subject__in=["response", "score", "correction", "participant"])
-    telling |= Q(action__in=[TEXT_ERASED, TEXT_REDACTED])
+    telling |= Q(action__in=[TEXT_ERASED, TEXT_REDACTED, "assessment.detached", "assessment.reattached"])
     rows = Entry.objects.filter(stretches, telling).values_list(
         "participant_id", "subject", "subject_id", "old", "new"
     )
-    erased, texts, renamed = set(), set(), set()
+    erased, texts, renamed, moved = set(), set(), set(), set()
     for participant_id, subject, subject_id, *documents in rows:
         old, new = (json.loads(each or "{}") for each in documents)
         if participant_id is None or subject_id is None:
@@ -78,6 +78,8 @@ def _changed(batch: list[_Unread]) -> Iterator[tuple[int, int]]:
         if subject == "freetext":
             erased.add(participant_id)
             texts.add(subject_id)
+        elif subject == "assessment":
+            moved.add(subject_id)
         elif subject == "participant":
             if old.keys() & {"code", "site_id"}:
                 renamed.add(participant_id)
@@ -90,8 +92,8 @@ def _changed(batch: list[_Unread]) -> Iterator[tuple[int, int]]:
         response__participant__in=erased,
         response__status__in=Response.FINISHED,
     ).values_list("response__participant_id", "response_id")
-    # Each names its participant's code and site, and a new site's token has yet to be given any.
-    fed = Change.objects.filter(response__participant__in=renamed)
+    # Each names its participant's code, its site and its visit, and a new site's token has yet to be given any.
+    fed = Change.objects.filter(Q(response__participant__in=renamed) | Q(response__assessment__in=moved))
     yield from fed.values_list("response__participant_id", "response_id")
 
 
