@@ -7,6 +7,7 @@ from django.template.defaultfilters import pluralize
 
 from epro.audit.actors import Actor
 from epro.audit.trail import required_reason
+from epro.conduct.amended_baselines import changes_baselines
 from epro.conduct.amendment_effects import changes_calendars
 from epro.conduct.patience import after
 from epro.conduct.updates import finish_updates, start_updates
@@ -91,7 +92,9 @@ def amend(
         store_protocol(trail, study, succeeding(old, new, now.astimezone(UTC).date()), reason=reason)
         study.refresh_from_db(fields=["protocol_version"])
         store_working_copy(trail, study, study.protocol, "protocol.working_copy_adopted")
-        if changes_calendars(old, new):
+        if changes_baselines(old, new):
+            start_updates(trail, PendingUpdate.Task.REPLAN, study.participants.all(), reason)
+        elif changes_calendars(old, new):
             taking_part = study.participants.exclude(status__in=Participant.ENDED)
             start_updates(trail, PendingUpdate.Task.REPLAN, taking_part, reason)
     if not background:

@@ -6,7 +6,7 @@ from django.db.models import Q
 
 from epro.audit.trail import Trail
 from epro.conduct.expectation import settle_forms
-from epro.responses.alerts.alerting import review_alerts
+from epro.responses.alerts.alerting import review_after_amendment, review_alerts
 from epro.responses.assessments.availability import deadline
 from epro.responses.assessments.lifecycle import advance, count_unsent, withdraw_form
 from epro.responses.assessments.planning import replan
@@ -59,6 +59,15 @@ def _reopen(trail: Trail, assessment: Assessment) -> None:
 
 
 def _follow_amendment(trail: Trail, participant: Participant, update: PendingUpdate) -> None:
+    # Someone who has left keeps their calendar, but their baseline follows the protocol in force.
+    if participant.status not in Participant.ENDED:
+        _replan_amended(trail, participant, update)
+    review_after_amendment(trail, participant)
+    if trail.entries and (version := participant.study.protocol_version):
+        trail.event("participant.amended", {"version": version.number}, reason=_reason(update))
+
+
+def _replan_amended(trail: Trail, participant: Participant, update: PendingUpdate) -> None:
     dropped = list(participant.assessments.filter(status=Status.CANCELLED).values_list("pk", flat=True))
     replan(trail, participant)
     # A form added to a date already past was never owed, so nobody missed it.
@@ -69,8 +78,6 @@ def _follow_amendment(trail: Trail, participant: Participant, update: PendingUpd
     ):
         trail.change("assessment.cancelled", late, status=Status.CANCELLED)
     settle_forms(trail, participant)
-    if trail.entries and (version := participant.study.protocol_version):
-        trail.event("participant.amended", {"version": version.number}, reason=_reason(update))
 
 
 def _rescore(trail: Trail, participant: Participant, update: PendingUpdate) -> None:

@@ -5,6 +5,7 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 
 from epro.conduct import amending
+from epro.conduct.amended_baselines import baseline_effects, changes_baselines
 from epro.conduct.amendment_effects import drafts_at_risk, effects_of
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import ReasonField
@@ -12,6 +13,7 @@ from epro.portal.base.pagination import PAGE_SIZE
 from epro.portal.base.scopes import StudyScope
 from epro.portal.setup.protocol_editing import manager_page
 from epro.portal.setup.updates import first_few
+from epro.responses.alerts.alerting import STILL_NEWS
 from epro.schedule.cautions import cautions
 from epro.schedule.outline import Change, changes
 from epro.studies import drafting
@@ -70,7 +72,10 @@ def amend(scope: StudyScope) -> HttpResponse:
             "cautions": cautions(protocol, drafting.definitions_for(study, protocol)),
             "new_missing_rule": protocol.missing != study.protocol.missing,
             "drafts_at_risk": drafts_at_risk(study, protocol),
+            "new_baseline_rule": changes_baselines(study.protocol, protocol),
+            "still_news_days": STILL_NEWS.days,
             # Worked out only if the page is shown.
+            "baselines": lambda: baseline_effects(study, protocol),
             "affected": lambda: Paginator(effects_of(study, protocol, scope.now), PAGE_SIZE).get_page(
                 scope.request.GET.get("page")
             ),

@@ -1,7 +1,7 @@
 """Raising alerts from a participant's answers and scores. Everything here needs the participant's lock."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 
 from django.db.models import QuerySet
@@ -17,6 +17,8 @@ from epro.studies.questionnaires import definitions_of
 
 # A week that moved by no more than this keeps most of its days, and is still the same week.
 _SAME_WEEK_DAYS = 3
+# An alert that an amendment raises on an older form is listed, and sends no message.
+STILL_NEWS = timedelta(days=14)
 
 
 def alert_on_answers(
@@ -90,6 +92,18 @@ def review_after_move(trail: Trail, participant: Participant) -> None:
             _review_scores(trail, participant, definition, since=date.min)
 
 
+def review_after_amendment(trail: Trail, participant: Participant) -> None:
+    """It can have changed which form is the baseline, for a whole study at once."""
+    study, left = participant.study, participant.status in Participant.ENDED
+    news_from = date.max if left else participant.today(trail.now) - STILL_NEWS
+    alerted = set(participant.alerts.values_list("instrument", flat=True))
+    for instrument, definition in definitions_of(study).items():
+        rules = study.protocol.alert_rules(definition)
+        from_baseline = any(isinstance(each, ChangeAlert) and each.than == "baseline" for each in rules)
+        if not definition.diary and (from_baseline or instrument in alerted):
+            _review_scores(trail, participant, definition, since=date.min, news_from=news_from)
+
+
 def _occasion(answer: Answer) -> str:
     return f"answer:{answer.pk}"
 
@@ -144,7 +158,9 @@ def _review_answers(trail: Trail, participant: Participant, definition: Definiti
                     fire(trail, participant, definition.id, rule, reading)
 
 
-def _review_scores(trail: Trail, participant: Participant, definition: Definition, *, since: date) -> None:
+def _review_scores(
+    trail: Trail, participant: Participant, definition: Definition, *, since: date, news_from: date = date.min
+) -> None:
     names = {score.name for score in definition.scores}
 
     def usable(rule: AlertRule) -> ScoreAlert | ChangeAlert | None:
@@ -172,7 +188,7 @@ def _review_scores(trail: Trail, participant: Participant, definition: Definitio
         for reading in read(rule).values():
             new = (rule.key, reading.occasion) not in seen and _fires(rule, definition, reading)
             if new and history.covers(rule, reading):
-                fire(trail, participant, definition.id, rule, reading)
+                fire(trail, participant, definition.id, rule, reading, quietly=reading.on < news_from)
 
 
 def _find(firing: Firing, readings: Mapping[str, Reading], weeks: set[str]) -> Reading | None:

@@ -20,19 +20,25 @@ from epro.studies.models import Participant, ProtocolVersion, Questionnaire, Stu
 notice_due = Signal()
 
 
-def fire(trail: Trail, participant: Participant, instrument: str, rule: AlertRule, reading: Reading) -> None:
-    """Join the rule's open alert, or raise one."""
+def fire(
+    trail: Trail,
+    participant: Participant,
+    instrument: str,
+    rule: AlertRule,
+    reading: Reading,
+    *,
+    quietly: bool = False,
+) -> None:
+    """Join the rule's open alert, or raise one. With `quietly`, nobody is told until it fires again."""
     subject = {"participant": participant, "instrument": instrument, "rule": rule.key}
     standing = Alert.objects.filter(**subject, status=Alert.Status.OPEN).first()
-    alert = standing or trail.add(
-        "alert.raised", Alert(**subject, label=rule.label, raised_at=trail.now, notice_due_at=trail.now)
-    )
+    alert = standing or trail.add("alert.raised", Alert(**subject, label=rule.label, raised_at=trail.now))
     firing = Firing(alert=alert, condition=rule.model_dump_json(), fired_at=trail.now)
     for name, value in _fields(reading).items():
         setattr(firing, name, value)
     trail.add("alert.fired", firing)
     # A second faint is a new event. A score that is still bad is the same news again.
-    if not standing or isinstance(rule, AnswerAlert):
+    if not quietly and (alert.notice_due_at is None or isinstance(rule, AnswerAlert)):
         Alert.objects.filter(pk=alert.pk).update(notice_due_at=trail.now)
         notice_due.send(Alert, alert=alert, now=trail.now)
 
