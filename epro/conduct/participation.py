@@ -124,6 +124,19 @@ def check_change(participant: Participant, status: str, on: date, now: datetime,
     _check_date(participant, changes, status, on, now)
 
 
+def _answered(responses: QuerySet[Response], side: str) -> str:
+    """A warning of these responses, which lie on the wrong `side` of a date. Empty if there are none."""
+    if not (dates := sorted(responses.values_list("answered_on", flat=True))):
+        return ""
+    forms = f"{len(dates)} forms" if len(dates) > 1 else "a form"
+    first, last = spell(dates[0]), spell(dates[-1])
+    when = f"on {first}" if first == last else f"from {first} to {last}"
+    return (
+        f"They answered {forms} {side} this date, {when}. Those answers are kept, and still count. "
+        "If they are not theirs, open each response and use Void, or Refile if it is another participant's."
+    )
+
+
 def warnings_for_change(
     participant: Participant, status: str, on: date, *, until: date | None = None
 ) -> list[str]:
@@ -132,10 +145,8 @@ def warnings_for_change(
         return []
     warnings = []
     later = participant.responses.filter(status=Response.Status.COMPLETED, answered_on__gt=on)
-    if last := later.filter(answered_on__lt=until or date.max).order_by("answered_on").last():
-        warnings.append(
-            f"They answered a form after this date, on {spell(last.answered_on)}. Those answers are kept."
-        )
+    if forms := _answered(later.filter(answered_on__lt=until or date.max), "after"):
+        warnings.append(forms)
     if status == Status.SCREEN_FAILURE and participant.day_one and participant.day_one < on:
         warnings.append(
             f"Their Day 1 was earlier, on {spell(participant.day_one)}. If they never started, clear it. "
@@ -253,8 +264,8 @@ def warnings_for_correction(change: StatusChange, status: str, on: date) -> list
     answered = participant.responses.filter(
         status=Response.Status.COMPLETED, answered_on__gte=change.on, answered_on__lt=on
     )
-    if status_after(before) in Participant.ENDED and (first := answered.order_by("answered_on").first()):
-        return [f"They answered a form before this date, on {spell(first.answered_on)}. It is kept."]
+    if status_after(before) in Participant.ENDED and (forms := _answered(answered, "before")):
+        return [forms]
     return []
 
 

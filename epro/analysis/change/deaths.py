@@ -4,14 +4,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 
+from django.db.models import Prefetch
+
 from epro.analysis.change.courses import Course
 from epro.analysis.observations import Observed, Subject
+from epro.conduct.course.unreached import last_day_of, reached_anchors
 from epro.errors import Refused
 from epro.instruments.exact import difference
 from epro.schedule.anchors import Anchors, resolve
 from epro.schedule.protocol import Protocol
 from epro.schedule.weeks import diary_weeks
-from epro.studies.models import Participant
+from epro.studies.models import Participant, StatusChange
 
 # By the place in `Observed.subjects` of each who died: the occasions due since then, up to today.
 Deaths = Mapping[int, list[str]]
@@ -23,14 +26,18 @@ def deaths_of(observed: Observed, instrument: str) -> Deaths:
     subjects = [(place, each) for place, each in enumerate(observed.subjects) if each.status == died]
     rows = scope.participants().filter(status=died).exclude(pk__in=observed.left_out)
     rows = rows.select_related("site", "study__protocol_version").prefetch_related("bookings", "occurrences")
-    dead = sorted(rows, key=lambda each: each.code)
+    in_order = Prefetch("status_changes", StatusChange.objects.order_by("pk"))
+    dead = [
+        (each, reached_anchors(each.anchors, last_day_of(each.status_changes.all())))
+        for each in sorted(rows.prefetch_related(in_order), key=lambda each: each.code)
+    ]
     if [(each.site, each.day_one) for _, each in subjects] != [
-        (each.site.code, each.day_one) for each in dead
+        (each.site.code, anchors.day_one) for each, anchors in dead
     ]:
         raise Refused("A death was recorded or changed while the report was being made. Ask for it again.")
     return {
-        place: due_since_death(subject, scope.study.protocol, instrument, each.anchors, each.today(scope.now))
-        for (place, subject), each in zip(subjects, dead, strict=True)
+        place: due_since_death(subject, scope.study.protocol, instrument, anchors, each.today(scope.now))
+        for (place, subject), (each, anchors) in zip(subjects, dead, strict=True)
     }
 
 

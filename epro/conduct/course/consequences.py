@@ -5,8 +5,10 @@ from datetime import date
 from epro.conduct.course.phases import phase_on
 from epro.conduct.participation import neighbours, resulting_status, status_after
 from epro.reminders.addresses import why_unreachable
+from epro.schedule.days import spell
+from epro.schedule.protocol import Event
 from epro.studies.details import is_erased
-from epro.studies.models import Participant, StatusChange
+from epro.studies.models import Occurrence, Participant, StatusChange
 from epro.studies.pins import pin_of
 
 Status = Participant.Status
@@ -36,6 +38,8 @@ def consequences_of(participant: Participant, status: str, today: date) -> list[
     if status == Status.PAUSED:
         return [_PAUSING]
     if participant.is_answering:
+        if about_events := events_bearing_on(participant, status):
+            return [_becoming(status), *about_events]
         return ["Their link, forms and messages go on as before."]
     said = [
         _becoming(resulting_status(participant, status, today)),
@@ -49,6 +53,38 @@ def consequences_of(participant: Participant, status: str, today: date) -> list[
         said.append("Their identity was erased, and this does not bring it back.")
     why = why_unreachable(participant)
     return [*said, f"No message will be sent, so hand over the new card. {why}" if why else _MESSAGES]
+
+
+def treatment_event(participant: Participant) -> tuple[Event | None, Occurrence | None]:
+    """The protocol's event that ends treatment, and theirs if it is recorded."""
+    events = {each.key: each for each in participant.study.protocol.events if each.marks == "off_treatment"}
+    recorded = participant.occurrences.filter(event__in=events, cancelled_at=None).order_by("on").first()
+    return (events[recorded.event] if recorded else next(iter(events.values()), None)), recorded
+
+
+def events_bearing_on(participant: Participant, status: str) -> list[str]:
+    """What stopping or restarting treatment leaves undone, because only the protocol's event does it."""
+    restarts = (participant.status, status) == (Status.OFF_TREATMENT, Status.ACTIVE)
+    if not restarts and status != Status.OFF_TREATMENT:
+        return []
+    event, recorded = treatment_event(participant)
+    if event and not recorded and not restarts:
+        cancels = " and cancels the rest of the schedule" if event.cancels_rest else ""
+        return [
+            f"Taking them off treatment here changes no form. Only the event “{event.name}” brings its "
+            f"visits{cancels}. Recording it takes them off treatment too."
+        ]
+    if not (event and recorded and restarts):
+        return []
+    stay = (
+        "The visits and diary days that it cancelled stay cancelled, and its own visits are still asked."
+        if event.cancels_rest
+        else "Its own visits are still asked."
+    )
+    return [
+        f"Restarting treatment leaves “{event.name}” of {spell(recorded.on)} standing. {stay}",
+        "If that event was a mistake, cancel it instead. That puts their schedule back as it was.",
+    ]
 
 
 def consequences_of_undoing(change: StatusChange, today: date) -> list[str]:

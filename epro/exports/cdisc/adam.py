@@ -5,6 +5,7 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from epro.conduct.course.unreached import reached
 from epro.exports.cdisc.choices import choices_of
 from epro.exports.cdisc.codes import Place, Term, terms_of
 from epro.exports.cdisc.dataset import Dataset, Layout, Row, Variable
@@ -92,7 +93,7 @@ def write(scope: Scope, records: Iterable[Record], folder: Path) -> dict[str, in
                 *_of_core_lab(record, visits),
             ]
             values.sort(key=lambda each: (terms[each.place].code, each.point.on))
-            rows, population = [], _population(record)
+            rows, population = [], _population(scope, record)
             for number, value in enumerate(values, 1):
                 term = terms[value.place]
                 about = (*who, number, arm_of(record), term.category, term.code, term.name)
@@ -203,9 +204,13 @@ def _analysis(record: Record, value: _Value) -> Row:
     )
 
 
-def _population(record: Record) -> Row:
+def _population(scope: Scope, record: Record) -> Row:
     participant = record.participant
-    enrolled = not record.never_took_part and participant.status != Participant.Status.SCREENING
+    # Someone who pauses or leaves during screening has not got past it.
+    phases = [each.status for each in record.course.standing_statuses if each.status in Participant.ANSWERING]
+    started = reached(participant.day_one, participant.today(scope.cut))
+    screening = phases[-1:] == [Participant.Status.SCREENING] and not started
+    enrolled = not record.never_took_part and not screening
     return "Y" if enrolled else "N", pieces(plain(participant.cohort))[0]
 
 

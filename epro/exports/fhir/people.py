@@ -62,7 +62,7 @@ def patient_and_subject(scope: Scope, naming: Naming, record: Record) -> Iterato
 
 
 def _course(naming: Naming, record: Record) -> Iterator[Json]:
-    """What was undone or cancelled is left out."""
+    """What was undone, cancelled or dated after their ending is left out."""
     participant, course = record.participant, record.course
     yield from naming.extensions(
         participant_status=str(participant.status),
@@ -75,7 +75,7 @@ def _course(naming: Naming, record: Record) -> Iterator[Json]:
             "status-change", status=str(change.status), date=change.on, reason=change.ground
         )
     for each in course.occurrences:
-        if not each.cancelled_at:
+        if not each.cancelled_at and each.on <= course.last_day:
             yield naming.compound(
                 "event", key=each.event, occurrence=each.number, date=each.on, by_patient=each.by_patient
             )

@@ -1,5 +1,6 @@
 """Retelling a participant's audit trail as ODM transactions."""
 
+import json
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -8,7 +9,7 @@ from epro.audit.actors import SYSTEM
 from epro.exports.odm import names
 from epro.exports.odm.admin import Admin
 from epro.exports.odm.names import Place
-from epro.exports.odm.steps import Step, steps_of
+from epro.exports.odm.steps import MOVES, Step, steps_of
 from epro.exports.odm.transactions import Stamp, Transactions, repeated
 from epro.exports.record_stream.records import CodedEntry, CodedSignature, Form, Record, occasion_of
 from epro.exports.scope import Scope
@@ -23,6 +24,7 @@ _REMOVED = {Response.Status.VOIDED.value: "Voided", Response.Status.EXPIRED.valu
 _CHANGED_IN_DRAFT = "Changed before the form was sent"
 _CHANGED_BEFORE_CLOSING = "Changed before the form closed"
 _CLOSED = "Closed without Send"
+_UNREACHED = "Never happened: participation ended before this date"
 
 
 class History:
@@ -37,12 +39,17 @@ class History:
         self.closed: set[int] = set()
         # The key of each detail, by its id.
         self.details: dict[int | None, str] = {}
+        # By assessment, for one that left its visit or returned to it: its label and occurrence so far.
+        self.occasions: dict[int, dict[str, Any]] = {}
 
     def tell(self) -> None:
         steps = steps_of(self.record)
         signatures = {each.id: each for each in self.record.signatures}
         last = {step.form.assessment.pk: step for step in steps if step.form}
         self.closed = {step.response_id for step in steps if step.values.get("closed_without_send")}
+        for step in reversed(steps):
+            if step.form and step.entry.action in MOVES:
+                self._rename(step.form, json.loads(step.entry.old))
         for step in steps:
             entry = step.entry
             if step.form:
@@ -64,8 +71,19 @@ class History:
                 self._fields(_PARTICIPANT, names.PARTICIPANT, step.values, self._stamp(entry))
         at_cut = self._derived(self.scope.cut)
         self._fields(_PARTICIPANT, names.PARTICIPANT, {"ended_on": self.record.ended_on}, at_cut)
+        self._unreached(steps, at_cut._replace(reason=_UNREACHED))
         self._weeks(at_cut)
         self._core_lab(at_cut)
+
+    def _unreached(self, steps: list[Step], stamp: Stamp) -> None:
+        """The trail keeps a Day 1 or an event that they left before, so it is taken back here."""
+        told = [step.values["day_one"] for step in steps if "day_one" in step.values]
+        if told and told[-1] and not self.record.participant.day_one:
+            self._fields(_PARTICIPANT, names.PARTICIPANT, {"day_one": None}, stamp)
+        for each in self.record.course.occurrences:
+            place = Place(names.ABOUT_PARTICIPANT, None, names.EVENT, str(each.pk))
+            if each.on > self.record.course.last_day and self.out.holds(place):
+                self.out.remove(place, stamp)
 
     def _participant(self, values: Mapping[str, Any], stamp: Stamp) -> None:
         """Their whole history is under their code at the cut. The item `code` tells of earlier ones."""
@@ -97,11 +115,22 @@ class History:
             if value or self.out.holds(_DETAILS, names.DETAILS, key):
                 self.out.put(_DETAILS, names.DETAILS, key, value, self._stamp(entry))
 
+    def _rename(self, form: Form, values: Mapping[str, Any]) -> None:
+        named = {name: values[name] for name in ("label", "occurrence") if name in values}
+        self.occasions.setdefault(form.assessment.pk, {}).update(named)
+
+    def _occasion(self, form: Form) -> str:
+        """As it was then. The form itself stays under the study event that it has at the cut."""
+        assessment = form.assessment
+        if not (then := self.occasions.get(assessment.pk)):
+            return occasion_of(assessment)
+        return occasion_of(Assessment(**{"occurrence": assessment.occurrence} | then))
+
     def _about(self, form: Form) -> dict[str, object]:
         assessment = form.assessment
         about = {
             "assessment_id": assessment.pk,
-            "occasion": occasion_of(assessment),
+            "occasion": self._occasion(form),
             "due_on": assessment.due_on,
         }
         return about | ({"site": self.record.site_of(form).code} if self.record.course.transfers else {})
@@ -147,7 +176,11 @@ class History:
             self.grounds[step.response_id] = (entry.at, str(_GROUNDS[entry.record][values["ground"]]))
             return
         stamp = self._stamp(entry, step.response_id)
-        if entry.record == "assessment":
+        if entry.action in MOVES:
+            self._rename(form, values)
+            if (place := self.latest.get(form.assessment.pk)) and self.out.holds(place):
+                self._fields(place, names.FORM, {"occasion": self._occasion(form)}, stamp)
+        elif entry.record == "assessment":
             self._assessment(form, values, stamp)
         elif entry.record == "response":
             self._response(step, form, stamp)

@@ -17,6 +17,8 @@ _OF_PARTICIPANT = (
     "detailvalue",
 )
 _OF_RESPONSE = ("answer", "score", "correction", "voiding")
+# An answered form leaves its visit, or returns to it.
+MOVES = ("assessment.detached", "assessment.reattached")
 
 
 class Step(NamedTuple):
@@ -41,7 +43,7 @@ def steps_of(record: Record) -> list[Step]:
         if entry.record in _OF_PARTICIPANT:
             steps.append(Step(entry, values))
         elif entry.record == "assessment":
-            if pk in forms and values.keys() & {"status", "cause"}:
+            if pk in forms and (values.keys() & {"status", "cause"} or entry.action in MOVES):
                 steps.append(Step(entry, values, forms[pk]))
         else:
             if entry.record == "response":

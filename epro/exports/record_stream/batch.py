@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from epro.audit.trail import chain_name
+from epro.conduct.course.unreached import reached
 from epro.exports.record_stream.as_of import Undo, Values, instances_of, relate
 from epro.exports.record_stream.corrected import corrections_by_participant
 from epro.exports.record_stream.courses import by_participant, courses_of
@@ -69,10 +70,13 @@ class Batch:
         scope = self._scope
         for pk, participant in self.participants.items():
             relate(participant, study=scope.study, site=scope.sites[participant.site_id])
+            course, last_day = self.courses[pk], self.courses[pk].last_day
+            # Here, so that no format takes a study day, a baseline or a week from what never happened.
+            participant.day_one = reached(participant.day_one, last_day)
             # As a list, so that a query on it fails instead of reading past the cut.
             vars(participant)["_prefetched_objects_cache"] = {
                 "bookings": bookings[pk],
-                "occurrences": self.courses[pk].occurrences,
+                "occurrences": [each for each in course.occurrences if each.on <= last_day],
             }
             for assessment in self.assessments[pk]:
                 relate(assessment, participant=participant)

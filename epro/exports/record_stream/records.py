@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Generic, NamedTuple, TypeVar
 
+from epro.conduct.course.unreached import last_day_of
 from epro.instruments.definition import Definition
 from epro.responses.models import Assessment, Response
 from epro.responses.scores.results import Results
@@ -177,6 +178,11 @@ class Course:
         return next(reversed(self.standing_statuses), None)
 
     @property
+    def last_day(self) -> date:
+        """Whatever is dated after it never happened."""
+        return last_day_of(self.statuses)
+
+    @property
     def former_codes(self) -> list[str]:
         return list(dict.fromkeys(code for code in self.codes if code != self.codes[-1]))
 
@@ -206,6 +212,7 @@ class Form:
 class Record:
     """Everything about one participant that the filters let through, as it stood at the cut."""
 
+    # With no Day 1 if they left before it.
     participant: Participant
     forms: list[Form]
     results: list[Results]

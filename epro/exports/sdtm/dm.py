@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from datetime import date
 
+from epro.conduct.course.unreached import reached
 from epro.exports.cdisc.dataset import Layout, Row, Variable
 from epro.exports.cdisc.subjects import SITEID, STUDYID, USUBJID, arm_of, flag, subject_of
 from epro.exports.cdisc.text import plain, unused
@@ -58,6 +59,7 @@ def dm_layout(scope: Scope) -> Layout:
 class Demographics:
     def __init__(self, scope: Scope) -> None:
         self._study = scope.study.code
+        self._cut = scope.cut
         self._arm_codes = {"": ""}
         # In the protocol's order, so that a code does not depend on who is exported.
         for arm in scope.study.protocol.arms:
@@ -70,7 +72,8 @@ class Demographics:
         start = None if record.never_took_part == Participant.Status.SCREEN_FAILURE else each.day_one
         dates = (
             start,
-            start,
+            # One that is still to come gives study days, but is no treatment yet.
+            reached(start, each.today(self._cut)),
             each.consent_on,
             record.ended_on,
             record.ended_on if died else None,

@@ -82,6 +82,7 @@ _FLAGS = {
     "is_baseline": "This is the baseline",
     "refiled": "A copy of a response that was filed in the wrong place",
     "by_patient": "Reported by the participant",
+    "after_ending": "Dated after participation ended, so it does not count",
 }
 _COLUMNS = {
     Kind.TEXT: {

@@ -41,7 +41,7 @@ PARTICIPANT_END = ("cohort", "status_on", "status_reason", "screened_before", "f
 STATUS = ("record_id", "status", "status_on", "study_day", "status_reason", "entered_at", "undone_at")
 EVENT = (
     *("event", "event_name", "occurrence", "event_on", "event_time", "study_day"),
-    *("by_patient", "entered_at", "cancelled_at"),
+    *("by_patient", "entered_at", "cancelled_at", "after_ending"),
 )
 TRANSFER = ("record_id", "from_site", "to_site", "transferred_on", "study_day", "entered_at", "undone_at")
 SITE = ("study", "site", "site_name", "country", "time_zone", "closed_on")

@@ -55,7 +55,7 @@ def events(scope: Scope, record: Record) -> Iterator[Row]:
         yield (
             *(each.event, names.get(each.event, ""), each.number, each.on),
             *("" if each.at is None else f"{each.at:%H:%M}", record.study_day(each.on)),
-            *(each.by_patient, each.entered_at, each.cancelled_at),
+            *(each.by_patient, each.entered_at, each.cancelled_at, each.on > record.course.last_day),
         )
 
 

@@ -7,9 +7,16 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from epro.conduct import participation
-from epro.conduct.course.consequences import IN_GENERAL, consequences_of, consequences_of_undoing
+from epro.conduct.course.consequences import (
+    IN_GENERAL,
+    consequences_of,
+    consequences_of_undoing,
+    events_bearing_on,
+    treatment_event,
+)
 from epro.conduct.course.phases import end_of_treatment, is_automatic
 from epro.conduct.course.rescreening import why_not_screened_again
+from epro.conduct.course.unreached import unreached_warnings
 from epro.conduct.erasure import erase_identity
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField
@@ -99,6 +106,16 @@ class ErasureForm(forms.Form):
     confirmation = forms.CharField(label="To confirm, type the participant's code", max_length=100)
 
 
+def _to_the_event(scope: ParticipantScope) -> tuple[str, str] | None:
+    """The words and address of a link that records the end of treatment, or cancels it."""
+    event, recorded = treatment_event(scope.participant)
+    if not event:
+        return None
+    if recorded:
+        return f"Cancel “{event.name}” instead", scope.participant_url("cancel_event", recorded.pk)
+    return f"Record “{event.name}” instead", scope.participant_url("record_event", event.key)
+
+
 @participant_page(Right.MANAGE_PARTICIPANTS)
 def change_status(scope: ParticipantScope) -> HttpResponse:
     participant = scope.participant
@@ -108,14 +125,18 @@ def change_status(scope: ParticipantScope) -> HttpResponse:
 
     def warn(data: Cleaned) -> list[str]:
         participation.check_change(participant, data["status"], data["on"], scope.now, data["ground"])
-        return participation.warnings_for_change(participant, data["status"], data["on"])
+        change = (participant, data["status"], data["on"])
+        return [*participation.warnings_for_change(*change), *unreached_warnings(*change)]
 
     def act(data: Cleaned) -> str | None:
         participation.change_status(actor=scope.actor, now=scope.now, participant=participant, **data)
         return scope.participant_url("link") if data["ground"] == CONSENTED_AGAIN else None
 
     only = next(iter(offered.values())) if len(offered) == 1 else ""
-    consequences = consequences_of(participant, next(iter(offered)), today) if only else IN_GENERAL
+    about_events = [said for status in offered for said in events_bearing_on(participant, status)]
+    consequences = (
+        consequences_of(participant, next(iter(offered)), today) if only else IN_GENERAL + about_events
+    )
     return action_page(
         scope,
         StatusForm(scope),
@@ -127,7 +148,7 @@ def change_status(scope: ParticipantScope) -> HttpResponse:
         warn=warn,
         editing=lambda: {"Participation": _standing(participant)},
         template="portal/course/change.html",
-        context={"consequences": consequences},
+        context={"consequences": consequences, "instead": _to_the_event(scope) if about_events else None},
     )
 
 

@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from epro.conduct import participation
 from epro.conduct.course.rescreening import screen_again, why_not_screened_again
+from epro.conduct.course.unreached import unreached_warnings
 from epro.portal.base.action_form import Cleaned, action_page
 from epro.portal.base.fields import DateField, ReasonField
 from epro.portal.base.guards import participant_page
@@ -62,7 +63,10 @@ def correct_status(scope: ParticipantScope, change: int) -> HttpResponse:
     def warn(data: Cleaned) -> list[str]:
         status = data.get("status", recorded.status)
         participation.check_correction(recorded, status, data["on"], data["ground"], scope.now)
-        return participation.warnings_for_correction(recorded, status, data["on"])
+        return [
+            *participation.warnings_for_correction(recorded, status, data["on"]),
+            *unreached_warnings(scope.participant, status, data["on"], correcting=recorded),
+        ]
 
     stopped = (
         "" if scope.participant.status not in Participant.ENDED else "The link and messages stay stopped. "

@@ -19,14 +19,10 @@ from epro.portal.base.scopes import ParticipantScope
 from epro.schedule.days import spell
 from epro.schedule.protocol import Event
 from epro.studies.access import Right
-from epro.studies.models import Occurrence
+from epro.studies.models import Occurrence, Participant
 from epro.studies.status_grounds import GROUNDS
 
-_MARKS = {"day_one": "Its date is Day 1.", "off_treatment": "They are off treatment from its date."}
-_UNMARKS = {
-    "day_one": "Day 1 is cleared.",
-    "off_treatment": "The off-treatment status that it set is undone.",
-}
+Status = Participant.Status
 
 
 class EventForm(forms.Form):
@@ -99,6 +95,22 @@ def _order_page(
     return action_page(scope, form, act, warn=warn, context={"back": back, "way_out": way_out}, **page)
 
 
+def _marking(participant: Participant, event: Event) -> str:
+    if event.marks != "off_treatment":
+        return "Its date is Day 1." if event.marks == "day_one" else ""
+    stays = f"Their status stays “{participant.get_status_display()}”"
+    if participant.status in (Status.PAUSED, Status.LOST, Status.WITHDRAWN):
+        return f"{stays}. If they come back, they are off treatment."
+    on_treatment = participant.status in (Status.ACTIVE, Status.OFF_TREATMENT)
+    return "They are off treatment from its date." if on_treatment else f"{stays}."
+
+
+def _unmarking(event: Event) -> str:
+    if event.marks == "off_treatment":
+        return "If it took them off treatment and they have not restarted, that is undone."
+    return "Day 1 is cleared." if event.marks == "day_one" else ""
+
+
 def _consequences(scope: ParticipantScope, event: Event) -> str:
     protocol, anchors = scope.study.protocol, scope.participant.anchors
     own = [
@@ -106,8 +118,10 @@ def _consequences(scope: ParticipantScope, event: Event) -> str:
         for each in protocol.visits
         if protocol.root_of(each.due) == event.key and anchors.selects(protocol, each)
     ]
-    said = [_MARKS.get(event.marks, "")]
-    if own and event.marks == "appointment":
+    said = [_marking(scope.participant, event)]
+    if scope.participant.status in Participant.ENDED:
+        said.append("Their participation has ended, so they are asked nothing.")
+    elif own and event.marks == "appointment":
         said.append("Its forms open and close by its date.")
     elif own:
         said.append(f"These count from it: {', '.join(own)}.")
@@ -166,7 +180,7 @@ def cancel_event(scope: ParticipantScope, occurrence: int) -> HttpResponse:
     form.fields["reason"] = ReasonField(required=mends)
     said = [
         "Its unanswered forms are cancelled, and answers are kept.",
-        _UNMARKS.get(named.marks, ""),
+        _unmarking(named),
         "The visits that it cancelled come back." if named.cancels_rest else "",
     ]
     return _order_page(
