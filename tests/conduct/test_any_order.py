@@ -5,7 +5,6 @@ from datetime import timedelta
 from random import Random
 
 import pytest
-from django.core import mail
 
 from epro.audit.actors import SYSTEM
 from epro.conduct import amending, participation, scheduling, transfers
@@ -15,7 +14,11 @@ from epro.conduct.locking import lock_study, unlock_study
 from epro.conduct.occurrences.reports import report_event
 from epro.conduct.tick import tick
 from epro.conduct.verification import verify
+from epro.conduct.windows import advance_windows
 from epro.errors import NotAllowed, Refused
+from epro.reminders.kinds import queue_messages
+from epro.reminders.models import Message
+from epro.reminders.planning import plan_reminders
 from epro.responses.assessments.availability import require_open
 from epro.responses.entry.answering import save_answers
 from epro.responses.entry.paper import enter_paper_form
@@ -27,7 +30,6 @@ from epro.schedule.protocol import DiaryPeriod, Offset, Repeat, Visit
 from epro.schedule.templates import new_protocol
 from epro.studies.codes import correct_code
 from epro.studies.drafting import edit_protocol, working_copy
-from epro.studies.identity import contact_of
 from epro.studies.models import Occurrence, Participant
 from epro.studies.questionnaires import pack_for
 from epro.studies.status_grounds import grounds_for
@@ -108,14 +110,26 @@ class Trial:
         self.now += timedelta(hours=self.chance.choice((1, 15, 24, 50, 120)))
         self.time_machine.move_to(self.now)
 
+    def queue(self):
+        """What is queued now is sent only after later actions, as when the mail server is slow."""
+        advance_windows(now=self.now)
+        plan_reminders(now=self.now)
+        queue_messages(now=self.now)
+
     def tick(self):
-        mail.outbox.clear()
+        sent = Message.objects.filter(staff=None, status="sent")
+        before = list(sent.values_list("pk", flat=True))
         tick(now=self.now)
-        reached = {address for message in mail.outbox for address in message.to}
-        for each in Participant.objects.filter(status__in=Participant.ENDED):
-            assert contact_of(each).email not in reached
-        if not reached & {contact_of(each).email for each in self.people}:
+        if not (reached := list(sent.exclude(pk__in=before).values_list("participant__status", flat=True))):
             raise Refused("Nobody was due a message.")
+        assert set(reached).isdisjoint(Participant.ENDED)
+
+    def leave(self):
+        """With a reminder on its way, if one is due."""
+        self.queue()
+        status = self.chance.choice(("withdrawn", "died"))
+        participation.change_status(**self.mending, participant=self.who, status=status, on=self.day(-1, 0))
+        self.tick()
 
     def open_form(self):
         form = self.one(self.who.assessments.filter(opens_at__lte=self.now, closes_at__gt=self.now))
@@ -282,20 +296,20 @@ ACTIONS = {
     "answer": 6,
     "status": 3,
     "event": 4,
-    "undo_status": 2,
+    "undo_status": 3,
     "paper": 2,
 } | dict.fromkeys(
     (
         *("begin", "redate", "refile", "day_one", "no_day_one", "enrolment_date", "book", "unbook", "report"),
         *("move", "cancel", "cohort", "correct_status", "transfer", "undo_transfer", "code", "amend"),
-        "lock_for_a_while",
+        *("queue", "leave", "lock_for_a_while"),
     ),
     1,
 )
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_any_order_of_actions_keeps_the_record_whole(seed, time_machine):
+def test_any_order_of_actions_keeps_the_record_whole(seed, time_machine, mail_server):
     trial, done = Trial(seed, time_machine), Counter()
     for _ in range(STEPS):
         name, allowed = trial.step()
@@ -308,3 +322,4 @@ def test_any_order_of_actions_keeps_the_record_whole(seed, time_machine):
     assert verify(actor=SYSTEM, now=trial.now).problems == []
     # A run in which nearly everything was refused would prove nothing.
     assert len(+done) >= 10
+    assert Message.objects.filter(staff=None, status="sent").exists()
