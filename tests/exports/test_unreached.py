@@ -6,8 +6,9 @@ import pytest
 
 from epro.analysis import change
 from epro.audit.actors import SYSTEM
-from epro.conduct.events import record_event
+from epro.conduct.events import cancel_event, record_event
 from epro.conduct.participation import change_status, undo_status_change
+from epro.exports.filters import Filters
 from epro.schedule.protocol import Event, Offset, Visit
 from epro.schedule.templates import new_protocol
 from tests.analysis.change.made_up import cells
@@ -15,6 +16,7 @@ from tests.analysis.test_courses import made
 from tests.exports.cdisc_reading import export_as
 from tests.exports.exchanged import Exchanged
 from tests.exports.odm_reading import checked, replay
+from tests.support.api import program
 from tests.support.builders import complete_form, make_participant, make_study, utc
 
 pytestmark = pytest.mark.django_db
@@ -91,3 +93,27 @@ def test_a_death_before_the_implant_is_not_counted_at_later_visits():
         ("Deaths carried forward", 2, 0),
         ("Deaths as worst score", 2, 42),
     ]
+
+
+def test_a_form_that_leaves_its_visit_and_returns_is_right_in_every_format(tmp_path):
+    study = device_trial()
+    person, reader = awaiting_implant(study), program(study)
+    _, cursor = reader.changes()
+    by = {"actor": SYSTEM, "now": utc("2026-03-04 12:00")}
+    cancel_event(**by, occurrence=person.occurrences.get(), reason="Called off")
+    fed, cursor = reader.changes(cursor)
+    assert [(each["kind"], each["visit"]) for each in fed] == [("unscheduled", "")]
+    record_event(actor=SYSTEM, now=utc("2026-03-06 12:00"), participant=person, event="implant", on=IMPLANT)
+    assert [(each["kind"], each["visit"]) for each in reader.changes(cursor)[0]] == [("visit", "baseline")]
+
+    for day, visit, event, occasions in [
+        (3, "BASELINE", "SE.baseline", ["Baseline"]),
+        (5, "UNSCHEDULED", "SE.UNSCHEDULED", ["Baseline", "Unscheduled"]),
+        (7, "BASELINE", "SE.baseline", ["Baseline", "Unscheduled", "Baseline"]),
+    ]:
+        cut = utc(f"2026-03-0{day} 12:00")
+        qs = export_as("sdtm", study, tmp_path / str(day), JULY, filters=Filters(as_of=cut))["qs"]
+        assert set(qs.pick("VISIT")) == {visit}
+        root = checked(Exchanged(study, "odm", tmp_path, JULY, as_of=cut).folder / "odm.xml")
+        assert {oid for oid, _ in replay(root.find("ClinicalData"))["01-001",]} == {"SE.PARTICIPANT", event}
+        assert root.xpath("//ItemData[@ItemOID='I.FORM.occasion']/@Value") == occasions

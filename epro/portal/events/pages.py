@@ -8,6 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from epro.conduct import events
+from epro.conduct.course.unreached import last_day_of
 from epro.conduct.occurrences.orders import ENDING_GROUNDS, EventOrder, is_a_correction, step_for
 from epro.conduct.occurrences.reports import mark_seen
 from epro.conduct.occurrences.warnings import warnings_for_cohort, warnings_for_event
@@ -21,6 +22,7 @@ from epro.schedule.protocol import Event
 from epro.studies.access import Right
 from epro.studies.models import Occurrence, Participant
 from epro.studies.status_grounds import GROUNDS
+from epro.studies.status_history import course_of
 
 Status = Participant.Status
 
@@ -120,7 +122,8 @@ def _consequences(scope: ParticipantScope, event: Event) -> str:
     ]
     said = [_marking(scope.participant, event)]
     if scope.participant.status in Participant.ENDED:
-        said.append("Their participation has ended, so they are asked nothing.")
+        last = spell(last_day_of(course_of(scope.participant)))
+        said.append(f"Their participation ended on {last}, so no form is asked, and no later date counts.")
     elif own and event.marks == "appointment":
         said.append("Its forms open and close by its date.")
     elif own:

@@ -60,7 +60,7 @@ def test_the_event_page_promises_no_status_to_someone_who_has_left(coordinator, 
     assert "They are off treatment from" in text_of(coordinator.get(f"{PAGE}events/new/eot/"))
     change(person, "died", 2, now=START)
     page = text_of(coordinator.get(f"{PAGE}events/new/eot/"))
-    assert "Their status stays “Died”." in page
+    assert "Their status stays “Died”. Their participation ended on 2 Mar 2026," in page
     assert "They are off treatment" not in page
 
 
