@@ -79,7 +79,15 @@ class Entry(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["chain", "number"], name="one_entry_per_place")]
-        indexes = [models.Index(fields=["study_id", "id"], name="entries_of_a_study")]
+        indexes = [
+            models.Index(fields=["study_id", "id"], name="entries_of_a_study"),
+            # Finds former names without reading a study's whole trail.
+            models.Index(
+                fields=["study_id", "subject"],
+                condition=models.Q(subject="identity") | models.Q(subject="detailvalue"),
+                name="entries_of_identity",
+            ),
+        ]
 
     @property
     def old_values(self) -> dict[str, Any]:

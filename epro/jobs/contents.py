@@ -1,9 +1,11 @@
 """What a finished file holds, and so whether it may still be fetched."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
-from django.db.models import Max, Q
+from django.db.models import Max
 
 from epro.audit.actors import Actor
 from epro.audit.models import Entry
@@ -63,21 +65,29 @@ def contents_of(job: Job, right: Right, before: Before, holds: Holds) -> dict[st
 
 
 def still_allowed(actor: Actor, job: Job) -> bool:
-    needs = {Right[name]: set(places) for name, places in job.holds["needs"].items()}
-    if not all(places <= _places(actor, job.study, right) for right, places in needs.items()):
-        return False
-    return not job.holds.get("people") or _keeps_everyone(actor, job, kind_named(job.kind).right)
+    return not no_longer_allowed(actor, job.study, [job])
 
 
-def _keeps_everyone(actor: Actor, job: Job, right: Right) -> bool:
-    """A site keeps what it had before a transfer, but nothing of someone who was there by mistake."""
-    here = participants_of(actor, job.study, right).values_list("pk", flat=True)
-    if not (gone := set(job.holds["people"]) - set(here)):
-        return True
-    since = Q(entered_at__gte=job.created_at) | Q(pk=job.holds.get("until"))
-    return gone <= set(
-        departures(actor, job.study, right).filter(since).values_list("participant", flat=True)
-    )
+def no_longer_allowed(actor: Actor, study: Study, jobs: Iterable[Job]) -> list[Job]:
+    """Those of some finished jobs whose files are now denied. It reads what each right covers only once."""
+    places = cache(lambda right: _places(actor, study, right))
+    here = cache(lambda right: set(participants_of(actor, study, right).values_list("pk", flat=True)))
+    left = cache(lambda right: list(departures(actor, study, right)))
+
+    def allowed(job: Job) -> bool:
+        if not all(set(needed) <= places(Right[name]) for name, needed in job.holds["needs"].items()):
+            return False
+        right = kind_named(job.kind).right
+        if not job.holds.get("people") or not (gone := set(job.holds["people"]) - here(right)):
+            return True
+        # A site keeps what it had before a transfer, but nothing of someone who was there by mistake.
+        return gone <= {
+            each.participant_id
+            for each in left(right)
+            if each.entered_at >= job.created_at or each.pk == job.holds.get("until")
+        }
+
+    return [job for job in jobs if not allowed(job)]
 
 
 def names_someone_erased(job: Job) -> bool:

@@ -12,9 +12,10 @@ from django.core.files.storage import default_storage
 from epro.audit.actors import Actor
 from epro.audit.trail import recording
 from epro.errors import NotAllowed, Refused
-from epro.jobs.contents import holds_removed_words, names_someone_erased, still_allowed
+from epro.jobs.contents import holds_removed_words, names_someone_erased, no_longer_allowed, still_allowed
 from epro.jobs.models import Job
 from epro.jobs.requests import require_asker
+from epro.studies.models import Study
 
 logger = logging.getLogger(__name__)
 
@@ -22,6 +23,7 @@ ERASED = "A participant in it has been erased since it was made."
 REDACTED = "Typed text in it has been redacted or refiled since it was made."
 MISSING = "It is no longer in the server's storage."
 DAMAGED = "The stored copy was damaged, so none of it was sent."
+DENIED = "It holds data that you may no longer see."
 _CHUNK = 256 * 1024
 
 
@@ -97,6 +99,12 @@ def _open_whole(job: Job, closing: ExitStack) -> IO[bytes]:
     closing.close()
     _expire(job, why)
     raise Expired(why)
+
+
+def mark_denied(actor: Actor, study: Study, jobs: list[Job]) -> None:
+    """For a page: a file that would be refused reads as expired. Nothing is stored, as a right can return."""
+    for job in no_longer_allowed(actor, study, [each for each in jobs if each.status == Job.Status.DONE]):
+        job.status, job.failure = Job.Status.EXPIRED, DENIED
 
 
 def expire_if_due(job: Job, now: datetime) -> None:

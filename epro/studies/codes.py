@@ -1,5 +1,6 @@
 """Correcting a participant's code. Their link and their record go with them, and the old code is kept."""
 
+import re
 from datetime import datetime
 
 from django.db import transaction
@@ -9,9 +10,10 @@ from epro.audit.actors import Actor
 from epro.audit.models import Entry
 from epro.audit.trail import Trail, chain_name, required_reason
 from epro.errors import Refused
-from epro.studies.access import Right
+from epro.studies.access import Right, participants_of
 from epro.studies.changes import changing_participant, check_fields
 from epro.studies.models import FormerCode, Participant, Study
+from epro.studies.typed_text.people import Disguise
 
 CODE_CORRECTED = "participant.code_corrected"
 _MANAGE = Right.MANAGE_PARTICIPANTS
@@ -36,11 +38,38 @@ def last_reason(participant: Participant) -> str:
     return corrections.order_by("number").values_list("reason__text", flat=True).last() or ""
 
 
-def warnings_for_code(participant: Participant, code: str) -> list[str]:
+def without_zeros(code: str) -> str:
+    return re.sub(r"(?<!\d)0+(?=\d)", "", code.casefold())
+
+
+def zeros_warning(code: str, who: str) -> str:
+    return (
+        f"The code {code} differs only in leading zeros from that of {who}. "
+        "Check that this is someone else. A spreadsheet may take the two for one."
+    )
+
+
+def warnings_for_code(participant: Participant, code: str, actor: Actor | None = None) -> list[str]:
+    """Codes that look alike are sought among those that `actor` sees, or else at the participant's site."""
     others = participant.study.participants.exclude(pk=participant.pk)
-    if formerly_coded(others, code) and not others.filter(code__iexact=code).exists():
-        return [f"Another participant had the code {code} before, and earlier exports give it to them."]
-    return []
+    # The very same code is refused or swapped.
+    if others.filter(code__iexact=code).exists():
+        return []
+    visible = (
+        participants_of(actor, participant.study, Right.VIEW_RECORDS)
+        if actor
+        else participant.site.participants
+    )
+    warnings = [
+        zeros_warning(code, f"participant {each}")
+        for each in visible.exclude(pk=participant.pk).values_list("code", flat=True)
+        if without_zeros(each) == without_zeros(code)
+    ]
+    if formerly_coded(others, code):
+        warnings.append(
+            f"Another participant had the code {code} before, and earlier exports give it to them."
+        )
+    return warnings
 
 
 @transaction.atomic
@@ -63,7 +92,10 @@ def correct_code(*, actor: Actor, now: datetime, participant: Participant, code:
 def swap_codes(
     *, actor: Actor, now: datetime, participant: Participant, other: Participant, reason: str
 ) -> None:
-    """It needs the right over both. Each keeps their own name, link and answers."""
+    """It needs the right over both. Each keeps their own name, link and answers.
+
+    Each record gets the reason without the other's identity. Both hold both codes anyway.
+    """
     if other.pk == participant.pk or other.study_id != participant.study_id:
         raise Refused("Codes can be swapped only between two participants of one study.")
     hold_codes(participant.study)
@@ -75,8 +107,8 @@ def swap_codes(
         codes = first.code, second.code
         # The database checks each row as it changes, so one steps aside within the transaction.
         Participant.objects.filter(pk=first.pk).update(code=f"~{first.pk}")
-        _recode(seconds, second, codes[0], reason)
-        _recode(firsts, first, codes[1], reason)
+        _recode(seconds, second, codes[0], Disguise(first, within=second, keep_codes=True)(reason))
+        _recode(firsts, first, codes[1], Disguise(second, within=first, keep_codes=True)(reason))
 
 
 def hold_codes(study: Study) -> None:

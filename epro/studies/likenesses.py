@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from epro.audit.actors import Actor
 from epro.studies.access import Right, participants_of
+from epro.studies.codes import without_zeros, zeros_warning
 from epro.studies.identity import Contact
 from epro.studies.models import DetailValue, FormerCode, Participant, Study
 from epro.studies.phones import is_same_number
@@ -72,7 +73,7 @@ class KnownPeople:
         for mark in self._marks(person):
             self._by_mark[mark].append(who)
         if person.code:
-            self._by_code.setdefault(_without_zeros(person.code), who)
+            self._by_code.setdefault(without_zeros(person.code), who)
 
     def is_nobody(self, person: Newcomer) -> bool:
         no_contact = replace(person.contact, nickname=None) == Contact()
@@ -114,13 +115,10 @@ class KnownPeople:
         return shared
 
     def _code_warnings(self, code: str) -> list[str]:
-        who = self._by_code.get(_without_zeros(code))
+        who = self._by_code.get(without_zeros(code))
         # The very same code is refused, and needs no warning.
         if who and self._people[who].code.casefold() != code.casefold():
-            return [
-                f"The code {code} differs only in leading zeros from that of {who}. "
-                "Check that this is someone else. A spreadsheet may take the two for one."
-            ]
+            return [zeros_warning(code, who)]
         return [former_code_warning(code)] if not who and code.casefold() in self._former_codes else []
 
     def _marks(self, person: Newcomer) -> list[Mark]:
@@ -135,7 +133,7 @@ class KnownPeople:
             # Many people share each answer to a choice.
             if detail.kind != "choice":
                 value = "".join(_words(person.details.get(key, "")))
-                marks.append((f"“{detail.name}”", _without_zeros(value)))
+                marks.append((f"“{detail.name}”", without_zeros(value)))
         return [mark for mark in marks if mark[1]]
 
 
@@ -147,7 +145,3 @@ def _words(text: str) -> list[str]:
     """Without case, accents or punctuation, which two people type differently."""
     letters = (each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
     return re.findall(r"[^\s,./-]+", re.sub("['’]", "", "".join(letters).casefold()))
-
-
-def _without_zeros(code: str) -> str:
-    return re.sub(r"(?<!\d)0+(?=\d)", "", code.casefold())

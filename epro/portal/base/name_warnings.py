@@ -5,7 +5,7 @@ from django import forms
 from epro.portal.base.fields import ReasonField
 from epro.portal.base.scopes import ParticipantScope, Scope, StudyScope
 from epro.studies.models import Participant
-from epro.studies.typed_text.people import directory_of, neighbours_of, of_others
+from epro.studies.typed_text.people import known_at, of_others
 
 
 def name_warnings(scope: Scope, form: forms.BaseForm, may_name: Participant | None = None) -> list[str]:
@@ -19,15 +19,15 @@ def name_warnings(scope: Scope, form: forms.BaseForm, may_name: Participant | No
     if not typed or not isinstance(scope, StudyScope) or not (sites := scope.reader.identity_sites):
         return []
     own = [may_name.pk] if may_name else []
-    people, whose = scope.study.participants.all(), "a participant's"
+    whose = "a participant's"
     if not isinstance(scope, ParticipantScope):
         harm = "and monitors may read this"
     elif scope.study.protocol.export_free_text:
-        people, harm = neighbours_of(scope.participant), "and this study's exports include typed text"
+        harm = "and this study's exports include typed text"
     else:
-        people, harm = neighbours_of(scope.participant), "which does not belong in this record"
+        harm = "which does not belong in this record"
         own, whose = [*own, scope.participant.pk], "another participant's"
-    directory = directory_of(scope.study.pk, people.filter(site__in=sites))
+    directory = known_at(scope.study.pk, sites)
     warnings = (
         f"“{text[each.start : each.end]}” seems to be {whose} {each.kind}, {harm}."
         for text in typed

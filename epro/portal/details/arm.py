@@ -82,6 +82,9 @@ def allocate(scope: ParticipantScope) -> HttpResponse:
         intro += " The study is locked, so once it is saved it cannot be changed without unlocking."
     elif _strata(scope):
         intro += " Everyone who can open this record sees the strata."
+    done = "Treatment arm saved." if arms else "Strata saved."
+    if scope.posted and scope.posted.get("arm") == _REMOVE:
+        done = "Treatment arm removed."
     title = ("Change" if current else "Set") + " the treatment arm"
     return action_page(
         scope,
@@ -90,6 +93,6 @@ def allocate(scope: ParticipantScope) -> HttpResponse:
         title=title if arms else "Record the strata",
         intro=intro.strip(),
         button="Save",
-        done="Treatment arm saved." if arms else "Strata saved.",
+        done=done,
         editing=lambda: _recorded(scope),
     )

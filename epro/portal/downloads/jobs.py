@@ -10,7 +10,7 @@ from epro.errors import Refused
 from epro.jobs.kinds import Parameters
 from epro.jobs.models import Job
 from epro.jobs.requests import cancel_job, jobs_of, start_job
-from epro.jobs.results import expire_if_due, open_result
+from epro.jobs.results import expire_if_due, mark_denied, open_result
 from epro.jobs.waiting import queue_status, wait_for
 from epro.portal.base.guards import study_page
 from epro.portal.base.scopes import StudyScope
@@ -31,7 +31,9 @@ def deliver(scope: StudyScope, kind: str, parameters: Parameters) -> HttpRespons
 
 def recent_files(scope: StudyScope) -> list[Job]:
     """For portal/jobs/recent.html, as `jobs`."""
-    return list(jobs_of(scope.actor, scope.study).defer("holds")[:RECENT])
+    jobs = list(jobs_of(scope.actor, scope.study)[:RECENT])
+    mark_denied(scope.actor, scope.study, jobs)
+    return jobs
 
 
 def _file(scope: StudyScope, job: Job) -> FileResponse:
@@ -47,6 +49,7 @@ def _state(scope: StudyScope, job: Job) -> dict[str, Any]:
     # These pages ask again by themselves. With the session left unsaved, that does not count as activity.
     scope.request.session.modified = False
     expire_if_due(job, scope.now)
+    mark_denied(scope.actor, scope.study, [job])
     stuck = job.status == Job.Status.QUEUED and queue_status(scope.now)["state"] == "stuck"
     waits = job.unfinished and not job.total and (job.has_page or job.kind in ("export", "archive"))
     return {"job": job, "stuck": stuck, "waits_for_updates": waits}

@@ -17,7 +17,7 @@ from epro.studies.access import Right
 from epro.studies.models import Participant
 from epro.studies.typed_text.forgetting import mentions_of
 from epro.studies.typed_text.matching import Directory
-from epro.studies.typed_text.people import directory_of, neighbours_of, of_others
+from epro.studies.typed_text.people import known_at, of_others
 from epro.studies.typed_text.redacting import Ground, redact_text
 
 
@@ -35,8 +35,7 @@ class RedactionForm(forms.Form):
 
 
 def _known_to(scope: ParticipantScope) -> Directory:
-    visible = neighbours_of(scope.participant).filter(site__in=scope.reader.identity_sites)
-    return directory_of(scope.study.pk, visible)
+    return known_at(scope.study.pk, scope.reader.identity_sites)
 
 
 def _others_in(directory: Directory, text: FreeText) -> list[str]:

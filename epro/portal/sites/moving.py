@@ -16,7 +16,8 @@ from epro.portal.setup.study_setup import ReasonForm
 from epro.schedule.days import spell
 from epro.studies import codes
 from epro.studies.access import Right, participants_of, sites_of
-from epro.studies.models import Participant, Transfer
+from epro.studies.changes import StudyLocked
+from epro.studies.models import Participant, Study, Transfer
 from epro.studies.models.study import valid_code
 from epro.studies.site_history import departures
 from epro.studies.sites import open_sites, sites_in
@@ -55,6 +56,10 @@ class CodeForm(forms.Form):
 
 def _by(scope: ParticipantScope) -> dict[str, Any]:
     return {"actor": scope.actor, "now": scope.now, "participant": scope.participant}
+
+
+def _locked(scope: StudyScope) -> str:
+    return str(StudyLocked()) if scope.study.status == Study.Status.LOCKED else ""
 
 
 def _where_next(scope: StudyScope, participant: Participant) -> str:
@@ -99,7 +104,7 @@ def _transfer_page(scope: ParticipantScope) -> HttpResponse:
         done=f"{participant.code} was transferred.",
         warn=warn,
         template=_FORM,
-        context={"why_not": form.why_not},
+        context={"why_not": _locked(scope) or form.why_not},
     )
 
 
@@ -130,7 +135,7 @@ def correct_site(scope: ParticipantScope) -> HttpResponse:
         done=f"The site of {participant.code} was corrected.",
         warn=warn,
         template=_FORM,
-        context={"why_not": form.why_not},
+        context={"why_not": _locked(scope) or form.why_not},
     )
 
 
@@ -158,7 +163,8 @@ def undo_transfer(scope: StudyScope, transfer: int) -> HttpResponse:
         template=_FORM,
         context={
             "back": _where_next(scope, move.participant),
-            "why_not": transfers.why_it_stands(scope.actor, move) if scope.posted is None else "",
+            "why_not": _locked(scope)
+            or (transfers.why_it_stands(scope.actor, move) if scope.posted is None else ""),
         },
     )
 
@@ -167,12 +173,12 @@ def undo_transfer(scope: StudyScope, transfer: int) -> HttpResponse:
 def correct_code(scope: ParticipantScope) -> HttpResponse:
     participant = scope.participant
     others = participants_of(scope.actor, scope.study, MANAGE).exclude(pk=participant.pk)
-    warned_of: list[Participant | None] = []
+    form = CodeForm(scope.posted)
+    other = others.filter(code__iexact=form.cleaned_data["code"]).first() if form.is_valid() else None
 
     def warn(data: Cleaned) -> list[str]:
-        warned_of.append(other := others.filter(code__iexact=data["code"]).first())
         if not other:
-            return codes.warnings_for_code(participant, data["code"])
+            return codes.warnings_for_code(participant, data["code"], scope.actor)
         contact = scope.reader.contact(other)
         whose = contact.name if contact and contact.name else "another participant"
         return [
@@ -181,7 +187,7 @@ def correct_code(scope: ParticipantScope) -> HttpResponse:
         ]
 
     def act(data: Cleaned) -> str:
-        if other := warned_of[0]:
+        if other:
             codes.hold_codes(scope.study)
             if not others.filter(pk=other.pk, code=other.code).exists():
                 raise Refused(f"The code {other.code} has just been changed. Check it again.")
@@ -192,7 +198,7 @@ def correct_code(scope: ParticipantScope) -> HttpResponse:
 
     return action_page(
         scope,
-        CodeForm(scope.posted),
+        form,
         act,
         title=f"Correct the code of {participant.code}",
         intro="Their link keeps working, and any signature lapses. Exports and the API give the new code "
@@ -200,4 +206,7 @@ def correct_code(scope: ParticipantScope) -> HttpResponse:
         button="Correct the code",
         done="The code was corrected.",
         warn=warn,
+        template=_FORM,
+        context={"why_not": _locked(scope)},
+        may_name=other,
     )

@@ -14,7 +14,7 @@ from epro.studies.changes import changing_participant
 from epro.studies.models import Participant
 from epro.studies.reader import Reader
 from epro.studies.typed_text.matching import without
-from epro.studies.typed_text.people import directory_of, neighbours_of
+from epro.studies.typed_text.people import directory_of, withheld_from_monitors
 
 Status, Step = Query.Status, QueryNote.Step
 
@@ -95,9 +95,9 @@ def notes_for(reader: Reader, query: Query) -> list[tuple[QueryNote, str]]:
     Other notes stay as typed, or a monitor could learn a name by trying words.
     """
     notes, participant = query.notes.select_related("text", "written_by").order_by("pk"), query.participant
-    if reader.sees_identity(participant):
+    if reader.sees_identity(participant) or all(note.step != Step.ANSWERED for note in notes):
         return [(note, str(note.text or "")) for note in notes]
-    directory = directory_of(participant.study_id, neighbours_of(participant))
+    directory = withheld_from_monitors(participant.study_id)
 
     def shown(note: QueryNote) -> str:
         text = str(note.text or "")

@@ -1,14 +1,15 @@
 """Removing a participant's identity from the notes in other records, when they are erased."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 from django.db.models import Q
 
 from epro.audit.models import Entry, FreeText
 from epro.audit.trail import TEXT_STORED, Trail, chain_name, recording
-from epro.studies.models import Identity, Participant
+from epro.studies.models import Identity, Participant, Transfer
 from epro.studies.typed_text.matching import Mention, without
-from epro.studies.typed_text.people import add_former_identity, directory_of, identity_texts, of_others
+from epro.studies.typed_text.people import directory_of, identity_texts, of_others, withheld_from_monitors
 from epro.studies.typed_text.redacting import REDACTED, Ground, redact_copies
 
 
@@ -24,8 +25,8 @@ class Found:
 def mentions_of(participant: Participant) -> list[Found]:
     """In the study's own notes, and in the records of its other participants."""
     study = participant.study
-    them = directory_of(study.pk, study.participants.filter(pk=participant.pk))
-    add_former_identity(them, participant)
+    known = directory_of(study.pk, study.participants.filter(pk=participant.pk))
+    them = replace(known, staff_words=frozenset())
     texts = FreeText.objects.filter(study_id=study.pk, erased_at=None).exclude(participant_id=participant.pk)
     for detail in ("name", "email", "phone", "nickname"):
         # Most of a study's texts, and none of them a note.
@@ -36,9 +37,10 @@ def mentions_of(participant: Participant) -> list[Found]:
     identity = identity_texts(owners)
     if not (hits := [each for each in hits if each.pk not in identity]):
         return []
-    everyone = directory_of(study.pk, study.participants.all())
-    add_former_identity(everyone, participant)
-    nearby = {None, *participant.site.participants.values_list("pk", flat=True)}
+    withheld = withheld_from_monitors(study.pk)
+    everyone = replace(withheld, staff_words=known.staff_words)
+    nearby = {None, *_ever_near(participant, owners)}
+    answers = _answers_to_queries(owners)
     by_staff = _typed_by_staff(hits)
     found = []
     for text in hits:
@@ -60,10 +62,40 @@ def mentions_of(participant: Participant) -> list[Found]:
                 and each.people & nearby == {participant.pk}
             )
         ]
+        if text.pk in answers:
+            # Only their identity keeps these words from monitors, and it is about to go.
+            masked = withheld.mentions(text.text)
+            plain += [each for each in masked if each.people == {participant.pk} and each not in plain]
         doubtful = [each for each in theirs if each not in plain and (near or each.sure)]
         if plain or doubtful:
             found.append(Found(text, plain, doubtful))
     return found
+
+
+def _ever_near(participant: Participant, owners: list[int]) -> set[int]:
+    """Those who have shared a site with them. Of `owners`, also by mistake or through a refiled response."""
+    chains = [chain_name(participant_id=each) for each in (participant.pk, *owners)]
+    sites: dict[int | None, set[int]] = defaultdict(set)
+    for entry in Entry.objects.filter(chain__in=chains, subject="participant", new__contains='"site_id"'):
+        sites[entry.participant_id].add(entry.new_values["site_id"])
+    theirs = sites[participant.pk]
+    near = (
+        Q(site__in=theirs)
+        | Q(pk__in=Transfer.objects.filter(from_site__in=theirs).values("participant"))
+        | Q(pk__in=[each for each in owners if sites[each] & theirs])
+        | Q(pk__in=participant.responses.values("copy_of__participant"))
+    )
+    took_a_copy = Participant.objects.filter(pk__in=owners, responses__copy_of__participant=participant)
+    return {
+        *participant.study.participants.filter(near).values_list("pk", flat=True),
+        *took_a_copy.values_list("pk", flat=True),
+    }
+
+
+def _answers_to_queries(owners: list[int]) -> set[int]:
+    """The ids of their texts."""
+    answered = Participant.objects.filter(pk__in=owners, queries__notes__step="answered")
+    return set(answered.values_list("queries__notes__text", flat=True))
 
 
 def _typed_by_staff(texts: list[FreeText]) -> set[int]:

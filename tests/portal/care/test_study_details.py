@@ -124,5 +124,6 @@ def test_an_arm_on_the_wrong_person_can_be_removed(study):
     participant, client = make_participant(study), signed_in(allocator(study))
     set_arm(actor=SYSTEM, now=timezone.now(), participant=participant, arm="Drug")
     none, _ = client.get(FIRST + "arm/").context["form"].fields["arm"].choices[-1]
-    client.post(FIRST + "arm/", {"arm": none, "detail_blocker": "", "reason": "Drug was for 01-002"})
+    sent = {"arm": none, "detail_blocker": "", "reason": "Drug was for 01-002"}
+    assert "Treatment arm removed." in client.post(FIRST + "arm/", sent, follow=True).text
     assert arm_of(participant) == ""
