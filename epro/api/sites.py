@@ -137,7 +137,7 @@ def correct_code(request: Request, study: str, code: str, body: CodeCorrection) 
         if body.swap:
             codes.swap_codes(**by, participant=participant, other=caller.participant(body.code))
         else:
-            heed(codes.warnings_for_code(participant, body.code), accepted=body.accept_warnings)
+            heed(codes.warnings_for_code(participant, body.code, caller.actor), accepted=body.accept_warnings)
             codes.correct_code(**by, participant=participant, code=body.code)
     return {"code": participant.code, "site": participant.site.code}
 

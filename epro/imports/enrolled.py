@@ -12,7 +12,7 @@ from epro.responses.models import Assessment
 from epro.studies.codes import formerly_coded
 from epro.studies.models import FormerCode, Participant, Study
 from epro.studies.reader import Reader
-from epro.studies.typed_text.people import directory_of, of_others
+from epro.studies.typed_text.people import known_at, of_others
 from epro.tables.columns import Column, Row
 from epro.tables.values import quoted
 
@@ -63,7 +63,7 @@ def warn_of_names(sheet: Sheet, outcome: Outcome, reader: Reader, study: Study) 
     if not reasons:
         return
     known = study.participants.filter(site__in=reader.identity_sites)
-    directory = directory_of(study.pk, known)
+    directory = known_at(study.pk, reader.identity_sites)
     codes = {code.casefold(): pk for pk, code in known.values_list("pk", "code")}
     for row, text in reasons:
         own = None if study.protocol.export_free_text else codes.get(sheet.cell(row, "subject").casefold())
