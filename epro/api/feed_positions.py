@@ -92,7 +92,7 @@ def _changed(batch: list[_Unread]) -> Iterator[tuple[int, int]]:
         response__participant__in=erased,
         response__status__in=Response.FINISHED,
     ).values_list("response__participant_id", "response_id")
-    # Each names its participant's code, its site and its visit, and a new site's token has yet to be given any.
+    # Each names its visit and its participant's code and site, and a new site's token has had none yet.
     fed = Change.objects.filter(Q(response__participant__in=renamed) | Q(response__assessment__in=moved))
     yield from fed.values_list("response__participant_id", "response_id")
 
