@@ -126,7 +126,8 @@ class _Sieve:
     def left_out(self) -> _LeftOut:
         # A change of status is also written to the participant's own row, and may end their link.
         moments = {each.at for each in self._dropped if each.subject == "statuschange"}
-        status, held, dropped = "", [], list(self._dropped)
+        held: list[Entry] = []
+        status, dropped = "", list(self._dropped)
         for entry in self._held:
             before = entry.old_values.get("status") if entry.subject == "participant" else None
             goes = entry.at in moments and (before or entry.subject == "link")

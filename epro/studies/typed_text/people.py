@@ -58,7 +58,7 @@ def known_at(study_id: int, sites: Iterable[int]) -> Directory:
             (entry, entry.new_values)
             for entries in _identity_entries(study_id, Participant.objects.filter(pk__in=list(left_at)))
             for entry in entries
-            if entry.at <= left_at[entry.participant_id]
+            if entry.participant_id and entry.at <= left_at[entry.participant_id]
         )
         _add_recorded(directory, recorded)
     return directory
