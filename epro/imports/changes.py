@@ -7,6 +7,7 @@ from datetime import date, datetime
 from epro.audit.actors import Actor
 from epro.conduct import participation, transfers
 from epro.conduct.course.repeats import is_recorded
+from epro.conduct.course.unreached import unreached_warnings
 from epro.conduct.events import set_cohort
 from epro.conduct.occurrences.warnings import warnings_for_cohort
 from epro.errors import Refused
@@ -132,6 +133,7 @@ class _RowOfChanges:
         if not is_recorded(who, status, on, ground):
             participation.check_change(who, status, on, self.now, ground)
             self._warn(participation.warnings_for_change(who, status, on))
+            self._warn(list(unreached_warnings(who, status, on)))
             participation.change_status(
                 actor=self.actor,
                 now=self.now,

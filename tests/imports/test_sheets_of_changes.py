@@ -3,6 +3,7 @@
 from datetime import date, time
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from epro.audit.actors import SYSTEM
@@ -186,3 +187,18 @@ def test_after_the_lock_a_sheet_fills_only_empty_arms_with_a_reason(study, perso
         import_arms, study, manager, "subject,arm,reason\n01-001,Drug,Unblinding\n01-002,Placebo,Unblinding\n"
     )
     assert (arm_of(person), arm_of(other)) == ("Drug", "Placebo")
+
+
+def test_the_page_saves_a_sheet_only_once_it_is_confirmed(client, staff, person):
+    client.force_login(staff)
+    page = "/studies/TEST/import/changes/"
+    assert (
+        client.get(page + "?template")
+        .content.decode("utf-8-sig")
+        .startswith("subject,cohort,lvef,born,status")
+    )
+    preview = client.post(page, {"sheet": SimpleUploadedFile("changes.csv", b"subject,lvef\n01-001,40\n")})
+    assert "Ejection fraction: 40" in preview.text
+    assert not person.details.exists()
+    client.post(page, {"content": preview.context["form"].initial["content"]})
+    assert details_of(person, identifying=False)["lvef"] == "40"

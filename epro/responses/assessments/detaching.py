@@ -5,7 +5,7 @@ The form becomes an unscheduled one with the same answers and score, and the vis
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from epro.audit.trail import Trail
 from epro.responses.models import Assessment, Response
@@ -66,7 +66,7 @@ def follow_with_answers(trail: Trail, participant: Participant) -> None:
     """After staff changed a date, and before planning."""
     anchors = participant.anchors
     for form, _ in list(parting(participant, anchors, trail.now)):
-        unscheduled = {
+        unscheduled: dict[str, Any] = {
             "kind": Assessment.Kind.UNSCHEDULED,
             "label": "Unscheduled",
             "visit": "",
