@@ -77,8 +77,10 @@ def no_longer_allowed(actor: Actor, study: Study, jobs: Iterable[Job]) -> list[J
     def allowed(job: Job) -> bool:
         if not all(set(needed) <= places(Right[name]) for name, needed in job.holds["needs"].items()):
             return False
+        if not job.holds.get("people"):
+            return True
         right = kind_named(job.kind).right
-        if not job.holds.get("people") or not (gone := set(job.holds["people"]) - here(right)):
+        if not (gone := set(job.holds["people"]) - here(right)):
             return True
         # A site keeps what it had before a transfer, but nothing of someone who was there by mistake.
         return gone <= {
