@@ -111,9 +111,9 @@ def test_an_installed_copy_serves_the_demo(package, tmp_path):
         assert 'type="password"' in page_with_its_static_files(client, site)
 
         links = re.findall(rf"^Patient link .*({re.escape(site)}/p/\w+)$", printed, re.MULTILINE)
-        assert len(links) == 2
-        # The first item has six answers in the MLHFQ and five in the HCMSQ.
-        for link, choices in zip(links, (6, 5), strict=True):
+        assert len(links) == 3
+        # The first item has six answers in the MLHFQ and the KCCQ-12, and five in the HCMSQ.
+        for link, choices in zip(links, (6, 5, 6), strict=True):
             home = page_with_its_static_files(client, link)
             first_question = re.search(r'"(/me/forms/\d+/questions/[^"]+)"', home)[1]
             question = page_with_its_static_files(client, site + first_question)
